@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Runs every test, with those that need a driver, a display or a browser required. On Debian and Ubuntu it first
+# installs the packages that are missing. Arguments go to `cargo test`.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+packages=(
+    g++                                                 # builds the meshopt decoder
+    libvulkan1 mesa-vulkan-drivers                      # software Vulkan
+    libegl1 libegl-mesa0 libgl1-mesa-dri                # software OpenGL
+    libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0   # the window
+    xvfb xauth xdotool xclip imagemagick                # its tests
+    chromium parallel poppler-utils                     # tests of the report, the shard recipe and PDF
+)
+
+if command -v dpkg-query >/dev/null; then
+    missing=()
+    for package in "${packages[@]}"; do
+        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+    done
+    if [ ${#missing[@]} -gt 0 ]; then
+        echo "Installing the missing packages: ${missing[*]}"
+        as_root=(env DEBIAN_FRONTEND=noninteractive)
+        [ "$(id -u)" -eq 0 ] || as_root=(sudo "${as_root[@]}")
+        "${as_root[@]}" apt-get update -qq
+        "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}"
+    fi
+else
+    echo "This is not Debian. The tests need the equivalents of: ${packages[*]}"
+fi
+
+MONGE_REQUIRE_ALL=1 NODEVICE_SELECT=1 cargo test --locked "$@"

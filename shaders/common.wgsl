@@ -1,0 +1,38 @@
+// Shared by both shaders. The structs mirror those of the same names in src/render/gpu/uniforms.rs.
+//
+// World and view space are moved to an anchor near the model and shrunk to its size, so that f32 is enough.
+
+struct Camera {
+    // In wgpu's convention: depth runs from 0 to 1.
+    clip_from_view: mat4x4f,
+    view_from_world: mat4x4f,
+    // In OpenGL's convention.
+    observed_clip_from_view: mat4x4f,
+    // The centre of projection: a point with w = 1 or a direction with w = 0.
+    centre: vec4f,
+    // The dot product with a view-space point is its distance from the eye along -z, in model units.
+    distance_from_view: vec4f,
+    background: vec4f,
+    key: vec3f,
+    head: f32,
+    fill: vec3f,
+    ambient: f32,
+    half_size_px: vec2f,
+    dimmed: f32,
+}
+
+struct Draw {
+    // These two are for strokes; surfaces have a matrix for each instance.
+    clip_from_object: mat4x4f,
+    distance_from_object: vec4f,
+    colour: vec4f,
+    alpha_cutoff: f32,
+    width_px: f32,
+}
+
+@group(0) @binding(0) var<uniform> camera: Camera;
+@group(0) @binding(1) var<uniform> draw: Draw;
+
+fn srgb_to_linear(encoded: vec3f) -> vec3f {
+    return select(pow((encoded + 0.055) / 1.055, vec3f(2.4)), encoded / 12.92, encoded <= vec3f(0.04045));
+}

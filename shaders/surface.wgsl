@@ -1,0 +1,121 @@
+// Triangles: projection * view * model in the vertex stage, and Lambert lights in the fragment stage.
+
+override LIT: bool = true;
+override SHOW_NORMALS: bool = false;
+override TEXTURED: bool = false;
+override NEAREST: bool = false;
+override MASKED: bool = false;
+override BLENDED: bool = false;
+override OBSERVED: bool = false;
+
+@group(1) @binding(0) var base_texture: texture_2d<f32>;
+@group(1) @binding(1) var base_sampler: sampler;
+
+struct Vertex {
+    @location(0) position: vec3f,
+    @location(1) normal: vec3f,
+}
+
+// The rows of the model matrix, and the columns of the one that takes normals to view space.
+struct Instance {
+    @location(2) world_x: vec4f,
+    @location(3) world_y: vec4f,
+    @location(4) world_z: vec4f,
+    @location(5) normal_x: vec3f,
+    @location(6) normal_y: vec3f,
+    @location(7) normal_z: vec3f,
+}
+
+struct Plain {
+    @builtin(position) clip: vec4f,
+    @location(0) view: vec3f,
+    @location(1) normal: vec3f,
+}
+
+struct Painted {
+    @builtin(position) clip: vec4f,
+    @location(0) view: vec3f,
+    @location(1) normal: vec3f,
+    @location(2) colour: vec4f,
+    @location(3) uv: vec2f,
+}
+
+fn transform(vertex: Vertex, instance: Instance) -> Plain {
+    let world = vec4f(vertex.position, 1.0) * mat3x4f(instance.world_x, instance.world_y, instance.world_z);
+    let view = camera.view_from_world * vec4f(world, 1.0);
+    let normal = mat3x3f(instance.normal_x, instance.normal_y, instance.normal_z) * vertex.normal;
+    return Plain(camera.clip_from_view * view, view.xyz, normal);
+}
+
+@vertex
+fn plain_vertex(vertex: Vertex, instance: Instance) -> Plain {
+    return transform(vertex, instance);
+}
+
+@vertex
+fn painted_vertex(vertex: Vertex, instance: Instance, @location(8) colour: vec4f, @location(9) uv: vec2f) -> Painted {
+    let plain = transform(vertex, instance);
+    return Painted(plain.clip, plain.view, plain.normal, colour, uv);
+}
+
+fn albedo(in: Painted) -> vec4f {
+    let colour = draw.colour * saturate(in.colour);
+    if !TEXTURED {
+        return colour;
+    }
+    // The level is worked out here, because APIs let drivers approximate it.
+    let texels = vec2f(textureDimensions(base_texture));
+    let across = dpdxFine(in.uv) * texels;
+    let down = dpdyFine(in.uv) * texels;
+    let level = 0.5 * log2(max(max(dot(across, across), dot(down, down)), 1.0));
+    let uv = select(in.uv, (floor(in.uv * texels) + 0.5) / texels, NEAREST && level <= 0.0);
+    return colour * textureSampleLevel(base_texture, base_sampler, uv, level);
+}
+
+fn cut_out(alpha: f32) {
+    if MASKED && alpha < draw.alpha_cutoff {
+        discard;
+    }
+}
+
+// The result is premultiplied.
+fn shade(albedo: vec4f, view: vec3f, outward: vec3f, front_facing: bool) -> vec4f {
+    cut_out(albedo.a);
+    let normal = outward * select(-1.0, 1.0, front_facing) * inverseSqrt(max(dot(outward, outward), 1e-30));
+    var colour = albedo.rgb;
+    if SHOW_NORMALS {
+        colour = srgb_to_linear(normal * 0.5 + 0.5);
+    } else if LIT {
+        let toward_eye = normalize(camera.centre.xyz - view * camera.centre.w);
+        let lambert = max(vec3f(dot(normal, camera.key), dot(normal, camera.fill), dot(normal, toward_eye)), vec3f(0.0));
+        colour = min(colour * (camera.ambient + lambert.x + lambert.y + lambert.z * camera.head), vec3f(1.0));
+    }
+    if OBSERVED {
+        let clip = camera.observed_clip_from_view * vec4f(view, 1.0);
+        colour = select(colour, mix(camera.background.rgb, colour, camera.dimmed), any(abs(clip.xyz) > clip.www));
+    }
+    return vec4f(colour, 1.0) * select(1.0, albedo.a, BLENDED);
+}
+
+@fragment
+fn plain_colour(in: Plain, @builtin(front_facing) front_facing: bool) -> @location(0) vec4f {
+    return shade(draw.colour, in.view, in.normal, front_facing);
+}
+
+@fragment
+fn painted_colour(in: Painted, @builtin(front_facing) front_facing: bool) -> @location(0) vec4f {
+    return shade(albedo(in), in.view, in.normal, front_facing);
+}
+
+// Distances go to an integer target: wgpu on OpenGL can neither render to R32Float nor copy a depth texture.
+@fragment
+fn plain_distance(in: Plain) -> @location(0) u32 {
+    cut_out(draw.colour.a);
+    return bitcast<u32>(dot(camera.distance_from_view, vec4f(in.view, 1.0)));
+}
+
+@fragment
+fn painted_distance(in: Painted) -> @location(0) u32 {
+    cut_out(albedo(in).a);
+    return bitcast<u32>(dot(camera.distance_from_view, vec4f(in.view, 1.0)));
+}

@@ -1,0 +1,99 @@
+//! From files, folders and patterns to a list of models that is the same on every machine.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::import::has_model_extension;
+
+/// In the order given, with each folder or pattern sorted, and without repeats. A plain name need not exist.
+pub fn expand_all(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let (mut models, mut seen) = (Vec::new(), std::collections::HashSet::new());
+    for input in inputs {
+        let is_new = |path: &PathBuf| seen.insert(std::path::absolute(path).unwrap_or_else(|_| path.clone()));
+        models.extend(expand(Path::new(""), input)?.into_iter().filter(is_new));
+    }
+    Ok(models)
+}
+
+/// `input` is relative to `base`, whose own name is never taken for a pattern.
+pub fn expand(base: &Path, input: &Path) -> Result<Vec<PathBuf>> {
+    let (path, mut found) = (base.join(input), Vec::new());
+    if path.is_dir() {
+        walk(&path, &mut found)?;
+        ensure!(!found.is_empty(), "the folder {} holds no OBJ, STL, PLY or glTF file", path.display());
+    } else if !path.exists() && input.to_string_lossy().contains(['*', '?', '[']) {
+        let pattern = Path::new(&glob::Pattern::escape(&base.to_string_lossy())).join(input);
+        let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+        for entry in glob::glob_with(&pattern.to_string_lossy(), options)
+            .with_context(|| format!("bad pattern {}", input.display()))?
+        {
+            found.extend(Some(entry?).filter(|path| !path.is_dir()));
+        }
+        // `parts/*` means the models, and not their materials and textures.
+        if found.iter().any(|path| has_model_extension(path)) {
+            found.retain(|path| has_model_extension(path));
+        }
+        ensure!(!found.is_empty(), "the pattern {} matches nothing", input.display());
+    } else {
+        found.push(path);
+    }
+    found.sort();
+    Ok(found)
+}
+
+/// Links to folders are not followed, since they can form a loop.
+fn walk(folder: &Path, found: &mut Vec<PathBuf>) -> Result<()> {
+    for entry in
+        std::fs::read_dir(folder).with_context(|| format!("cannot read the folder {}", folder.display()))?
+    {
+        let entry = entry?;
+        if entry.file_name().as_encoded_bytes().starts_with(b".") {
+            continue;
+        }
+        if entry.file_type()?.is_dir() {
+            walk(&entry.path(), found)?;
+        } else if has_model_extension(&entry.path()) {
+            found.push(entry.path());
+        }
+    }
+    Ok(())
+}
+
+/// What stands for `{model}`.
+pub fn stem(path: &Path) -> String {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    if stem.chars().all(|character| character == '.') {
+        "_".repeat(stem.len().max(1))
+    } else {
+        stem.into_owned()
+    }
+}
+
+/// A name of the user's, as one part of a path on any system.
+pub fn file_name(name: &str) -> String {
+    let is_safe = |character: char| character.is_alphanumeric() || "-_.+".contains(character);
+    let safe = name
+        .chars()
+        .take(50)
+        .map(|character| if is_safe(character) { character } else { '_' })
+        .collect::<String>()
+        .replace("..", "__");
+    if safe.starts_with(['.', '-']) { format!("_{}", &safe[1..]) } else { safe }
+}
+
+/// One word of a POSIX shell's command line.
+pub fn shell_word(word: &str) -> String {
+    let is_plain = |character: char| character.is_ascii_alphanumeric() || "-_./,=:+".contains(character);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
+
+/// A path as an argument, which must not look like an option.
+pub fn path_word(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    shell_word(&if text.starts_with('-') { format!("./{text}") } else { text.into_owned() })
+}

@@ -1,0 +1,181 @@
+//! The verdict on two pictures, and the likely cause when they differ.
+
+mod cause;
+mod diff;
+
+pub use cause::Cause;
+use glam::UVec2;
+
+use crate::camera::Size;
+use crate::picture::{DepthMap, Picture};
+
+/// How far two pictures may be apart and still count as equal. Start from [`Tolerance::default`].
+///
+/// Two sound renderers disagree on a few scattered samples along edges. A fault is either widespread or all in one
+/// place, so both the number of outliers and the largest patch of them are limited.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Tolerance {
+    /// A pixel is an outlier if a channel differs by more than this; 2 by default.
+    pub channel: u8,
+    /// The share of pixels that may be outliers, in percent; 0.05 by default.
+    pub outlier_percent: f64,
+    /// The most outliers that may touch each other; 8 by default.
+    pub patch: usize,
+}
+
+impl Default for Tolerance {
+    fn default() -> Self {
+        Self { channel: 2, outlier_percent: 0.05, patch: 8 }
+    }
+}
+
+/// A rectangle of pixels, from its top left corner.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the usual four")]
+pub struct Area {
+    pub x: u32,
+    pub y: u32,
+    pub width: u32,
+    pub height: u32,
+}
+
+/// The pictures cannot be compared.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("the sizes differ: {expected} and {actual}")]
+#[allow(missing_docs, reason = "the message explains both")]
+pub struct SizeMismatch {
+    pub expected: Size,
+    pub actual: Size,
+}
+
+/// How two pictures differ.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The verdict.
+    pub equal: bool,
+    /// The largest difference anywhere: out of 255 for colour, and as a share of the model's size for depth.
+    pub largest_error: f64,
+    /// The largest difference among the pixels that are not outliers.
+    pub inlier_error: f64,
+    /// The number of pixels past the tolerance.
+    pub outliers: usize,
+    /// The same, in percent of the picture.
+    pub outlier_percent: f64,
+    /// The most outliers that touch each other, corners included.
+    pub largest_patch: usize,
+    /// The rectangle around all outliers.
+    pub area: Option<Area>,
+    /// What would explain all of the difference, if the pictures differ and something does.
+    pub cause: Option<Cause>,
+}
+
+/// Compares two pictures from any renderer. Colour counts as much as it is opaque.
+///
+/// ```
+/// use monge::camera::Size;
+/// use monge::{Cause, Picture, Tolerance, compare};
+///
+/// let red = Picture::new(Size::new(2, 1), vec![[255, 0, 0, 255], [0, 0, 0, 255]])?;
+/// let blue = Picture::new(Size::new(2, 1), vec![[0, 0, 255, 255], [0, 0, 0, 255]])?;
+/// let comparison = compare(&red, &blue, &Tolerance::default())?;
+/// assert_eq!((comparison.equal, comparison.cause), (false, Some(Cause::RedBlueSwapped)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn compare(
+    expected: &Picture,
+    actual: &Picture,
+    tolerance: &Tolerance,
+) -> Result<Comparison, SizeMismatch> {
+    if expected.size != actual.size {
+        return Err(SizeMismatch { expected: expected.size, actual: actual.size });
+    }
+    let errors = expected.pixels.iter().zip(&actual.pixels).map(|(&a, &b)| f64::from(difference(a, b)));
+    let mut comparison = judge(expected.size, errors, tolerance.channel.into(), tolerance);
+    if !comparison.equal {
+        comparison.cause = cause::find(expected, actual, tolerance, comparison.outliers);
+    }
+    Ok(comparison)
+}
+
+/// Depth agrees within this share of the model's size.
+pub(crate) const DEPTH_TOLERANCE: f64 = 1e-4;
+
+/// The maps must have one size.
+pub(crate) fn compare_depth(
+    expected: &DepthMap,
+    actual: &DepthMap,
+    model_size: f64,
+    tolerance: &Tolerance,
+) -> Comparison {
+    let error =
+        |(&a, &b): (&f32, &f32)| if a == b { 0.0 } else { (f64::from(a) - f64::from(b)).abs() / model_size };
+    judge(
+        expected.size,
+        expected.distances.iter().zip(&actual.distances).map(error),
+        DEPTH_TOLERANCE,
+        tolerance,
+    )
+}
+
+/// The largest difference in any channel, with colour weighted by alpha.
+#[inline]
+fn difference(a: [u8; 4], b: [u8; 4]) -> u8 {
+    if a == b {
+        return 0;
+    }
+    let weighted = |pixel: [u8; 4], channel: usize| u16::from(pixel[channel]) * u16::from(pixel[3]);
+    let colour = (0..3).map(|channel| weighted(a, channel).abs_diff(weighted(b, channel))).fold(0, u16::max);
+    a[3].abs_diff(b[3]).max(((colour + 127) / 255) as u8)
+}
+
+fn judge(size: Size, errors: impl Iterator<Item = f64>, limit: f64, tolerance: &Tolerance) -> Comparison {
+    let (mut largest_error, mut inlier_error) = (0.0_f64, 0.0_f64);
+    let is_outlier = |error: f64| {
+        largest_error = largest_error.max(error);
+        inlier_error = if error <= limit { inlier_error.max(error) } else { inlier_error };
+        error > limit || error.is_nan()
+    };
+    let mut unvisited: Vec<bool> = errors.map(is_outlier).collect();
+    let (mut outliers, mut largest_patch, mut low, mut high) = (0, 0, UVec2::MAX, UVec2::ZERO);
+    let (width, mut waiting) = (size.width as usize, Vec::new());
+    for seed in 0..unvisited.len() {
+        let before = outliers;
+        waiting.extend(
+            std::mem::take(&mut unvisited[seed])
+                .then(|| UVec2::new((seed % width) as u32, (seed / width) as u32)),
+        );
+        while let Some(pixel) = waiting.pop() {
+            (outliers, low, high) = (outliers + 1, low.min(pixel), high.max(pixel));
+            let untouched =
+                |next: &UVec2| std::mem::take(&mut unvisited[next.y as usize * width + next.x as usize]);
+            waiting.extend(around(size, pixel, 1).filter(untouched));
+        }
+        largest_patch = largest_patch.max(outliers - before);
+    }
+    let outlier_percent = 100.0 * outliers as f64 / size.area() as f64;
+    Comparison {
+        equal: outlier_percent <= tolerance.outlier_percent && largest_patch <= tolerance.patch,
+        largest_error,
+        inlier_error,
+        outliers,
+        outlier_percent,
+        largest_patch,
+        area: (outliers > 0).then(|| Area {
+            x: low.x,
+            y: low.y,
+            width: high.x - low.x + 1,
+            height: high.y - low.y + 1,
+        }),
+        cause: None,
+    }
+}
+
+/// The pixels of a picture within `reach` of one, itself included.
+fn around(size: Size, pixel: UVec2, reach: u32) -> impl Iterator<Item = UVec2> {
+    let span = move |middle: u32, length: u32| middle.saturating_sub(reach)..(middle + reach + 1).min(length);
+    span(pixel.y, size.height).flat_map(move |y| span(pixel.x, size.width).map(move |x| UVec2::new(x, y)))
+}
+
+pub use diff::diff_picture;

@@ -1,0 +1,194 @@
+//! What every reader needs: the model's bytes, the files that it refers to, and a place for warnings.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::LoadOptions;
+use super::error::{Fault, excerpt, fail};
+use crate::scene::{Mesh, MeshBuilder};
+
+/// More warnings than this would bury the first ones.
+const MOST_WARNINGS: usize = 50;
+
+/// The model, and the files beside it, for a model that is not on disk.
+pub type InMemory<'a> = &'a [(&'a str, &'a [u8])];
+
+pub struct Context<'a> {
+    pub path: &'a Path,
+    pub length: u64,
+    pub warnings: Vec<String>,
+    /// Every file that was read, the model first.
+    pub files: Vec<PathBuf>,
+    in_memory: InMemory<'a>,
+    confine: Option<PathBuf>,
+    bytes_read: &'a AtomicU64,
+    dropped: [usize; 3],
+}
+
+struct Counted<'a, R>(R, &'a AtomicU64);
+
+impl<R: Read> Read for Counted<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&count| _ = self.1.fetch_add(count as u64, Ordering::Relaxed))
+    }
+}
+
+impl<'a> Context<'a> {
+    pub fn new(path: &'a Path, in_memory: InMemory<'a>, options: &'a LoadOptions) -> Result<Self, Fault> {
+        let confine = options.confine.as_ref().map(|folder| {
+            fs::canonicalize(folder)
+                .map_err(|error| Fault::new(format!("cannot be confined to {}: {error}", folder.display())))
+        });
+        let (warnings, files, confine) = (Vec::new(), Vec::new(), confine.transpose()?);
+        let mut context = Self {
+            path,
+            length: 0,
+            warnings,
+            files,
+            in_memory,
+            confine,
+            bytes_read: &options.bytes_read,
+            dropped: [0; 3],
+        };
+        context.length = match in_memory.first() {
+            Some((_, bytes)) => bytes.len() as u64,
+            None => context.admit(path)?,
+        };
+        Ok(context)
+    }
+
+    /// The model's own bytes, from the start.
+    pub fn open(&self) -> io::Result<Box<dyn Read + Send + 'a>> {
+        self.bytes_read.store(0, Ordering::Relaxed);
+        Ok(match self.in_memory.first() {
+            Some(&(_, bytes)) => Box::new(bytes),
+            None => Box::new(Counted(File::open(self.path)?, self.bytes_read)),
+        })
+    }
+
+    pub fn read_all(&self) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(self.length as usize)?;
+        self.open()?.read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    pub fn warn(&mut self, warning: impl std::fmt::Display) {
+        let warning = warning.to_string().replace(char::is_control, "\u{fffd}");
+        if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// Makes a warning of a fault in something that the model can be shown without.
+    pub fn optional<T>(&mut self, result: Result<T, Fault>) -> Result<Option<T>, Fault> {
+        match result {
+            Err(fault) if !fault.is_refusal => {
+                self.warn(fault);
+                Ok(None)
+            }
+            result => result.map(Some),
+        }
+    }
+
+    pub fn finish_mesh(&mut self, builder: MeshBuilder) -> Mesh {
+        let (mesh, dropped) = builder.finish();
+        self.dropped = std::array::from_fn(|kind| self.dropped[kind] + dropped[kind]);
+        mesh
+    }
+
+    pub fn report_dropped(&mut self) {
+        for (count, kind) in
+            self.dropped.into_iter().zip(["triangle", "line", "point"]).filter(|&(count, _)| count > 0)
+        {
+            self.warn(format!(
+                "dropped {count} {kind}{} with NaN or infinite coordinates",
+                if count == 1 { "" } else { "s" }
+            ));
+        }
+    }
+
+    /// Reads a file that the model names. `from` is the file that holds the name, if not the model itself.
+    pub fn read_reference(
+        &mut self,
+        reference: &str,
+        from: Option<&Path>,
+    ) -> Result<(PathBuf, Vec<u8>), Fault> {
+        if let Some((name, bytes)) = self.in_memory.iter().find(|(name, _)| *name == reference) {
+            return Ok((name.into(), bytes.to_vec()));
+        }
+        let path = self.find(reference, from)?;
+        let bytes = self.admit(&path).and_then(|length| {
+            // Some files of /proc call themselves regular and empty, and never end.
+            let mut bytes = Vec::new();
+            File::open(&path)?.take(length).read_to_end(&mut bytes)?;
+            Ok(bytes)
+        });
+        Ok((path, bytes.map_err(|fault| fault.within(reference))?))
+    }
+
+    pub fn find(&self, reference: &str, from: Option<&Path>) -> Result<PathBuf, Fault> {
+        let plain = reference.trim_matches(['"', '\'']).replace('\\', "/");
+        let scheme = plain
+            .split_once(':')
+            .map(|(start, _)| start)
+            .filter(|start| start.chars().all(|c| c.is_ascii_alphabetic()));
+        if plain.contains("://")
+            && scheme.is_some_and(|scheme| scheme.len() > 1 && !scheme.eq_ignore_ascii_case("file"))
+        {
+            fail!("{} is a network address, and only local files are read", excerpt(reference));
+        }
+        let is_relative = scheme.is_none() && !plain.starts_with('/');
+        let name = plain.rsplit(['/', ':']).next().unwrap_or_default();
+        let folder = |file: &Path| file.parent().unwrap_or(Path::new("")).to_owned();
+        let folders = [folder(from.unwrap_or(self.path)), folder(self.path)];
+        let followed = folders.iter().filter(|_| is_relative).map(|folder| (folder, plain.as_str()));
+        let mut places =
+            followed.chain([(&folders[1], name)]).filter(|_| self.in_memory.is_empty() && !name.is_empty());
+        let found = places.find_map(|(folder, path)| {
+            path.split('/').try_fold(folder.clone(), |folder, name| entry(&folder, name))
+        });
+        found.ok_or_else(|| {
+            Fault::new(format!("{} is missing", reference.chars().take(300).collect::<String>()))
+        })
+    }
+
+    /// Checks that a file may be read, and gives its length.
+    fn admit(&mut self, path: &Path) -> Result<u64, Fault> {
+        if let Some(folder) = &self.confine
+            && !fs::canonicalize(path)?.starts_with(folder)
+        {
+            return Err(Fault::refusal(format!(
+                "lies outside {}, to which reading is confined",
+                folder.display()
+            )));
+        }
+        let metadata = fs::metadata(path)?;
+        if !metadata.is_file() {
+            fail!("is {}", if metadata.is_dir() { "a folder, not a file" } else { "not a regular file" });
+        }
+        self.files.push(path.to_owned());
+        Ok(metadata.len())
+    }
+}
+
+/// A folder's entry of this name, or failing that one that differs only in case or in its code page.
+fn entry(folder: &Path, name: &str) -> Option<PathBuf> {
+    use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+    if folder.join(name).exists() || name.is_empty() {
+        return Some(folder.join(name));
+    }
+    let (bytes, lowercase) = (WINDOWS_1252.encode(name).0, name.to_lowercase());
+    let matches = |candidate: &std::ffi::OsString| {
+        let text = candidate.to_string_lossy();
+        text.to_lowercase() == lowercase
+            || candidate.as_encoded_bytes() == &*bytes
+            || [WINDOWS_1250, WINDOWS_1251, SHIFT_JIS, GBK, BIG5, EUC_KR]
+                .iter()
+                .any(|page| page.encode(&text).0 == bytes)
+    };
+    let names = fs::read_dir(Path::new(".").join(folder)).ok()?.flatten().map(|entry| entry.file_name());
+    names.filter(matches).min().map(|found| folder.join(found))
+}

@@ -1,0 +1,158 @@
+//! A glTF mesh's primitives, as the parts of one mesh.
+
+use glam::Vec4Swizzles;
+use gltf::json::Root;
+use gltf::json::mesh::{Mode, Primitive, Semantic};
+use gltf::json::validation::Checked::Valid;
+
+use super::accessor::Accessor;
+use super::buffers::Buffers;
+use super::compression::Draco;
+use super::material::{Look, Materials};
+use super::{index, item};
+use crate::import::context::Context;
+use crate::import::error::{Fault, fail};
+use crate::scene::MeshBuilder;
+
+/// How many triangles, lines and points a mesh's accessors declare.
+pub fn promised_primitives(root: &Root, mesh: &gltf::json::Mesh) -> u64 {
+    mesh.primitives.iter().map(|primitive| promised(root, primitive)).fold(0, u64::saturating_add)
+}
+
+fn promised(root: &Root, primitive: &Primitive) -> u64 {
+    let counted = primitive.indices.or(primitive.attributes.get(&Valid(Semantic::Positions)).copied());
+    let count = counted.and_then(|accessor| root.get(accessor)).map_or(0, |accessor| accessor.count.0);
+    match primitive.mode {
+        Valid(Mode::Triangles) => count / 3,
+        Valid(Mode::Lines) => count / 2,
+        _ => count,
+    }
+}
+
+pub fn read(
+    context: &mut Context,
+    buffers: &Buffers,
+    materials: &mut Materials,
+    json: &gltf::json::Mesh,
+) -> Result<MeshBuilder, Fault> {
+    if json.weights.iter().flatten().any(|&weight| weight != 0.0) {
+        context.warn("morph targets are not applied");
+    }
+    let mut mesh = MeshBuilder::default();
+    for primitive in &json.primitives {
+        let mut look = primitive
+            .material
+            .map(|index| materials.look(context, buffers, index.value()))
+            .transpose()?
+            .unwrap_or_default();
+        let piece = read_primitive(context, buffers, primitive, &look)?;
+        if piece.uvs.is_empty() {
+            look.material.texture = None;
+        }
+        mesh.append(piece);
+        mesh.end_part(look.material);
+    }
+    Ok(mesh)
+}
+
+fn read_primitive(
+    context: &mut Context,
+    buffers: &Buffers,
+    primitive: &Primitive,
+    look: &Look,
+) -> Result<MeshBuilder, Fault> {
+    let Valid(mode) = primitive.mode else { fail!("has a primitive of an unknown mode") };
+    let packed = primitive
+        .extensions
+        .as_ref()
+        .and_then(|extensions| extensions.others.get("KHR_draco_mesh_compression"));
+    let decode = |packed: &serde_json::Value| {
+        Draco::decode(buffers.view(context, index(&packed["bufferView"]))?, promised(buffers.root, primitive))
+    };
+    let draco = packed.map(decode).transpose()?;
+    let mut attribute = |semantic: Semantic| {
+        let id = packed.and_then(|packed| packed["attributes"].get(semantic.to_string()));
+        let read = |accessor: usize| match (&draco, id) {
+            (Some(draco), Some(id)) => {
+                draco.attribute(index(id), item(&buffers.root.accessors, accessor, "accessor")?.normalized)
+            }
+            _ => Accessor::read(context, buffers, accessor),
+        };
+        primitive.attributes.get(&Valid(semantic)).map(|accessor| accessor.value()).map(read).transpose()
+    };
+    let Some(positions) = attribute(Semantic::Positions)? else { return Ok(MeshBuilder::default()) };
+    let (normals, colours) = (attribute(Semantic::Normals)?, attribute(Semantic::Colors(0))?);
+    let uvs =
+        if look.material.texture.is_some() { attribute(Semantic::TexCoords(look.uv_set))? } else { None };
+
+    let mut indices = match (&draco, primitive.indices) {
+        (Some(draco), _) => draco.indices(),
+        (None, Some(accessor)) => {
+            let accessor = Accessor::read(context, buffers, accessor.value())?;
+            (0..accessor.count).map(|entry| accessor.get(entry).x as u32).collect()
+        }
+        (None, None) => (0..positions.count as u32).collect(),
+    };
+    let available = [&normals, &colours, &uvs]
+        .into_iter()
+        .flatten()
+        .fold(positions.count, |least, accessor| least.min(accessor.count));
+    if let Some(past) = indices.iter().find(|&&index| index as usize >= available) {
+        fail!("names vertex {past} of {available}; they count from 0");
+    }
+    let used = compact(&mut indices);
+    let gather = |accessor: Option<Accessor>| {
+        accessor
+            .iter()
+            .flat_map(|accessor| used.iter().map(|&vertex| accessor.get(vertex as usize)))
+            .collect::<Vec<_>>()
+            .into_iter()
+    };
+    let mut piece = MeshBuilder {
+        positions: used.iter().map(|&vertex| positions.get(vertex as usize).xyz()).collect(),
+        normals: gather(normals).map(|normal| normal.xyz().as_vec3()).collect(),
+        colours: gather(colours).map(|colour| colour.as_vec4()).collect(),
+        uvs: gather(uvs).map(|uv| look.texture_from_uv.transform_point2(uv.xy()).as_vec2()).collect(),
+        ..MeshBuilder::default()
+    };
+    assemble(if draco.is_some() { Mode::Triangles } else { mode }, indices, &mut piece);
+    Ok(piece)
+}
+
+/// The vertices to read, with `indices` changed to count through them. Many primitives may share one large
+/// accessor, and each must cost only what it uses.
+fn compact(indices: &mut [u32]) -> Vec<u32> {
+    let (first, last) =
+        indices.iter().fold((u32::MAX, 0), |(first, last), &index| (first.min(index), last.max(index)));
+    if (last.saturating_sub(first) as usize) < indices.len() {
+        indices.iter_mut().for_each(|index| *index -= first);
+        return (first..=last).collect();
+    }
+    let mut used = indices.to_vec();
+    used.sort_unstable();
+    used.dedup();
+    indices.iter_mut().for_each(|index| *index = used.partition_point(|used| used < index) as u32);
+    used
+}
+
+fn assemble(mode: Mode, mut indices: Vec<u32>, piece: &mut MeshBuilder) {
+    match mode {
+        Mode::Points => piece.points = indices,
+        Mode::Lines => piece.lines = indices.as_chunks().0.to_vec(),
+        Mode::LineStrip | Mode::LineLoop => {
+            if mode == Mode::LineLoop && indices.len() > 1 {
+                indices.push(indices[0]);
+            }
+            piece.lines = indices.array_windows().copied().collect();
+        }
+        Mode::Triangles => piece.triangles = indices.as_chunks().0.to_vec(),
+        Mode::TriangleStrip => {
+            let wound =
+                |(step, &[a, b, c]): (usize, &[u32; 3])| if step % 2 == 0 { [a, b, c] } else { [a, c, b] };
+            piece.triangles = indices.array_windows().enumerate().map(wound).collect();
+        }
+        Mode::TriangleFan => {
+            piece.triangles = indices.array_windows().skip(1).map(|&[a, b]| [a, b, indices[0]]).collect()
+        }
+    }
+}

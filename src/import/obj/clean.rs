@@ -1,0 +1,288 @@
+//! Rewrites OBJ text into the subset that tobj reads correctly, and keeps what tobj would lose.
+//!
+//! Elements go out in groups of one kind, material, smoothing group and set of attributes. tobj makes a model of
+//! each group, so the list of groups says what each of its models is.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+use std::sync::mpsc::SyncSender;
+
+use crate::import::error::{Fault, excerpt, fail};
+use crate::import::limits;
+use crate::import::text::{self, Statements};
+
+/// tobj keeps about 100 bytes for each element of the current group.
+const MOST_IN_GROUP: usize = 1 << 17;
+const BLOCK_BYTES: usize = 1 << 16;
+const ATTRIBUTES: [&str; 3] = ["vertex", "texture coordinate", "normal"];
+
+#[derive(Clone, Copy, Default)]
+pub struct Mode {
+    /// Give every vertex a colour, since tobj needs all or none. −1 stands for none.
+    pub coloured: bool,
+    /// Read every number here, even those that look plain.
+    pub check_numbers: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Default)]
+pub enum Kind {
+    #[default]
+    Faces,
+    Lines,
+    Points,
+}
+
+#[derive(Clone, Copy, PartialEq, Default)]
+pub struct Group {
+    pub kind: Kind,
+    /// An index into [`Summary::materials`].
+    pub material: Option<usize>,
+    pub smoothing: Option<u32>,
+    pub has_uvs: bool,
+    pub has_normals: bool,
+}
+
+#[derive(Default)]
+pub struct Summary {
+    pub groups: Vec<Group>,
+    pub materials: Vec<String>,
+    pub libraries: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+pub enum Outcome {
+    Done(Summary),
+    /// Stopped at a vertex colour; start again with [`Mode::coloured`].
+    HasColours,
+}
+
+/// A vertex, texture coordinate and normal, counted from 1, or 0 for none.
+type Corner = [u64; 3];
+
+struct Cleaner {
+    mode: Mode,
+    sender: SyncSender<String>,
+    block: String,
+    summary: Summary,
+    material_indices: HashMap<String, usize>,
+    state: Group,
+    /// How many of each of [`ATTRIBUTES`] have been read.
+    counts: [u64; 3],
+    in_group: usize,
+    primitives: usize,
+    corners: Vec<Corner>,
+    /// Elements that name what the file has not yet defined, with their lines.
+    deferred: Vec<(usize, Group, Vec<Corner>)>,
+    has_elements: bool,
+}
+
+pub fn run(mut statements: Statements, mode: Mode, sender: SyncSender<String>) -> Result<Outcome, Fault> {
+    let mut cleaner = Cleaner {
+        mode,
+        sender,
+        block: String::new(),
+        summary: Summary::default(),
+        material_indices: HashMap::new(),
+        state: Group::default(),
+        counts: [0; 3],
+        in_group: 0,
+        primitives: 0,
+        corners: Vec::new(),
+        deferred: Vec::new(),
+        has_elements: false,
+    };
+    while let Some((line, statement)) = statements.next()? {
+        cleaner.statement(line, statement).map_err(|fault| fault.on_line(line))?;
+        if cleaner.mode.coloured != mode.coloured {
+            return Ok(Outcome::HasColours);
+        }
+    }
+    cleaner.finish().map(Outcome::Done)
+}
+
+impl Cleaner {
+    fn statement(&mut self, line: usize, statement: &str) -> Result<(), Fault> {
+        let (keyword, rest) = text::keyword(statement);
+        let mut lowercase = [0; 8];
+        lowercase.iter_mut().zip(keyword.bytes()).for_each(|(to, from)| *to = from.to_ascii_lowercase());
+        match &lowercase[..keyword.len().min(8)] {
+            b"v" => return self.attribute(0, rest),
+            b"vt" => return self.attribute(1, rest),
+            b"vn" => return self.attribute(2, rest),
+            b"f" | b"fo" => return self.element(line, Kind::Faces, rest),
+            b"l" => return self.element(line, Kind::Lines, rest),
+            b"p" => return self.element(line, Kind::Points, rest),
+            b"s" => {
+                let group = text::words(rest).next().unwrap_or_default();
+                self.state.smoothing = group.parse().ok().or(group.eq_ignore_ascii_case("off").then_some(0));
+            }
+            b"usemtl" => {
+                let materials = &mut self.summary.materials;
+                self.state.material = Some(
+                    *self.material_indices.entry(text::name(rest).to_owned()).or_insert_with_key(|name| {
+                        materials.push(name.clone());
+                        materials.len() - 1
+                    }),
+                );
+            }
+            b"mtllib" => self.summary.libraries.push(text::name(rest).to_owned()),
+            b"curv" | b"surf" => {
+                self.has_elements = true;
+                self.warn("free-form curves and surfaces are not drawn; export them as a mesh".to_owned());
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn warn(&mut self, warning: String) {
+        if self.summary.warnings.len() < 5 && !self.summary.warnings.contains(&warning) {
+            self.summary.warnings.push(warning);
+        }
+    }
+
+    fn attribute(&mut self, which: usize, rest: &str) -> Result<(), Fault> {
+        let wanted = if which == 1 { 2 } else { 3 };
+        self.counts[which] += 1;
+        limits::VERTICES.check(self.counts[which])?;
+        self.block.push_str(["v ", "vt ", "vn "][which]);
+        let count = if self.mode.check_numbers { None } else { count_plain_numbers(rest) };
+        if count == Some(if which == 0 && self.mode.coloured { 6 } else { wanted }) {
+            self.block.push_str(rest);
+        } else {
+            let mut numbers = text::numbers(rest)?;
+            match (which, numbers.len()) {
+                (1, 1) => numbers.push(0.0),
+                (_, count) if count < wanted => {
+                    fail!("gives a {} {count} of its {wanted} numbers", ATTRIBUTES[which])
+                }
+                // A fourth number is a weight for curves, and a seventh is alpha.
+                (0, 6..) => self.mode.coloured = true,
+                _ => numbers.truncate(wanted),
+            }
+            numbers.resize(if which == 0 && self.mode.coloured { 6 } else { wanted }, -1.0);
+            numbers.iter().for_each(|number| _ = write!(self.block, "{number:e} "));
+        }
+        self.end_line();
+        Ok(())
+    }
+
+    fn element(&mut self, line: usize, kind: Kind, rest: &str) -> Result<(), Fault> {
+        let mut corners = std::mem::take(&mut self.corners);
+        corners.clear();
+        for word in text::words(rest) {
+            corners.push(self.corner(word)?);
+        }
+        self.has_elements = true;
+        let group = Group { kind, ..self.state };
+        if corners.len() < [3, 2, 1][kind as usize] {
+            self.warn(format!("line {line} has too few corners, and is left out"));
+        } else if corners.iter().any(|corner| (0..3).any(|which| corner[which] > self.counts[which])) {
+            self.deferred.push((line, group, corners.clone()));
+        } else {
+            self.emit(group, &corners)?;
+        }
+        self.corners = corners;
+        Ok(())
+    }
+
+    fn corner(&self, word: &str) -> Result<Corner, Fault> {
+        let (mut corner, mut which, mut backward) = ([0_u64; 3], 0, [false; 3]);
+        for byte in word.bytes() {
+            match byte {
+                b'0'..=b'9' => {
+                    corner[which] = corner[which].saturating_mul(10).saturating_add(u64::from(byte - b'0'))
+                }
+                b'/' if which < 2 => which += 1,
+                b'-' | b'+' if corner[which] == 0 => backward[which] = byte == b'-',
+                _ => fail!("has '{}' where a vertex's number should be", excerpt(word)),
+            }
+        }
+        if corner[0] == 0 || (backward[0] && corner[0] > self.counts[0]) {
+            fail!(
+                "names vertex {}{} of {}; they count from 1",
+                if backward[0] { "-" } else { "" },
+                corner[0],
+                self.counts[0]
+            );
+        }
+        let forward = |which: usize| (self.counts[which] + 1).saturating_sub(corner[which]);
+        Ok(std::array::from_fn(|which| {
+            if backward[which] && corner[which] > 0 { forward(which) } else { corner[which] }
+        }))
+    }
+
+    /// An attribute is kept only if every corner has it.
+    fn emit(&mut self, group: Group, corners: &[Corner]) -> Result<(), Fault> {
+        let all_have =
+            |which: usize| corners.iter().all(|corner| (1..=self.counts[which]).contains(&corner[which]));
+        let group = Group { has_uvs: all_have(1), has_normals: all_have(2), ..group };
+        if self.summary.groups.last() != Some(&group) || self.in_group >= MOST_IN_GROUP {
+            self.block.push_str("g\n");
+            self.summary.groups.push(group);
+            self.in_group = 0;
+        }
+        self.in_group += 1;
+        self.primitives += corners.len() - [2, 1, 0][group.kind as usize];
+        limits::TRIANGLES.check(self.primitives)?;
+        if group.kind == Kind::Faces {
+            limits::POLYGON_CORNERS.check(corners.len())?;
+        }
+        self.block.push('f');
+        let mut digits = itoa::Buffer::new();
+        for &[vertex, uv, normal] in corners {
+            self.block.extend([" ", digits.format(vertex)]);
+            if group.has_uvs || group.has_normals {
+                self.block.extend(["/", if group.has_uvs { digits.format(uv) } else { "" }]);
+                self.block.extend(["/", if group.has_normals { digits.format(normal) } else { "" }]);
+            }
+        }
+        self.end_line();
+        Ok(())
+    }
+
+    fn end_line(&mut self) {
+        self.block.push('\n');
+        if self.block.len() >= BLOCK_BYTES {
+            // If tobj has stopped listening, it has an error of its own.
+            let _ = self
+                .sender
+                .send(std::mem::replace(&mut self.block, String::with_capacity(BLOCK_BYTES + 256)));
+        }
+    }
+
+    fn finish(mut self) -> Result<Summary, Fault> {
+        for (line, group, corners) in std::mem::take(&mut self.deferred) {
+            for (which, name) in ATTRIBUTES.iter().enumerate() {
+                let Some(corner) = corners.iter().find(|corner| corner[which] > self.counts[which]) else {
+                    continue;
+                };
+                let fault = Fault::new(format!("names {name} {} of {}", corner[which], self.counts[which]))
+                    .on_line(line);
+                if which == 0 {
+                    return Err(fault);
+                }
+                self.warn(format!("{fault}, and is drawn without"));
+            }
+            self.emit(group, &corners).map_err(|fault| fault.on_line(line))?;
+        }
+        if !self.has_elements {
+            for vertex in 1..=self.counts[0] {
+                self.emit(Group { kind: Kind::Points, ..self.state }, &[[vertex, 0, 0]])?;
+            }
+        }
+        let _ = self.sender.send(self.block);
+        Ok(self.summary)
+    }
+}
+
+/// How many words there are, if they are made only of what plain numbers are made of.
+fn count_plain_numbers(text: &str) -> Option<usize> {
+    let (mut count, mut in_word, mut plain) = (0, false, true);
+    for byte in text.bytes() {
+        plain &= matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'+' | b'e' | b'E' | b' ' | b'\t');
+        count += usize::from(byte > b' ' && !in_word);
+        in_word = byte > b' ';
+    }
+    plain.then_some(count)
+}

@@ -1,0 +1,129 @@
+//! OBJ, read by tobj behind a clean-up that runs beside it on another thread.
+
+mod clean;
+mod mtl;
+
+use std::io::{self, BufRead, Read};
+use std::sync::mpsc;
+
+use clean::{Group, Kind, Mode, Outcome};
+use glam::{DVec2, DVec3, Vec4};
+
+use super::context::Context;
+use super::error::{Fault, fail};
+use super::polygon;
+use super::text::Statements;
+use crate::picture::srgb;
+use crate::scene::MeshBuilder;
+
+pub fn read(context: &mut Context) -> Result<MeshBuilder, Fault> {
+    let mut mode = Mode::default();
+    let (models, summary) = loop {
+        match parse(context, mode)? {
+            (_, Outcome::HasColours) => mode.coloured = true,
+            (Ok(models), Outcome::Done(summary)) => break (models, summary),
+            // tobj does not say where. The slow clean-up reads every number itself, and does.
+            (Err(_), _) if !mode.check_numbers => mode.check_numbers = true,
+            (Err(error), _) => fail!("is not a readable OBJ file: {error}"),
+        }
+    };
+    summary.warnings.iter().for_each(|warning| context.warn(warning));
+    let mut library = mtl::Library::read(context, &summary.libraries)?;
+
+    let largest_colour = models
+        .iter()
+        .flat_map(|model| &model.mesh.vertex_color)
+        .fold(0.0, |largest, &value| value.max(largest));
+    let colour_range = if largest_colour > 2.0 { 255.0 } else { 1.0 };
+    let mut groups: Vec<_> = summary.groups.into_iter().zip(models).collect();
+    groups.sort_by_key(|(group, _)| group.material);
+    let mut mesh = MeshBuilder::default();
+    for same_material in groups.chunk_by_mut(|a, b| a.0.material == b.0.material) {
+        let name = same_material[0].0.material.map(|index| summary.materials[index].as_str());
+        let look = library.look(context, name, same_material.iter().any(|(group, _)| group.has_uvs))?;
+        for (group, model) in same_material {
+            mesh.append(piece(*group, std::mem::take(&mut model.mesh), &look, colour_range)?);
+        }
+        mesh.end_part(look.material);
+    }
+    Ok(mesh)
+}
+
+fn parse(
+    context: &Context,
+    mode: Mode,
+) -> Result<(Result<Vec<tobj::Model>, tobj::LoadError>, Outcome), Fault> {
+    let statements = Statements::new(context.open()?)?;
+    let (sender, receiver) = mpsc::sync_channel(16);
+    std::thread::scope(|scope| {
+        let cleaner = scope.spawn(move || clean::run(statements, mode, sender));
+        let options = tobj::LoadOptions { single_index: true, ..Default::default() };
+        let models =
+            tobj::load_obj_buf(&mut Blocks { receiver, block: io::Cursor::default() }, &options, |_| {
+                Ok(Default::default())
+            });
+        let outcome = cleaner.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        Ok((models.map(|(models, _)| models), outcome))
+    })
+}
+
+/// The clean text, as it comes from the other thread.
+struct Blocks {
+    receiver: mpsc::Receiver<String>,
+    block: io::Cursor<String>,
+}
+
+impl BufRead for Blocks {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.block.fill_buf()?.is_empty() {
+            self.block = io::Cursor::new(self.receiver.recv().unwrap_or_default());
+        }
+        self.block.fill_buf()
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.block.consume(count);
+    }
+}
+
+impl Read for Blocks {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.fill_buf()?;
+        self.block.read(buffer)
+    }
+}
+
+fn piece(group: Group, read: tobj::Mesh, look: &mtl::Look, colour_range: f64) -> Result<MeshBuilder, Fault> {
+    fn vectors(numbers: &[f64]) -> impl Iterator<Item = DVec3> {
+        numbers.as_chunks().0.iter().map(|&vector| DVec3::from_array(vector))
+    }
+    let colour = |encoded: DVec3| {
+        if encoded.x < 0.0 {
+            Vec4::ONE
+        } else {
+            (encoded / colour_range).as_vec3().map(srgb::to_linear).extend(1.0)
+        }
+    };
+    let uvs = read.texcoords.as_chunks().0.iter().filter(|_| look.material.texture.is_some());
+    let mut piece = MeshBuilder {
+        positions: vectors(&read.positions).collect(),
+        normals: vectors(&read.normals).map(|normal| normal.normalize_or_zero().as_vec3()).collect(),
+        colours: vectors(&read.vertex_color).map(colour).collect(),
+        uvs: uvs.map(|&uv| look.texture_position(DVec2::from_array(uv))).collect(),
+        ..MeshBuilder::default()
+    };
+    // tobj gives no counts where all are 3.
+    let mut counts = read.face_arities.iter().map(|&count| count as usize);
+    let mut rest = &read.indices[..];
+    while let Some(corners) = rest.split_off(..counts.next().unwrap_or(3)) {
+        match group.kind {
+            Kind::Faces => polygon::triangulate(&piece.positions, corners, &mut piece.triangles)?,
+            Kind::Lines => piece.lines.extend(corners.array_windows::<2>()),
+            Kind::Points => piece.points.extend(corners),
+        }
+    }
+    if group.smoothing.is_some() && !group.has_normals {
+        piece.smoothing = vec![group.smoothing; piece.triangles.len()];
+    }
+    Ok(piece)
+}

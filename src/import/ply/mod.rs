@@ -1,0 +1,278 @@
+//! PLY: meshes, edges and point clouds, with colours and texture coordinates on vertices or faces.
+
+mod rows;
+
+use glam::{DVec3, Vec2, Vec4};
+use ply_rs_bw::ply::{ElementDef, Header, PropertyType, ScalarType};
+
+use super::context::Context;
+use super::error::{Fault, fail};
+use super::{image, limits, polygon, text};
+use crate::picture::srgb;
+use crate::scene::{Alpha, Material, MeshBuilder, Sampler};
+
+/// Where the properties that matter stand among an element's.
+struct Columns {
+    position: Option<[usize; 3]>,
+    normal: Option<[usize; 3]>,
+    colour: Option<[usize; 3]>,
+    alpha: Option<[usize; 1]>,
+    /// The value of full brightness.
+    colour_range: f64,
+    uv: Option<[usize; 2]>,
+    ends: Option<[usize; 2]>,
+    corners: Option<usize>,
+    corner_uvs: Option<usize>,
+}
+
+/// Polygons wait until the end, since the vertices may come after them.
+#[derive(Default)]
+struct Faces {
+    corners: Vec<u32>,
+    lengths: Vec<usize>,
+    colours: Vec<Vec4>,
+    corner_uvs: Vec<Vec2>,
+}
+
+pub fn read(context: &mut Context) -> Result<MeshBuilder, Fault> {
+    let bytes = context.read_all()?;
+    let (header, mut rows) = rows::open(&bytes)?;
+    let vertex_count = header.elements.get("vertex").map_or(0, |element| element.count);
+    limits::VERTICES.check(vertex_count)?;
+    let (mut mesh, mut faces, mut starts) = (MeshBuilder::default(), Faces::default(), Vec::new());
+    for element in header.elements.values().filter(|element| element.count > 0) {
+        let columns = Columns::new(element);
+        match element.name.as_str() {
+            "vertex" if columns.position.is_none() => fail!("has vertices without x, y and z"),
+            "face" | "tristrips" if columns.corners.is_none() => {
+                fail!("has faces without a list of vertex_indices")
+            }
+            "face" => limits::TRIANGLES.check(element.count)?,
+            _ if element.properties.is_empty() => continue,
+            _ => {}
+        }
+        for index in 0..element.count {
+            let row = Row {
+                numbers: rows.next(element, index, &mut starts)?,
+                starts: &starts,
+                columns: &columns,
+                vertex_count,
+            };
+            let result = match element.name.as_str() {
+                "vertex" => {
+                    row.add_vertex(&mut mesh);
+                    Ok(())
+                }
+                "face" => row.add_face(&mut faces),
+                "tristrips" => row.add_strips(&mut faces),
+                "edge" => row.add_edge(&mut mesh),
+                _ => Ok(()),
+            };
+            result.map_err(|fault| match rows.line {
+                Some(line) => fault.on_line(line),
+                None => fault.within(format_args!("{} {index}", element.name)),
+            })?;
+        }
+    }
+    faces.add_to(&mut mesh)?;
+    if mesh.triangles.is_empty() && mesh.lines.is_empty() {
+        mesh.points = (0..mesh.positions.len() as u32).collect();
+    }
+    limits::TRIANGLES.check(mesh.triangles.len() + mesh.lines.len() + mesh.points.len())?;
+    let material = material(context, &header, &mut mesh)?;
+    mesh.end_part(material);
+    Ok(mesh)
+}
+
+fn material(context: &mut Context, header: &Header, mesh: &mut MeshBuilder) -> Result<Material, Fault> {
+    let mut material = Material::default();
+    // Scanners write an alpha of 0 throughout where they mean none.
+    if mesh.colours.iter().any(|colour| colour.w < 1.0) && mesh.colours.iter().any(|colour| colour.w > 0.0) {
+        material.alpha = Alpha::Blend;
+    }
+    let mut files = header
+        .comments
+        .iter()
+        .map(|comment| text::keyword(comment))
+        .filter(|(word, _)| word.eq_ignore_ascii_case("TextureFile"));
+    if let Some((_, name)) = files.next() {
+        let texture = context
+            .read_reference(name, None)
+            .and_then(|(_, bytes)| image::decode(&bytes).map_err(|fault| fault.within(name)));
+        let texture = context.optional(texture.map_err(|fault| fault.within("the texture")))?;
+        material.texture =
+            texture.filter(|_| !mesh.uvs.is_empty()).map(|texture| (texture, Sampler::default()));
+    }
+    if files.next().is_some() {
+        context.warn("the file names several textures, and only the first is used");
+    }
+    Ok(material)
+}
+
+impl Columns {
+    fn new(element: &ElementDef) -> Self {
+        fn find<const N: usize>(
+            element: &ElementDef,
+            spellings: &[[&str; N]],
+            is_list: bool,
+        ) -> Option<[usize; N]> {
+            let column = |name: &str| {
+                let (index, _, property) = element.properties.get_full(name)?;
+                (matches!(property.data_type, PropertyType::List(..)) == is_list).then_some(index)
+            };
+            spellings.iter().find_map(|names| {
+                names.iter().map(|name| column(name)).collect::<Option<Vec<_>>>()?.try_into().ok()
+            })
+        }
+        let colour = find(
+            element,
+            &[["red", "green", "blue"], ["diffuse_red", "diffuse_green", "diffuse_blue"], ["r", "g", "b"]],
+            false,
+        );
+        Self {
+            position: find(element, &[["x", "y", "z"]], false),
+            normal: find(element, &[["nx", "ny", "nz"], ["normal_x", "normal_y", "normal_z"]], false),
+            colour,
+            alpha: find(element, &[["alpha"], ["diffuse_alpha"]], false),
+            colour_range: match colour.map(|[red, ..]| &element.properties[red].data_type) {
+                Some(PropertyType::Scalar(ScalarType::Float | ScalarType::Double)) => 1.0,
+                Some(PropertyType::Scalar(ScalarType::UShort)) => 65535.0,
+                _ => 255.0,
+            },
+            uv: find(
+                element,
+                &[["s", "t"], ["u", "v"], ["texture_u", "texture_v"], ["texture_s", "texture_t"]],
+                false,
+            ),
+            ends: find(element, &[["vertex1", "vertex2"]], false),
+            corners: find(element, &[["vertex_indices"], ["vertex_index"]], true).map(|[column]| column),
+            corner_uvs: find(element, &[["texcoord"]], true).map(|[column]| column),
+        }
+    }
+}
+
+struct Row<'a> {
+    numbers: &'a [f64],
+    starts: &'a [usize],
+    columns: &'a Columns,
+    vertex_count: usize,
+}
+
+/// PLY counts v from the bottom of the picture.
+fn texture_position([u, v]: [f64; 2]) -> Vec2 {
+    Vec2::new(u as f32, (1.0 - v) as f32)
+}
+
+impl Row<'_> {
+    fn values<const N: usize>(&self, columns: Option<[usize; N]>) -> Option<[f64; N]> {
+        Some(columns?.map(|column| self.numbers[self.starts[column]]))
+    }
+
+    fn list(&self, column: Option<usize>) -> &[f64] {
+        column.map_or(&[], |column| &self.numbers[self.starts[column] + 1..self.starts[column + 1]])
+    }
+
+    fn vertex(&self, index: f64) -> Result<u32, Fault> {
+        if !(0.0..self.vertex_count as f64).contains(&index) || index.fract() != 0.0 {
+            fail!("names vertex {index} of {}; they count from 0", self.vertex_count);
+        }
+        Ok(index as u32)
+    }
+
+    fn colour(&self) -> Option<Vec4> {
+        let encoded = DVec3::from(self.values(self.columns.colour)?);
+        // Floats are sometimes written from 0 to 255 as well.
+        let range = if self.columns.colour_range == 1.0 && encoded.max_element() > 1.5 {
+            255.0
+        } else {
+            self.columns.colour_range
+        };
+        let alpha = self.values(self.columns.alpha).map_or(1.0, |[alpha]| alpha / range);
+        Some((encoded / range).as_vec3().map(srgb::to_linear).extend(alpha as f32))
+    }
+
+    fn add_vertex(&self, mesh: &mut MeshBuilder) {
+        mesh.positions.extend(self.values(self.columns.position).map(DVec3::from));
+        mesh.normals.extend(self.values(self.columns.normal).map(|normal| DVec3::from(normal).as_vec3()));
+        mesh.colours.extend(self.colour());
+        mesh.uvs.extend(self.values(self.columns.uv).map(texture_position));
+    }
+
+    fn add_edge(&self, mesh: &mut MeshBuilder) -> Result<(), Fault> {
+        if let Some([a, b]) = self.values(self.columns.ends) {
+            mesh.lines.push([self.vertex(a)?, self.vertex(b)?]);
+        }
+        Ok(())
+    }
+
+    fn add_face(&self, faces: &mut Faces) -> Result<(), Fault> {
+        let (corners, start) = (self.list(self.columns.corners), faces.corners.len());
+        for &corner in corners {
+            faces.corners.push(self.vertex(corner)?);
+        }
+        faces.lengths.push(corners.len());
+        faces.colours.extend(self.colour());
+        if let (uvs @ [_, ..], _) = self.list(self.columns.corner_uvs).as_chunks() {
+            faces.corner_uvs.resize(start, Vec2::ZERO);
+            faces.corner_uvs.extend(uvs.iter().copied().map(texture_position));
+        }
+        Ok(())
+    }
+
+    /// Triangle strips, with −1 between one and the next.
+    fn add_strips(&self, faces: &mut Faces) -> Result<(), Fault> {
+        for strip in self.list(self.columns.corners).split(|&corner| corner == -1.0) {
+            for (step, &[a, b, c]) in
+                strip.array_windows().enumerate().filter(|(_, [a, b, c])| a != b && b != c && a != c)
+            {
+                let (a, b) = if step % 2 == 0 { (a, b) } else { (b, a) };
+                faces.corners.extend([self.vertex(a)?, self.vertex(b)?, self.vertex(c)?]);
+                faces.lengths.push(3);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Faces {
+    fn add_to(mut self, mesh: &mut MeshBuilder) -> Result<(), Fault> {
+        if !(self.colours.is_empty() && self.corner_uvs.is_empty()) {
+            self.give_corners_own_vertices(mesh);
+        }
+        let mut rest = &self.corners[..];
+        for corners in self.lengths.iter().filter_map(|&length| rest.split_off(..length)) {
+            match *corners {
+                [] | [_] => {}
+                [a, b] => mesh.lines.push([a, b]),
+                _ => polygon::triangulate(&mesh.positions, corners, &mut mesh.triangles)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn give_corners_own_vertices(&mut self, mesh: &mut MeshBuilder) {
+        fn gather<T: Copy>(list: &[T], corners: &[u32]) -> Vec<T> {
+            corners.iter().filter_map(|&corner| list.get(corner as usize).copied()).collect()
+        }
+        let mut own = MeshBuilder {
+            positions: gather(&mesh.positions, &self.corners),
+            normals: gather(&mesh.normals, &self.corners),
+            colours: self
+                .colours
+                .iter()
+                .zip(&self.lengths)
+                .flat_map(|(&colour, &length)| std::iter::repeat_n(colour, length))
+                .collect(),
+            uvs: std::mem::take(&mut self.corner_uvs),
+            ..MeshBuilder::default()
+        };
+        if !mesh.colours.is_empty() {
+            own.colours = gather(&mesh.colours, &self.corners);
+        }
+        if own.uvs.is_empty() {
+            own.uvs = gather(&mesh.uvs, &self.corners);
+        }
+        self.corners = (mesh.positions.len() as u32..).take(self.corners.len()).collect();
+        mesh.append(own);
+    }
+}

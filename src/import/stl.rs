@@ -1,0 +1,210 @@
+//! STL, text and binary. Its facet normals are often wrong and always flat, so they are not used.
+
+use std::io::Read;
+
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+
+use super::context::Context;
+use super::error::{Fault, excerpt, fail};
+use super::text::{self, Statements};
+use super::{limits, polygon};
+use crate::scene::MeshBuilder;
+use crate::scene::weld::{self, Position, Table};
+
+const HEADER_BYTES: usize = 84;
+const FACET_BYTES: usize = 50;
+/// Facets to a batch. A batch and its table stay in a core's own cache.
+const BATCH: usize = 1 << 13;
+
+pub fn promised_count(head: &[u8]) -> Option<u32> {
+    head.get(80..)?.first_chunk().map(|&count| u32::from_le_bytes(count))
+}
+
+pub fn binary_length(facets: u32) -> u64 {
+    HEADER_BYTES as u64 + FACET_BYTES as u64 * u64::from(facets)
+}
+
+pub fn read_binary(context: &mut Context) -> Result<MeshBuilder, Fault> {
+    let (mut reader, mut header) = (context.open()?, [0; HEADER_BYTES]);
+    if reader.read_exact(&mut header).is_err() {
+        fail!("ends at byte {}, within the {HEADER_BYTES} bytes of an STL header", context.length);
+    }
+    let count = checked_count(context, promised_count(&header).unwrap_or(0).into())?;
+    let mut triangles: Vec<[u32; 3]> = bytemuck::zeroed_vec(count);
+    let batches = triangles.chunks_mut(BATCH).enumerate().map(|(index, triangles)| {
+        let mut facets = vec![0; triangles.len() * FACET_BYTES];
+        reader.read_exact(&mut facets).map(|()| (index, triangles, facets))
+    });
+    let weld_facets = |(index, triangles, facets): (usize, &mut [[u32; 3]], Vec<u8>)| {
+        let corner = |bytes: &[u8; 12]| {
+            Vec3::from_array(std::array::from_fn(|axis| f32::from_le_bytes(bytes.as_chunks().0[axis])))
+        };
+        let corners = facets
+            .as_chunks::<FACET_BYTES>()
+            .0
+            .iter()
+            .map(|facet| std::array::from_fn(|i| corner(&facet[12..48].as_chunks().0[i])));
+        (index, weld_batch(corners, triangles))
+    };
+    let mut vertices =
+        batches.par_bridge().map(|batch| batch.map(weld_facets)).collect::<Result<Vec<_>, _>>()?;
+    vertices.sort_unstable_by_key(|&(index, _)| index);
+    Ok(weld_batches(vertices.into_iter().map(|(_, vertices)| vertices).collect(), triangles))
+}
+
+fn checked_count(context: &mut Context, promised: u64) -> Result<usize, Fault> {
+    let body = context.length.saturating_sub(HEADER_BYTES as u64);
+    let (present, is_whole) = (body / FACET_BYTES as u64, body.is_multiple_of(FACET_BYTES as u64));
+    if promised > present {
+        let end = context.length;
+        if promised > limits::TRIANGLES.most {
+            fail!(
+                "promises more triangles than the file can hold: {promised} (past the limit, too), where {end} bytes hold {present}"
+            );
+        }
+        fail!("promises {promised} triangles and ends after {present}, at byte {end}");
+    }
+    // A program that streams its output cannot go back to fill the count in.
+    let count = if promised == 0 && is_whole { present } else { promised };
+    if count < present {
+        context.warn(format!(
+            "the header counts {count} triangles, and the file has room for {present}; the rest is not read"
+        ));
+    }
+    limits::TRIANGLES.check(count).map(|()| count as usize)
+}
+
+pub fn read_text(context: &mut Context) -> Result<MeshBuilder, Fault> {
+    let mut statements = Statements::new(context.open()?)?;
+    let (mut soup, mut last_line) = (TextSoup::default(), 0);
+    while let Some((line, statement)) = statements.next()? {
+        soup.read(statement).map_err(|fault| fault.on_line(line))?;
+        last_line = line;
+    }
+    if !soup.facet.is_empty() || soup.numbers_due > 0 {
+        return Err(Fault::new("ends the file in the middle of a facet").on_line(last_line));
+    }
+    if soup.in_solid && !(soup.waiting.is_empty() && soup.triangles.is_empty()) {
+        context.warn("the file ends without endsolid, so it may be cut short");
+    }
+    soup.flush();
+    Ok(weld_batches(soup.batches, soup.triangles))
+}
+
+/// Text STL, read word by word, since writers break its lines in different places.
+#[derive(Default)]
+struct TextSoup {
+    batches: Vec<Vec<DVec3>>,
+    triangles: Vec<[u32; 3]>,
+    waiting: Vec<[DVec3; 3]>,
+    facet: Vec<DVec3>,
+    numbers_due: usize,
+    in_solid: bool,
+    in_facet: bool,
+}
+
+impl TextSoup {
+    fn read(&mut self, statement: &str) -> Result<(), Fault> {
+        let mut words = text::words(statement).peekable();
+        while let Some(word) = words.next() {
+            let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
+            let starts = |keyword: &str| {
+                word.get(..keyword.len()).is_some_and(|start| start.eq_ignore_ascii_case(keyword))
+            };
+            if let (1.., Some(vertex)) = (self.numbers_due, self.facet.last_mut()) {
+                vertex[3 - self.numbers_due] = text::number(word)?;
+                self.numbers_due -= 1;
+            } else if is("vertex") {
+                self.facet.push(DVec3::ZERO);
+                (self.numbers_due, self.in_facet) = (3, true);
+                limits::POLYGON_CORNERS.check(self.facet.len())?;
+            } else if is("facet") || is("endloop") || is("endfacet") {
+                self.end_facet()?;
+                self.in_facet = false;
+            } else if starts("solid") || starts("endsolid") {
+                self.in_solid = starts("solid");
+                // The name may be any words, but a file on one line goes on after it.
+                while let Some(word) = words.next() {
+                    if word.eq_ignore_ascii_case("facet")
+                        && words.peek().is_some_and(|next| next.eq_ignore_ascii_case("normal"))
+                    {
+                        break;
+                    }
+                }
+            } else if is("end") {
+                self.in_facet = false;
+            } else if self.in_facet {
+                fail!("has '{}' where vertex or endloop should be", excerpt(word));
+            }
+        }
+        Ok(())
+    }
+
+    fn end_facet(&mut self) -> Result<(), Fault> {
+        match self.facet[..] {
+            [] => {}
+            [_] | [_, _] => fail!("ends a facet that has {} of its 3 vertices", self.facet.len()),
+            [a, b, c] => self.add([a, b, c]),
+            _ => {
+                let mut cut = Vec::new();
+                polygon::triangulate(
+                    &self.facet,
+                    &(0..self.facet.len() as u32).collect::<Vec<_>>(),
+                    &mut cut,
+                )?;
+                cut.into_iter()
+                    .for_each(|triangle| self.add(triangle.map(|corner| self.facet[corner as usize])));
+            }
+        }
+        self.facet.clear();
+        limits::TRIANGLES.check(self.triangles.len())
+    }
+
+    fn add(&mut self, triangle: [DVec3; 3]) {
+        self.waiting.push(triangle);
+        if self.waiting.len() == BATCH {
+            self.flush();
+        }
+    }
+
+    fn flush(&mut self) {
+        let start = self.triangles.len();
+        self.triangles.resize(start + self.waiting.len(), [0; 3]);
+        self.batches.push(weld_batch(self.waiting.drain(..), &mut self.triangles[start..]));
+    }
+}
+
+/// Welds within one batch, which removes most repeats cheaply. `triangles` gets indices into the result.
+fn weld_batch<P: Position>(facets: impl Iterator<Item = [P; 3]>, triangles: &mut [[u32; 3]]) -> Vec<P> {
+    let (mut table, mut vertices) = (Table::new(3 * triangles.len()), Vec::with_capacity(triangles.len()));
+    for (corners, triangle) in facets.zip(triangles) {
+        for (corner, index) in corners.into_iter().zip(triangle) {
+            *index = table.find_or_insert(corner, &vertices, vertices.len() as u32);
+            if *index as usize == vertices.len() {
+                vertices.push(corner);
+            }
+        }
+    }
+    vertices
+}
+
+fn weld_batches<P: Position + Into<DVec3>>(
+    batches: Vec<Vec<P>>,
+    mut triangles: Vec<[u32; 3]>,
+) -> MeshBuilder {
+    let starts: Vec<usize> =
+        batches.iter().scan(0, |next, batch| Some(std::mem::replace(next, *next + batch.len()))).collect();
+    let mut vertices = batches.concat();
+    drop(batches);
+    let renumbered = weld::merge(&mut vertices);
+    triangles.par_chunks_mut(BATCH).zip(starts).for_each(|(batch, start)| {
+        batch.as_flattened_mut().iter_mut().for_each(|index| *index = renumbered[start + *index as usize]);
+    });
+    MeshBuilder {
+        positions: vertices.into_par_iter().map(Into::into).collect(),
+        triangles,
+        is_welded: true,
+        ..MeshBuilder::default()
+    }
+}

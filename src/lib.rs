@@ -1,0 +1,57 @@
+//! Every classical planar projection, exact and checked.
+//!
+//! [`camera`] is the maths, and is all that is built with no default features. The feature `render` adds the way
+//! from a file to a picture or a drawing:
+//!
+//! ```
+//! # #[cfg(feature = "render")] {
+//! use monge::camera::{ProjectionName, View};
+//! use monge::{Backend, Model, Renderer, Settings, Style};
+//!
+//! let model = Model::load("assets/house.obj")?;
+//! let mut settings = Settings::default();
+//! settings.style = Style::Outlined;
+//! let camera = View::new(ProjectionName::Isometric).camera(&model.scene, settings.size)?;
+//! let picture = Renderer::new(Backend::Auto)?.render(&model.scene, &camera, &settings)?;
+//! assert_eq!(picture.size(), settings.size);
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+#![warn(missing_docs)]
+// Some crate-private helpers serve only the command line or the window. The full build still reports dead code.
+#![cfg_attr(not(feature = "viewer"), allow(dead_code, unused_imports))]
+
+pub mod camera;
+pub use glam;
+
+// The binary's code. It lives here so that what it shares with the library need not be public.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "render")]
+mod compare;
+#[cfg(feature = "render")]
+mod drawing;
+#[cfg(feature = "render")]
+mod import;
+#[cfg(feature = "render")]
+mod outline;
+#[cfg(feature = "render")]
+mod picture;
+#[cfg(feature = "render")]
+mod render;
+#[cfg(feature = "render")]
+mod scene;
+#[cfg(feature = "viewer")]
+mod viewer;
+
+#[cfg(feature = "render")]
+pub use {
+    compare::{Area, Cause, Comparison, SizeMismatch, Tolerance, compare, diff_picture},
+    drawing::{Drawing, DrawingError, Layout, Paper, Sheet},
+    import::{ImportError, LoadOptions, Model},
+    picture::{Colour, DepthMap, Picture, PictureError},
+    render::{Backend, Hidden, RenderError, Renderer, Samples, Settings, Style},
+    scene::{Material, Mesh, MeshError, Scene},
+};

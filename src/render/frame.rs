@@ -1,0 +1,199 @@
+//! What a frame is: the one description that both renderers draw.
+//!
+//! Layers go down in this order: `under`, opaque triangles, points, `translucent`, the wireframe, `over`.
+
+use glam::{DMat4, DVec2, DVec3, Vec3, Vec4, Vec4Swizzles};
+use rayon::prelude::*;
+
+use super::{RenderError, Settings, Style};
+use crate::camera::Camera;
+use crate::outline::{Lines, Role};
+use crate::picture::Colour;
+use crate::scene::{Alpha, Mesh, Part, Scene};
+
+/// The share of its alpha that a surface keeps outside an observed camera's view volume.
+pub const DIMMED: f32 = 0.25;
+
+/// What a frame's pixels hold.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Output {
+    Colour,
+    /// The bits of an f32: the distance along −z of the nearest triangle or point, at the pixel's centre.
+    Distance,
+}
+
+/// A straight line with round ends, in pixels.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Stroke {
+    pub ends: [DVec2; 2],
+    pub colour: Colour,
+    pub width_px: f64,
+}
+
+/// A triangle, line or point, by its instance and its index in that instance's mesh.
+#[derive(Debug, Clone, Copy)]
+pub struct Item {
+    pub instance: u32,
+    pub index: u32,
+}
+
+/// Lambert lights that travel with the camera. Directions are in view space and lead to the light.
+#[derive(Debug, Clone, Copy)]
+pub struct Lights {
+    /// Each direction is as long as its light is strong.
+    pub key: Vec3,
+    pub fill: Vec3,
+    /// It shines along each point's own projector.
+    pub head: f32,
+    pub ambient: f32,
+}
+
+pub struct Frame<'a> {
+    pub scene: &'a Scene,
+    /// In f64 and OpenGL's convention.
+    pub camera: Camera,
+    pub settings: Settings,
+    pub output: Output,
+    pub lights: Lights,
+    pub under: Vec<Stroke>,
+    /// Triangles that blend, from back to front.
+    pub translucent: Vec<Item>,
+    pub over: Vec<Stroke>,
+    /// Another camera's projection from this view space. What it would clip fades into the background.
+    pub observed_clip_from_view: Option<DMat4>,
+}
+
+impl<'a> Frame<'a> {
+    pub fn new(
+        scene: &'a Scene,
+        camera: &Camera,
+        settings: &Settings,
+        output: Output,
+    ) -> Result<Self, RenderError> {
+        settings.validate()?;
+        if output == Output::Colour {
+            Self::prepare(scene, settings.style);
+        }
+        let mut frame = Self {
+            scene,
+            camera: *camera,
+            settings: *settings,
+            output,
+            lights: Lights::new(camera),
+            under: Vec::new(),
+            translucent: Vec::new(),
+            over: Vec::new(),
+            observed_clip_from_view: None,
+        };
+        if output == Output::Colour {
+            frame.translucent = frame.sorted_translucent();
+            frame.over = strokes(scene, camera, settings);
+        }
+        Ok(frame)
+    }
+
+    /// Works out the normals and edges that a style needs, which its first frame would otherwise wait for.
+    pub fn prepare(scene: &Scene, style: Style) {
+        scene.batches().collect::<Vec<_>>().par_iter().for_each(|(_, batch)| {
+            let mesh = &batch[0].mesh;
+            let edges = || (style.has_outlines() || style == Style::Wireframe).then(|| mesh.edges());
+            rayon::join(|| style.needs_normals().then(|| mesh.shading()), edges);
+        });
+    }
+
+    pub fn samples(&self) -> u32 {
+        if self.output == Output::Colour { self.settings.samples as u32 } else { 1 }
+    }
+
+    pub fn needs_normals(&self) -> bool {
+        self.output == Output::Colour && self.settings.style.needs_normals()
+    }
+
+    pub fn draws_surfaces(&self) -> bool {
+        self.output == Output::Distance || self.settings.style.has_surfaces()
+    }
+
+    /// Whether points are drawn against the depth buffer. The style `Lines` has them among its strokes.
+    pub fn draws_points(&self) -> bool {
+        self.output == Output::Distance || self.settings.style != Style::Lines
+    }
+
+    pub fn draws_wireframe(&self) -> bool {
+        self.output == Output::Colour && self.settings.style == Style::Wireframe
+    }
+
+    pub fn blends(&self, part: &Part) -> bool {
+        part.material.alpha == Alpha::Blend
+            && self.output == Output::Colour
+            && self.settings.style != Style::Normals
+    }
+
+    /// The linear colour that multiplies a part's vertex colours and texture.
+    pub fn base_colour(&self, mesh: &Mesh, part: &Part) -> Vec4 {
+        part.material.colour.unwrap_or_else(|| {
+            if mesh.is_painted(part) { Vec4::ONE } else { self.settings.surface_colour().to_linear() }
+        })
+    }
+
+    fn sorted_translucent(&self) -> Vec<Item> {
+        let mut found = Vec::new();
+        for (instance, placed) in (0..).zip(&self.scene.instances).filter(|_| self.draws_surfaces()) {
+            for part in placed.mesh.parts.iter().filter(|part| self.blends(part)) {
+                let z_row = (self.camera.view_from_world() * placed.world_from_object).row(2);
+                let z = |face| z_row.dot((placed.mesh.corners(face).iter().sum::<DVec3>() / 3.0).extend(1.0));
+                found.extend(
+                    part.triangles.clone().map(|face| (z(face), Item { instance, index: face as u32 })),
+                );
+            }
+        }
+        found.par_sort_by(|a, b| a.0.total_cmp(&b.0));
+        found.into_iter().map(|(_, item)| item).collect()
+    }
+}
+
+impl Lights {
+    /// The lights stand around the projector through the picture's middle, so that oblique and shifted views are
+    /// lit as straight ones are. The three faces of a cube get three different tones.
+    fn new(camera: &Camera) -> Self {
+        let (middle, centre) =
+            (camera.clip_from_view().inverse().project_point3(DVec3::NEG_Z), camera.centre_in_view());
+        let back = (centre.xyz() - middle * centre.w).normalize_or(DVec3::Z);
+        let right = DVec3::Y.cross(back).normalize_or(DVec3::X);
+        let toward =
+            |x: f64, y: f64, z: f64| (right * x + back.cross(right) * y + back * z).normalize().as_vec3();
+        Self {
+            key: toward(-0.5, 0.7, 0.55) * 0.68,
+            fill: toward(0.85, -0.15, 0.4) * 0.11,
+            head: 0.3,
+            ambient: 0.14,
+        }
+    }
+}
+
+/// The style's outlines and the model's own lines, where they are visible.
+fn strokes(scene: &Scene, camera: &Camera, settings: &Settings) -> Vec<Stroke> {
+    let style = settings.style;
+    if style == Style::Wireframe || !(style.has_outlines() || scene.line_count() > 0) {
+        return Vec::new();
+    }
+    let (wanted, ink, width_px) = (settings.wanted_lines(), settings.ink(), settings.line_width_px());
+    let stroke = |ends, role| match role {
+        Role::Line(colour) => Stroke { ends, colour: settings.mark_colour(colour), width_px },
+        Role::Point(colour) => {
+            Stroke { ends, colour: settings.mark_colour(colour), width_px: settings.point_size }
+        }
+        Role::Outline | Role::Crease => Stroke { ends, colour: ink, width_px },
+        Role::Hidden => {
+            Stroke { ends, colour: ink, width_px: settings.even((width_px * 0.6).max(width_px.min(1.0))) }
+        }
+    };
+    let lines = Lines::find(scene, camera, settings.size, wanted);
+    let visible = lines.segments.iter().filter(|segment| segment.role != Role::Hidden);
+    let mut strokes: Vec<_> = visible.map(|segment| stroke(segment.ends, segment.role)).collect();
+    if wanted.hidden {
+        let hidden = lines.into_polylines().into_iter().filter(|line| line.role == Role::Hidden);
+        let dashes = hidden.flat_map(|line| line.dashes(5.0 * width_px.max(1.0), 3.5 * width_px.max(1.0)));
+        strokes.splice(..0, dashes.map(|ends| stroke(ends, Role::Hidden)));
+    }
+    strokes
+}

@@ -1,0 +1,73 @@
+//! The textures that a pass draws into.
+
+use wgpu::{Device, Texture, TextureUsages, TextureView};
+
+use super::pipelines::{DEPTH_FORMAT, PassKind, target_format};
+use super::upload::texture_descriptor;
+use crate::camera::{DepthMode, Size};
+use crate::picture::{Colour, srgb};
+use crate::render::frame::Output;
+
+pub struct Targets {
+    pub kind: PassKind,
+    pub size: Size,
+    /// The finished picture, with one sample a pixel.
+    pub result: Texture,
+    result_view: TextureView,
+    multisampled: Option<TextureView>,
+    depth: TextureView,
+}
+
+impl Targets {
+    pub fn new(device: &Device, kind: PassKind, size: Size) -> Self {
+        // Only what is needed: on OpenGL a multisampled depth texture that can also be bound draws nothing.
+        let attachment = |format, sample_count, usage| {
+            let descriptor = texture_descriptor(size, format, TextureUsages::RENDER_ATTACHMENT | usage);
+            device.create_texture(&wgpu::TextureDescriptor { sample_count, ..descriptor })
+        };
+        let scratch = |format| {
+            attachment(format, kind.samples, TextureUsages::empty()).create_view(&Default::default())
+        };
+        let result = attachment(target_format(kind.output), 1, TextureUsages::COPY_SRC);
+        Self {
+            kind,
+            size,
+            result_view: result.create_view(&Default::default()),
+            result,
+            multisampled: (kind.samples > 1).then(|| scratch(target_format(kind.output))),
+            depth: scratch(DEPTH_FORMAT),
+        }
+    }
+
+    pub fn begin<'a>(
+        &self,
+        encoder: &'a mut wgpu::CommandEncoder,
+        background: Colour,
+    ) -> wgpu::RenderPass<'a> {
+        let [r, g, b, a] = match self.kind.output {
+            Output::Colour => srgb::premultiply(background.to_linear()).as_dvec4().to_array(),
+            Output::Distance => [f64::from(f32::INFINITY.to_bits()); 4],
+        };
+        let far = if self.kind.depth_mode == DepthMode::Standard { 1.0 } else { 0.0 };
+        encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                view: self.multisampled.as_ref().unwrap_or(&self.result_view),
+                depth_slice: None,
+                resolve_target: self.multisampled.as_ref().map(|_| &self.result_view),
+                ops: wgpu::Operations {
+                    load: wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }),
+                    store: wgpu::StoreOp::Store,
+                },
+            })],
+            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+                view: &self.depth,
+                depth_ops: Some(wgpu::Operations {
+                    load: wgpu::LoadOp::Clear(far),
+                    store: wgpu::StoreOp::Discard,
+                }),
+                stencil_ops: None,
+            }),
+            ..Default::default()
+        })
+    }
+}

@@ -1,0 +1,164 @@
+//! The one place where matrices go from f64 and OpenGL's convention to f32 and wgpu's.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DMat3, DMat4, DVec3, DVec4, Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
+
+use super::Region;
+use crate::camera::{DepthMode, Viewport};
+use crate::render::frame::{DIMMED, Frame};
+use crate::scene::{self, Mesh, cofactors};
+
+/// Turns OpenGL's projection matrix into wgpu's. Tests put wrong ones in its place.
+pub type Conversion = fn(DMat4, DepthMode) -> DMat4;
+
+pub fn convert(clip_from_view: DMat4, mode: DepthMode) -> DMat4 {
+    mode.wgpu_from_gl() * clip_from_view
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Camera {
+    clip_from_view: Mat4,
+    view_from_world: Mat4,
+    observed_clip_from_view: Mat4,
+    centre: Vec4,
+    distance_from_view: Vec4,
+    background: Vec4,
+    key: Vec3,
+    head: f32,
+    fill: Vec3,
+    ambient: f32,
+    half_size_px: Vec2,
+    dimmed: f32,
+    padding: f32,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+pub struct Draw {
+    pub clip_from_object: Mat4,
+    pub distance_from_object: Vec4,
+    pub colour: Vec4,
+    pub alpha_cutoff: f32,
+    pub width_px: f32,
+    pub padding: [f32; 2],
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Instance {
+    world_from_object_rows: [[f32; 4]; 3],
+    view_from_normal: [f32; 9],
+}
+
+/// A vertex buffer holds positions relative to the middle of their mesh, in units of its size.
+pub fn object_from_stored(mesh: &Mesh) -> DMat4 {
+    DMat4::from_translation(mesh.bounds.centre()) * DMat4::from_scale(DVec3::splat(mesh.bounds.scale()))
+}
+
+/// A frame's spaces as the shaders see them: moved to an anchor at the scene's front and shrunk to its size.
+/// The large numbers cancel here, in f64, and the shaders get small ones.
+pub struct Spaces<'a> {
+    frame: &'a Frame<'a>,
+    region: Region,
+    near_world_from_world: DMat4,
+    view_from_near_view: DMat4,
+    /// In wgpu's convention, and cropped to the region.
+    clip_from_view: DMat4,
+    /// −1 if the projection mirrors, which changes the winding of every triangle.
+    normal_sign: f64,
+}
+
+impl<'a> Spaces<'a> {
+    pub fn new(frame: &'a Frame<'a>, region: Region, conversion: Conversion) -> Self {
+        let (camera, bounds) = (frame.camera, frame.scene.bounds());
+        let in_view = bounds.transformed(camera.view_from_world());
+        let front = if camera.is_parallel() { in_view.max.z } else { in_view.max.z.min(0.0) };
+        let anchor = if bounds.is_empty() {
+            DVec3::ZERO
+        } else {
+            DVec3::ZERO.clamp(in_view.min, in_view.max).with_z(front)
+        };
+        let from_near =
+            |origin| DMat4::from_translation(origin) * DMat4::from_scale(DVec3::splat(bounds.scale()));
+        let to_near = |origin: DVec3| {
+            DMat4::from_scale(DVec3::splat(1.0 / bounds.scale())) * DMat4::from_translation(-origin)
+        };
+        Self {
+            frame,
+            region,
+            near_world_from_world: to_near(camera.view_from_world().inverse().transform_point3(anchor)),
+            view_from_near_view: from_near(anchor),
+            clip_from_view: crop(frame, region)
+                * conversion(camera.clip_from_view(), frame.settings.depth_mode),
+            normal_sign: -camera.clip_from_view().determinant().signum(),
+        }
+    }
+
+    pub fn camera(&self) -> Camera {
+        let (frame, lights) = (self.frame, self.frame.lights);
+        let centre = self.view_from_near_view.inverse() * frame.camera.centre_in_view();
+        Camera {
+            clip_from_view: narrow_projective(self.clip_from_view * self.view_from_near_view),
+            view_from_world: DMat4::from_mat3(DMat3::from_mat4(frame.camera.view_from_world())).as_mat4(),
+            observed_clip_from_view: narrow_projective(
+                frame.observed_clip_from_view.unwrap_or_default() * self.view_from_near_view,
+            ),
+            centre: (centre / centre.abs().max_element()).as_vec4(),
+            distance_from_view: -self.view_from_near_view.row(2).as_vec4(),
+            background: frame.settings.background.to_linear(),
+            key: lights.key,
+            head: lights.head,
+            fill: lights.fill,
+            ambient: lights.ambient,
+            half_size_px: self.region.size.as_dvec2().as_vec2() / 2.0,
+            dimmed: DIMMED,
+            padding: 0.0,
+        }
+    }
+
+    pub fn instance(&self, instance: &scene::Instance) -> Instance {
+        let model =
+            self.near_world_from_world * (instance.world_from_object * object_from_stored(&instance.mesh));
+        let normals =
+            cofactors(self.frame.camera.view_from_world() * instance.world_from_object).to_cols_array();
+        let scale = self.normal_sign
+            / normals.iter().fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.abs()));
+        Instance {
+            world_from_object_rows: [0, 1, 2].map(|row| model.row(row).as_vec4().to_array()),
+            view_from_normal: normals.map(|entry| (entry * scale) as f32),
+        }
+    }
+
+    /// The matrices for an instance's lines and points.
+    pub fn marks(&self, instance: &scene::Instance) -> Draw {
+        let view_from_stored = self.frame.camera.view_from_world()
+            * instance.world_from_object
+            * object_from_stored(&instance.mesh);
+        Draw {
+            clip_from_object: narrow_projective(self.clip_from_view * view_from_stored),
+            distance_from_object: -view_from_stored.row(2).as_vec4(),
+            ..Draw::default()
+        }
+    }
+
+    /// The matrix for strokes that are given in pixels, halfway through the depth range.
+    pub fn overlay(&self) -> Draw {
+        let ndc_from_pixel = Viewport::new(self.frame.settings.size).pixel_from_ndc().inverse();
+        let mut clip_from_pixel = crop(self.frame, self.region) * ndc_from_pixel;
+        clip_from_pixel.w_axis.z = 0.5;
+        Draw { clip_from_object: clip_from_pixel.as_mat4(), width_px: 1.0, ..Draw::default() }
+    }
+}
+
+/// Stretches the region's part of clip space over the whole of it.
+fn crop(frame: &Frame, region: Region) -> DMat4 {
+    let viewport = Viewport::new(region.size).offset(region.origin.as_dvec2());
+    viewport.pixel_from_ndc().inverse() * Viewport::new(frame.settings.size).pixel_from_ndc()
+}
+
+/// Any positive multiple of a projective matrix is as good, so take the one that keeps w near 1.
+fn narrow_projective(matrix: DMat4) -> Mat4 {
+    let w_row: DVec4 = matrix.row(3);
+    (matrix / w_row.xyz().length().max(w_row.w.abs())).as_mat4()
+}

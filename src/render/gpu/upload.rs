@@ -1,0 +1,251 @@
+//! Meshes and textures on the device. Each is kept for as long as some scene holds it.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::ops::Range;
+use std::sync::{Arc, Weak};
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec3, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
+use wgpu::util::DeviceExt;
+use wgpu::{BindGroup, Buffer, BufferUsages, Device, Queue};
+
+use super::uniforms::object_from_stored;
+use crate::camera::Size;
+use crate::picture::{Colour, Picture};
+use crate::scene::{Mesh, Sampler, Texture, Wrap};
+
+/// Values made from shared things, found again by the thing's address. The weak pointer keeps it from reuse.
+pub struct Cache<T, K, V>(HashMap<(usize, K), (Weak<T>, V)>);
+
+impl<T, K: Hash + Eq, V: Clone> Cache<T, K, V> {
+    pub fn new() -> Self {
+        Self(HashMap::new())
+    }
+
+    pub fn get(&mut self, source: &Arc<T>, key: K, make: impl FnOnce() -> V) -> V {
+        self.0
+            .entry((Arc::as_ptr(source).addr(), key))
+            .or_insert_with(|| (Arc::downgrade(source), make()))
+            .1
+            .clone()
+    }
+
+    pub fn forget_dropped(&mut self) {
+        self.0.retain(|_, (source, _)| source.strong_count() > 0);
+    }
+}
+
+/// A run of a mesh's triangles. A mesh has more than one only if it is past the adapter's buffer limit.
+pub struct Piece {
+    pub faces: Range<usize>,
+    pub vertices: Buffer,
+    /// Vertex colours and texture coordinates.
+    pub paint: Option<Buffer>,
+    /// `None` if every corner has a vertex of its own.
+    pub indices: Option<Buffer>,
+}
+
+/// The struct of this name in stroke.wgsl.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Segment {
+    pub ends: [Vec3; 2],
+    pub colour: [u8; 4],
+    pub width: f32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Marks {
+    Points,
+    Wireframe,
+}
+
+pub struct Uploader {
+    pub device: Device,
+    pub queue: Queue,
+    pub max_buffer_bytes: usize,
+    pub max_texture_side: u32,
+}
+
+impl Uploader {
+    pub fn buffer<T: Pod>(&self, usage: BufferUsages, contents: &[T]) -> Buffer {
+        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+            label: None,
+            contents: bytemuck::cast_slice(contents),
+            usage,
+        })
+    }
+
+    fn vertex_buffer<T: Pod + Send>(
+        &self,
+        count: usize,
+        vertex: impl Fn(usize) -> T + Sync + Send,
+    ) -> Buffer {
+        self.buffer(
+            BufferUsages::VERTEX,
+            &(0..count).into_par_iter().with_min_len(4096).map(vertex).collect::<Vec<_>>(),
+        )
+    }
+
+    pub fn surfaces(&self, mesh: &Mesh, with_normals: bool) -> Arc<[Piece]> {
+        const VERTEX_BYTES: usize = size_of::<[f32; 6]>();
+        let shading = with_normals.then(|| mesh.shading());
+        let (triangles, copies) = shading
+            .map_or((&mesh.triangles[..], &[][..]), |shading| (shading.triangles(mesh), &shading.copies));
+        let original = |vertex: usize| {
+            vertex.checked_sub(mesh.positions.len()).map_or(vertex, |copy| copies[copy] as usize)
+        };
+        let stored = storer(mesh);
+        let geometry = |vertex: usize| {
+            [
+                stored(mesh.positions[original(vertex)]),
+                shading.map_or(Vec3::ZERO, |shading| shading.normals[vertex]),
+            ]
+        };
+        let paint = |vertex: usize| {
+            let [red, green, blue, alpha] =
+                mesh.colours.get(original(vertex)).unwrap_or(&Vec4::ONE).to_array();
+            let uv = mesh.uvs.get(original(vertex)).unwrap_or(&Vec2::ZERO);
+            [red, green, blue, alpha, uv.x, uv.y]
+        };
+        let painted = mesh.parts.iter().any(|part| mesh.is_painted(part));
+
+        let count = mesh.positions.len() + copies.len();
+        if (count * VERTEX_BYTES).max(size_of_val(triangles)) <= self.max_buffer_bytes {
+            return Arc::new([Piece {
+                faces: 0..triangles.len(),
+                vertices: self.vertex_buffer(count, geometry),
+                paint: painted.then(|| self.vertex_buffer(count, paint)),
+                indices: Some(self.buffer(BufferUsages::INDEX, triangles)),
+            }]);
+        }
+        let piece = |faces: Range<usize>| {
+            let corners = triangles[faces.clone()].as_flattened();
+            Piece {
+                faces,
+                vertices: self.vertex_buffer(corners.len(), |corner| geometry(corners[corner] as usize)),
+                paint: painted
+                    .then(|| self.vertex_buffer(corners.len(), |corner| paint(corners[corner] as usize))),
+                indices: None,
+            }
+        };
+        self.runs(triangles.len(), 3 * VERTEX_BYTES).map(piece).collect()
+    }
+
+    /// Splits `count` things into runs that each fit a buffer.
+    pub fn runs(&self, count: usize, bytes_each: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+        let most = self.max_buffer_bytes / bytes_each;
+        (0..count).step_by(most).map(move |start| start..count.min(start + most))
+    }
+
+    pub fn segments(&self, segments: &[Segment]) -> Arc<[Buffer]> {
+        self.runs(segments.len(), size_of::<Segment>())
+            .map(|run| self.buffer(BufferUsages::VERTEX, &segments[run]))
+            .collect()
+    }
+
+    pub fn marks(&self, mesh: &Mesh, marks: Marks) -> Arc<[Buffer]> {
+        let stored = storer(mesh);
+        let segment = |ends: [u32; 2], colour: Option<Colour>| Segment {
+            ends: ends.map(|vertex| stored(mesh.positions[vertex as usize])),
+            colour: colour.unwrap_or(Colour::TRANSPARENT).0,
+            width: 1.0,
+        };
+        let segments: Vec<_> = match marks {
+            Marks::Wireframe => mesh
+                .edges()
+                .iter()
+                .map(|edge| &edge.ends)
+                .chain(&mesh.lines)
+                .map(|&ends| segment(ends, None))
+                .collect(),
+            Marks::Points => (mesh.parts.iter())
+                .flat_map(|part| {
+                    mesh.points[part.points.clone()]
+                        .iter()
+                        .map(|&point| segment([point; 2], mesh.mark_colour(part, &[point])))
+                })
+                .collect(),
+        };
+        self.segments(&segments)
+    }
+
+    /// A texture past the adapter's limit starts at the first mip level that fits.
+    pub fn texture(&self, layout: &wgpu::BindGroupLayout, texture: &Texture, sampler: Sampler) -> BindGroup {
+        let mut levels = texture.levels();
+        levels.retain(|level| level.size.width.max(level.size.height) <= self.max_texture_side);
+        let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
+        let descriptor = texture_descriptor(levels[0].size, wgpu::TextureFormat::Rgba8UnormSrgb, usage);
+        let texels: Vec<_> = levels.iter().map(|level| level.pixels.as_flattened()).collect();
+        let texture = self.device.create_texture_with_data(
+            &self.queue,
+            &wgpu::TextureDescriptor { mip_level_count: levels.len() as u32, ..descriptor },
+            wgpu::util::TextureDataOrder::LayerMajor,
+            &texels.concat(),
+        );
+        let [address_mode_u, address_mode_v] = sampler.wrap.map(|wrap| match wrap {
+            Wrap::Repeat => wgpu::AddressMode::Repeat,
+            Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
+            Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
+        });
+        let sampler = self.device.create_sampler(&wgpu::SamplerDescriptor {
+            address_mode_u,
+            address_mode_v,
+            mag_filter: wgpu::FilterMode::Linear,
+            min_filter: wgpu::FilterMode::Linear,
+            mipmap_filter: wgpu::MipmapFilterMode::Linear,
+            ..Default::default()
+        });
+        let view = texture.create_view(&Default::default());
+        self.bind_group(
+            layout,
+            [wgpu::BindingResource::TextureView(&view), wgpu::BindingResource::Sampler(&sampler)],
+        )
+    }
+
+    pub fn bind_group(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        resources: [wgpu::BindingResource; 2],
+    ) -> BindGroup {
+        let entries: Vec<_> = (0..)
+            .zip(resources)
+            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
+            .collect();
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+    }
+}
+
+fn storer(mesh: &Mesh) -> impl Fn(DVec3) -> Vec3 + Sync + use<> {
+    let object_from_stored = object_from_stored(mesh);
+    let (origin, shrink) = (object_from_stored.w_axis.truncate(), 1.0 / object_from_stored.x_axis.x);
+    move |position| ((position - origin) * shrink).as_vec3()
+}
+
+/// What is bound where a mesh has vertex colours and no texture.
+pub fn white_texture() -> Arc<Texture> {
+    Arc::new(Texture::new(Picture::from_fn(Size::new(1, 1), |_, _| Colour::WHITE.0)))
+}
+
+pub fn extent(size: Size) -> wgpu::Extent3d {
+    wgpu::Extent3d { width: size.width, height: size.height, depth_or_array_layers: 1 }
+}
+
+pub fn texture_descriptor(
+    size: Size,
+    format: wgpu::TextureFormat,
+    usage: wgpu::TextureUsages,
+) -> wgpu::TextureDescriptor<'static> {
+    wgpu::TextureDescriptor {
+        label: None,
+        size: extent(size),
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage,
+        view_formats: &[],
+    }
+}

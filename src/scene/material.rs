@@ -1,0 +1,60 @@
+use std::sync::Arc;
+
+use glam::Vec4;
+
+use super::Texture;
+use crate::picture::Colour;
+
+/// How a surface looks. The default takes its colour from the render settings.
+#[derive(Debug, Clone, Default)]
+pub struct Material {
+    /// Linear, with straight alpha. It multiplies the vertex colours and the texture.
+    pub(crate) colour: Option<Vec4>,
+    pub(crate) texture: Option<(Arc<Texture>, Sampler)>,
+    pub(crate) alpha: Alpha,
+    pub(crate) unlit: bool,
+}
+
+impl Material {
+    /// A matt surface, which is translucent if `colour` is.
+    pub fn new(colour: Colour) -> Self {
+        let alpha = if colour.0[3] < 255 { Alpha::Blend } else { Alpha::Opaque };
+        Self { colour: Some(colour.to_linear()), alpha, ..Self::default() }
+    }
+}
+
+/// What alpha means, as in glTF.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub enum Alpha {
+    #[default]
+    Opaque,
+    /// Opaque from this alpha up, and absent below it.
+    Mask(f32),
+    Blend,
+}
+
+impl Alpha {
+    /// The alpha below which there is no surface.
+    pub fn cutoff(self) -> Option<f32> {
+        match self {
+            Self::Opaque => None,
+            Self::Mask(cutoff) => Some(cutoff),
+            Self::Blend => Some(0.5 / 255.0),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+pub struct Sampler {
+    pub wrap: [Wrap; 2],
+    /// Magnified texels stay square, as pixel art wants.
+    pub nearest: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+pub enum Wrap {
+    #[default]
+    Repeat,
+    Mirror,
+    Clamp,
+}

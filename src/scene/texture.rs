@@ -1,0 +1,55 @@
+use std::sync::OnceLock;
+
+use glam::Vec4;
+use rayon::prelude::*;
+
+use crate::camera::Size;
+use crate::picture::{Picture, srgb};
+
+/// A picture and its mip levels. (0, 0) is its top left corner.
+#[derive(Debug)]
+pub struct Texture {
+    full: Picture,
+    smaller: OnceLock<Vec<Picture>>,
+}
+
+impl Texture {
+    pub fn new(picture: Picture) -> Self {
+        Self { full: picture, smaller: OnceLock::new() }
+    }
+
+    pub fn has_alpha(&self) -> bool {
+        self.full.pixels.iter().any(|pixel| pixel[3] < 255)
+    }
+
+    /// From the picture itself down to a single texel.
+    pub fn levels(&self) -> Vec<&Picture> {
+        let smaller =
+            super::mesh::cached(&self.smaller, || std::iter::successors(halve(&self.full), halve).collect());
+        std::iter::once(&self.full).chain(smaller).collect()
+    }
+}
+
+/// Averages in linear light, weighted by alpha so that the colour of empty texels does not bleed in.
+fn halve(picture: &Picture) -> Option<Picture> {
+    let from = picture.size;
+    let size = Size::new((from.width / 2).max(1), (from.height / 2).max(1));
+    let tables = &*srgb::TABLES;
+    let texel = |index: usize| {
+        let (x, y) = (index as u32 % size.width, index as u32 / size.width);
+        let (mut plain, mut weighted, mut count) = (Vec4::ZERO, Vec4::ZERO, 0.0);
+        for row in y * from.height / size.height..(y + 1) * from.height / size.height {
+            for column in x * from.width / size.width..(x + 1) * from.width / size.width {
+                let colour = tables.decode(picture.pixel(column, row));
+                (plain, weighted, count) =
+                    (plain + colour, weighted + srgb::premultiply(colour), count + 1.0);
+            }
+        }
+        tables.encode(if weighted.w > 0.0 {
+            (weighted / weighted.w).with_w(weighted.w / count)
+        } else {
+            plain / count
+        })
+    };
+    (size != from).then(|| Picture { size, pixels: (0..size.area()).into_par_iter().map(texel).collect() })
+}

@@ -1,0 +1,3 @@
+pub fn run(_: crate::cli::ViewArgs) -> anyhow::Result<()> {
+    Ok(())
+}
