@@ -36,6 +36,9 @@ pub struct Ray {
 }
 
 impl Camera {
+    pub(crate) const IDENTITY: Self =
+        Self { view_from_world: DMat4::IDENTITY, clip_from_view: DMat4::IDENTITY };
+
     /// Takes any pair of matrices that has an inverse, so also those of another engine.
     pub fn new(view_from_world: DMat4, clip_from_view: DMat4) -> Result<Self, CameraError> {
         finite("every entry of the view matrix", &view_from_world.to_cols_array())?;
@@ -88,7 +91,7 @@ impl Camera {
     /// For any point p, `centre.xyz − p·centre.w` runs along its projector toward the viewer.
     pub fn centre_in_view(&self) -> DVec4 {
         let centre = self.clip_from_view.inverse() * DVec4::NEG_Z;
-        if self.is_parallel() { centre.xyz().normalize().extend(0.0) } else { centre / centre.w }
+        if self.is_parallel() { centre.xyz().normalize().extend(0.0) } else { centre / centre.w.abs() }
     }
 
     /// `gluProject`: the pixel coordinates and depth of a world point.

@@ -1,6 +1,6 @@
 //! Cameras as JSON: those that Monge saves, and the bare matrices of another engine.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use glam::{DMat4, DVec2, DVec4};
@@ -21,6 +21,7 @@ const CONVENTIONS: [(&str, Option<DepthMode>); 3] = [
 
 #[derive(Debug, Clone)]
 pub struct CameraFile {
+    pub path: PathBuf,
     pub camera: Camera,
     pub model: DMat4,
     pub size: Option<Size>,
@@ -57,10 +58,10 @@ impl CameraFile {
     pub fn read(path: &Path) -> Result<Self> {
         let bytes =
             std::fs::read(path).with_context(|| format!("cannot read the camera {}", path.display()))?;
-        Self::parse(&bytes).with_context(|| path.display().to_string())
+        Self::parse(path, &bytes).with_context(|| path.display().to_string())
     }
 
-    fn parse(bytes: &[u8]) -> Result<Self> {
+    fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
         let file: Value = serde_json::from_str(text::decode(bytes).trim_end_matches(['\0', '\u{1a}']))
             .context("not valid JSON")?;
         ensure!(file.is_object(), "a camera is one JSON object, with \"view\" and \"projection_gl\"");
@@ -103,6 +104,7 @@ impl CameraFile {
             "the \"model\" matrix must end in the row 0, 0, 0, 1; is it transposed?"
         );
         Ok(Self {
+            path: path.to_owned(),
             camera,
             model,
             size,
@@ -113,15 +115,13 @@ impl CameraFile {
 
     /// A camera that knows its size shows more at another aspect. Bare matrices stretch, as in their own engine.
     pub fn camera_at(&self, size: Size) -> Result<Camera, CameraError> {
-        self.size.map_or(Ok(self.camera), |saved| widened(&self.camera, saved, size))
+        let ratio = self.size.unwrap_or(size).aspect() / size.aspect();
+        let squeeze = DVec2::new(ratio, 1.0 / ratio).min(DVec2::ONE);
+        Camera::new(
+            self.camera.view_from_world(),
+            DMat4::from_scale(squeeze.extend(1.0)) * self.camera.clip_from_view(),
+        )
     }
-}
-
-/// The camera for a picture of another aspect, which shows all that it did before.
-pub fn widened(camera: &Camera, from: Size, to: Size) -> Result<Camera, CameraError> {
-    let ratio = from.aspect() / to.aspect();
-    let squeeze = DVec2::new(ratio, 1.0 / ratio).min(DVec2::ONE);
-    Camera::new(camera.view_from_world(), DMat4::from_scale(squeeze.extend(1.0)) * camera.clip_from_view())
 }
 
 /// Four rows of four numbers, or the sixteen in one list.

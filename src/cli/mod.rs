@@ -12,7 +12,7 @@ mod render;
 pub(crate) mod samples;
 mod sheet;
 pub(crate) mod terminal;
-mod timings;
+pub(crate) mod timings;
 mod verify;
 
 use std::ffi::OsString;

@@ -100,6 +100,11 @@ impl Plan {
         Ok(plan)
     }
 
+    /// The same plan for a picture that must have this size.
+    pub fn at_size(&self, size: Size) -> Self {
+        Self { settings: Settings { size, ..self.settings }, size: Some(size), ..self.clone() }
+    }
+
     pub fn dpi(&self) -> f64 {
         self.scale.dpi.unwrap_or(96.0)
     }

@@ -5,20 +5,26 @@ use std::time::{Duration, Instant};
 
 use super::terminal;
 
-static STAGES: Mutex<Vec<(&str, Duration)>> = Mutex::new(Vec::new());
+/// Each stage's name, time and number of runs.
+static STAGES: Mutex<Vec<(&str, Duration, u32)>> = Mutex::new(Vec::new());
 
 pub fn time<T>(stage: &'static str, work: impl FnOnce() -> T) -> T {
     let (start, result) = (Instant::now(), work());
-    let mut stages = STAGES.lock().unwrap_or_else(PoisonError::into_inner);
-    match stages.iter_mut().find(|(name, _)| *name == stage) {
-        Some((_, total)) => *total += start.elapsed(),
-        None => stages.push((stage, start.elapsed())),
-    }
+    add(stage, start.elapsed());
     result
 }
 
+pub fn add(stage: &'static str, took: Duration) {
+    let mut stages = STAGES.lock().unwrap_or_else(PoisonError::into_inner);
+    match stages.iter_mut().find(|(name, ..)| *name == stage) {
+        Some((_, total, runs)) => (*total, *runs) = (*total + took, *runs + 1),
+        None => stages.push((stage, took, 1)),
+    }
+}
+
 pub fn report() {
-    for (stage, total) in STAGES.lock().unwrap_or_else(PoisonError::into_inner).iter() {
-        terminal::notice("timing", format_args!("{stage:<13}{:>10.1} ms", total.as_secs_f64() * 1e3));
+    for (stage, total, runs) in STAGES.lock().unwrap_or_else(PoisonError::into_inner).iter() {
+        let runs = if *runs > 1 { format!(" in {runs} runs") } else { String::new() };
+        terminal::notice("timing", format_args!("{stage:<13}{:>10.1} ms{runs}", total.as_secs_f64() * 1e3));
     }
 }

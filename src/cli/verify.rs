@@ -157,23 +157,17 @@ impl Run<'_> {
                 },
             )
         };
+        let middle = dvec3(40.0, 25.0, 25.0);
         let cut = vec![
             inside(
                 "near-plane-cut",
                 ProjectionName::Perspective,
-                dvec3(7.0, 6.0, 11.0),
-                dvec3(0.0, 2.0, 0.0),
-                10.3,
-                16.1,
+                dvec3(110.0, -70.0, 85.0),
+                middle,
+                113.0,
+                141.0,
             ),
-            inside(
-                "parallel-cut",
-                ProjectionName::Orthographic,
-                dvec3(0.7, 2.6, 1.1),
-                dvec3(0.0, 2.0, 0.0),
-                -1.3,
-                4.1,
-            ),
+            inside("parallel-cut", ProjectionName::Orthographic, dvec3(46.0, 14.0, 32.0), middle, -7.0, 23.0),
         ];
         // The ground and the rails run on behind the eye.
         let among = vec![
@@ -194,8 +188,8 @@ impl Run<'_> {
                 f64::INFINITY,
             ),
         ];
-        self.model("house", samples::house(), true, cut)?;
-        self.model("bracket", samples::bracket(), true, Vec::new())?;
+        self.model("house", samples::house(), true, Vec::new())?;
+        self.model("bracket", samples::bracket(), true, cut)?;
         self.model("rails", samples::rails(), false, among)
     }
 

@@ -5,7 +5,7 @@ use std::fmt;
 
 use glam::{IVec2, UVec2, Vec4};
 
-use super::{Tolerance, around, difference, judge};
+use super::{Tolerance, all_pixels, around, difference, judge};
 use crate::picture::{Picture, srgb};
 
 /// What was done to the expected picture to get the actual one.
@@ -59,63 +59,37 @@ impl fmt::Display for Cause {
 }
 
 pub fn find(expected: &Picture, actual: &Picture, tolerance: &Tolerance, outliers: usize) -> Option<Cause> {
-    let pair = Pair {
-        expected,
-        actual,
-        limit: tolerance.channel.max(2),
-        backgrounds: [expected, actual].map(background),
-    };
+    use Cause::*;
     match (expected.is_blank(), actual.is_blank()) {
-        (false, true) => return Some(Cause::Blank),
-        (true, false) if outliers > expected.size.area() / 1000 => return Some(Cause::ExpectedBlank),
+        (false, true) => return Some(Blank),
+        (true, false) if outliers > expected.size.area() / 1000 => return Some(ExpectedBlank),
         _ => {}
     }
-    // A cause must leave pictures that count as equal, and far less than there was to explain.
-    let explains = |fits: &dyn Fn(UVec2) -> bool| {
-        let pixels = around(expected.size, UVec2::ZERO, expected.size.width.max(expected.size.height));
-        let left = judge(expected.size, pixels.map(|pixel| f64::from(!fits(pixel))), 0.5, tolerance);
-        left.equal && 10 * left.outliers < outliers
-    };
-    let last = UVec2::new(expected.size.width, expected.size.height) - 1;
-    let moved =
-        |from: &dyn Fn(UVec2) -> UVec2| explains(&|pixel| pair.is_near(at(expected, from(pixel)), pixel));
-    let fits = |cause: &Cause| match *cause {
-        Cause::Background => !pair.same_background() && explains(&|pixel| pair.background_explains(pixel)),
-        Cause::RedBlueSwapped => explains(&|pixel| {
-            let [red, green, blue, alpha] = at(expected, pixel);
-            pair.is_near([blue, green, red, alpha], pixel)
-        }),
-        Cause::SrgbTwice => {
-            explains(&|pixel| pair.is_encoding_of(at(actual, pixel), at(expected, pixel), pixel))
-        }
-        Cause::SrgbMissing => {
-            explains(&|pixel| pair.is_encoding_of(at(expected, pixel), at(actual, pixel), pixel))
-        }
-        Cause::Flipped => moved(&|pixel| pixel.with_y(last.y - pixel.y)),
-        Cause::Mirrored => moved(&|pixel| pixel.with_x(last.x - pixel.x)),
-        Cause::HalfTurn => moved(&|pixel| last - pixel),
-        Cause::Shifted { dx, dy } => explains(&|pixel| {
-            let from = pixel.as_ivec2() - IVec2::new(dx, dy);
-            from.min_element() < 0
-                || from.as_uvec2().cmpgt(last).any()
-                || pair.is_near(at(expected, from.as_uvec2()), pixel)
-        }),
-        Cause::Blank | Cause::ExpectedBlank => false,
-    };
-    let fixed = [
-        Cause::Background,
-        Cause::RedBlueSwapped,
-        Cause::SrgbTwice,
-        Cause::SrgbMissing,
-        Cause::Flipped,
-        Cause::Mirrored,
-        Cause::HalfTurn,
-    ];
-    let shifts = pair.likely_shifts().map(|shift| Cause::Shifted { dx: shift.x, dy: shift.y });
-    // A symmetric thing moved by a pixel or two is its own mirror image as well, and the shift is the likelier.
-    let (small, large): (Vec<_>, Vec<_>) =
-        shifts.partition(|cause| matches!(cause, Cause::Shifted { dx: -2..=2, dy: -2..=2 }));
-    small.into_iter().chain(fixed).chain(large).find(fits)
+    let pair = Pair::new(expected, actual, tolerance, outliers);
+    // A symmetric thing that has moved by a pixel is its own mirror image as well, and the move is the likelier.
+    let fixed =
+        nudges().chain([Background, RedBlueSwapped, SrgbTwice, SrgbMissing, Flipped, Mirrored, HalfTurn]);
+    let shifts = std::iter::once_with(|| pair.likely_shifts())
+        .flatten()
+        .map(|shift| Shifted { dx: shift.x, dy: shift.y });
+    fixed.chain(shifts).find(|&cause| pair.is_explained_by(cause))
+}
+
+/// A shift by one pixel, if that is what the outliers are.
+pub fn find_nudge(
+    expected: &Picture,
+    actual: &Picture,
+    tolerance: &Tolerance,
+    outliers: usize,
+) -> Option<Cause> {
+    let pair = Pair::new(expected, actual, tolerance, outliers);
+    nudges().find(|&cause| pair.is_explained_by(cause))
+}
+
+fn nudges() -> impl Iterator<Item = Cause> {
+    [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1)]
+        .into_iter()
+        .map(|(dx, dy)| Cause::Shifted { dx, dy })
 }
 
 fn at(picture: &Picture, pixel: UVec2) -> [u8; 4] {
@@ -138,9 +112,53 @@ struct Pair<'a> {
     actual: &'a Picture,
     limit: u8,
     backgrounds: [[u8; 4]; 2],
+    tolerance: &'a Tolerance,
+    outliers: usize,
 }
 
-impl Pair<'_> {
+impl<'a> Pair<'a> {
+    fn new(expected: &'a Picture, actual: &'a Picture, tolerance: &'a Tolerance, outliers: usize) -> Self {
+        Self {
+            expected,
+            actual,
+            limit: tolerance.channel.max(2),
+            backgrounds: [expected, actual].map(background),
+            tolerance,
+            outliers,
+        }
+    }
+
+    /// A cause must leave far less than there was to explain, and so little that it counts as equal.
+    fn is_explained_by(&self, cause: Cause) -> bool {
+        let size = self.expected.size;
+        let most_left = ((self.outliers - 1) / 10)
+            .min((self.tolerance.outlier_percent / 100.0 * size.area() as f64) as usize);
+        let misfits = || all_pixels(size).map(|pixel| !self.fits(cause, pixel));
+        misfits().filter(|&misfit| misfit).nth(most_left).is_none()
+            && judge(size, misfits().map(f64::from), 0.5, self.tolerance, |_, _| [true; 2]).equal
+    }
+
+    #[inline]
+    fn fits(&self, cause: Cause, pixel: UVec2) -> bool {
+        let last = UVec2::new(self.expected.size.width, self.expected.size.height) - 1;
+        let (before, after) = (at(self.expected, pixel), at(self.actual, pixel));
+        let came_from = |from: UVec2| self.is_near(at(self.expected, from), pixel);
+        match cause {
+            Cause::Background => !self.same_background() && self.background_explains(pixel),
+            Cause::RedBlueSwapped => self.is_near([before[2], before[1], before[0], before[3]], pixel),
+            Cause::SrgbTwice => self.is_encoding_of(after, before, pixel),
+            Cause::SrgbMissing => self.is_encoding_of(before, after, pixel),
+            Cause::Flipped => came_from(pixel.with_y(last.y - pixel.y)),
+            Cause::Mirrored => came_from(pixel.with_x(last.x - pixel.x)),
+            Cause::HalfTurn => came_from(last - pixel),
+            Cause::Shifted { dx, dy } => {
+                let from = pixel.as_ivec2() - IVec2::new(dx, dy);
+                from.min_element() < 0 || from.as_uvec2().cmpgt(last).any() || came_from(from.as_uvec2())
+            }
+            Cause::Blank | Cause::ExpectedBlank => false,
+        }
+    }
+
     fn is_near(&self, colour: [u8; 4], pixel: UVec2) -> bool {
         difference(colour, at(self.actual, pixel)) <= self.limit
     }

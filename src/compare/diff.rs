@@ -1,6 +1,6 @@
 use glam::UVec2;
 
-use super::{SizeMismatch, Tolerance, around, difference};
+use super::{SizeMismatch, Tolerance, all_pixels, around, difference};
 use crate::picture::Picture;
 
 const OUTLIER: [u8; 4] = [230, 0, 40, 255];
@@ -26,7 +26,7 @@ pub fn diff_picture(
         if is_outlier(UVec2::new(x, y)) { OUTLIER } else { [grey, grey, grey, 255] }
     });
     let radius = (size.width.max(size.height) / 160).max(5);
-    for pixel in around(size, UVec2::ZERO, size.width.max(size.height)).filter(|&pixel| is_outlier(pixel)) {
+    for pixel in all_pixels(size).filter(|&pixel| is_outlier(pixel)) {
         if around(size, pixel, 1).all(is_outlier) {
             continue;
         }

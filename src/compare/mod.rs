@@ -4,6 +4,7 @@ mod cause;
 mod diff;
 
 pub use cause::Cause;
+pub use diff::diff_picture;
 use glam::UVec2;
 
 use crate::camera::Size;
@@ -11,8 +12,8 @@ use crate::picture::{DepthMap, Picture};
 
 /// How far two pictures may be apart and still count as equal. Start from [`Tolerance::default`].
 ///
-/// Two sound renderers disagree on a few scattered samples along edges. A fault is either widespread or all in one
-/// place, so both the number of outliers and the largest patch of them are limited.
+/// Two sound renderers disagree on a few samples along edges. A fault is either widespread or all in one place, so
+/// both the number of outliers and the largest patch of them are limited.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Tolerance {
@@ -63,7 +64,8 @@ pub struct Comparison {
     pub outliers: usize,
     /// The same, in percent of the picture.
     pub outlier_percent: f64,
-    /// The most outliers that touch each other, corners included.
+    /// The most outliers that touch each other, corners included. A run one pixel wide along an edge of both
+    /// pictures is no patch: a straight edge that is rounded the other way changes a sample in every row.
     pub largest_patch: usize,
     /// The rectangle around all outliers.
     pub area: Option<Area>,
@@ -92,9 +94,14 @@ pub fn compare(
         return Err(SizeMismatch { expected: expected.size, actual: actual.size });
     }
     let errors = expected.pixels.iter().zip(&actual.pixels).map(|(&a, &b)| f64::from(difference(a, b)));
-    let mut comparison = judge(expected.size, errors, tolerance.channel.into(), tolerance);
+    let steps = |a, b| [expected, actual].map(|picture| difference(picture.pixels[a], picture.pixels[b]) > 0);
+    let mut comparison = judge(expected.size, errors, tolerance.channel.into(), tolerance, steps);
     if !comparison.equal {
         comparison.cause = cause::find(expected, actual, tolerance, comparison.outliers);
+    } else if comparison.outliers > tolerance.patch {
+        // Something small that has moved by a pixel leaves only a few runs along edges, but all of them one way.
+        comparison.cause = cause::find_nudge(expected, actual, tolerance, comparison.outliers);
+        comparison.equal = comparison.cause.is_none();
     }
     Ok(comparison)
 }
@@ -111,11 +118,15 @@ pub(crate) fn compare_depth(
 ) -> Comparison {
     let error =
         |(&a, &b): (&f32, &f32)| if a == b { 0.0 } else { (f64::from(a) - f64::from(b)).abs() / model_size };
+    let steps = |a: usize, b: usize| {
+        [expected, actual].map(|map| error((&map.distances[a], &map.distances[b])) > DEPTH_TOLERANCE)
+    };
     judge(
         expected.size,
         expected.distances.iter().zip(&actual.distances).map(error),
         DEPTH_TOLERANCE,
         tolerance,
+        steps,
     )
 }
 
@@ -130,7 +141,14 @@ fn difference(a: [u8; 4], b: [u8; 4]) -> u8 {
     a[3].abs_diff(b[3]).max(((colour + 127) / 255) as u8)
 }
 
-fn judge(size: Size, errors: impl Iterator<Item = f64>, limit: f64, tolerance: &Tolerance) -> Comparison {
+/// `steps` tells, for each picture, whether the pixels at two indices differ.
+fn judge(
+    size: Size,
+    errors: impl Iterator<Item = f64>,
+    limit: f64,
+    tolerance: &Tolerance,
+    steps: impl Fn(usize, usize) -> [bool; 2],
+) -> Comparison {
     let (mut largest_error, mut inlier_error) = (0.0_f64, 0.0_f64);
     let is_outlier = |error: f64| {
         largest_error = largest_error.max(error);
@@ -138,21 +156,27 @@ fn judge(size: Size, errors: impl Iterator<Item = f64>, limit: f64, tolerance: &
         error > limit || error.is_nan()
     };
     let mut unvisited: Vec<bool> = errors.map(is_outlier).collect();
-    let (mut outliers, mut largest_patch, mut low, mut high) = (0, 0, UVec2::MAX, UVec2::ZERO);
-    let (width, mut waiting) = (size.width as usize, Vec::new());
-    for seed in 0..unvisited.len() {
-        let before = outliers;
-        waiting.extend(
-            std::mem::take(&mut unvisited[seed])
-                .then(|| UVec2::new((seed % width) as u32, (seed / width) as u32)),
-        );
-        while let Some(pixel) = waiting.pop() {
-            (outliers, low, high) = (outliers + 1, low.min(pixel), high.max(pixel));
-            let untouched =
-                |next: &UVec2| std::mem::take(&mut unvisited[next.y as usize * width + next.x as usize]);
-            waiting.extend(around(size, pixel, 1).filter(untouched));
+    let index = |pixel: UVec2| pixel.y as usize * size.width as usize + pixel.x as usize;
+    let is_on_edge = |&pixel: &UVec2| {
+        (0..2).all(|picture| around(size, pixel, 1).any(|near| steps(index(pixel), index(near))[picture]))
+    };
+
+    let (mut outliers, mut largest_patch, mut corners, mut patch) = (0, 0, None, Vec::new());
+    for seed in all_pixels(size) {
+        if !std::mem::take(&mut unvisited[index(seed)]) {
+            continue;
         }
-        largest_patch = largest_patch.max(outliers - before);
+        patch.splice(.., [seed]);
+        let mut next = 0..;
+        while let Some(&pixel) = next.next().and_then(|next| patch.get(next)) {
+            patch.extend(around(size, pixel, 1).filter(|&near| std::mem::take(&mut unvisited[index(near)])));
+        }
+        let grow = |(low, high): (UVec2, UVec2), &pixel: &UVec2| (low.min(pixel), high.max(pixel));
+        let (low, high) = patch.iter().fold((seed, seed), grow);
+        let is_run = patch.len() as u32 <= (high - low).max_element() + 4 && patch.iter().all(is_on_edge);
+        largest_patch = largest_patch.max(if is_run { 1 } else { patch.len() });
+        outliers += patch.len();
+        corners = Some([low, high].iter().fold(corners.unwrap_or((low, high)), grow));
     }
     let outlier_percent = 100.0 * outliers as f64 / size.area() as f64;
     Comparison {
@@ -162,7 +186,7 @@ fn judge(size: Size, errors: impl Iterator<Item = f64>, limit: f64, tolerance: &
         outliers,
         outlier_percent,
         largest_patch,
-        area: (outliers > 0).then(|| Area {
+        area: corners.map(|(low, high)| Area {
             x: low.x,
             y: low.y,
             width: high.x - low.x + 1,
@@ -172,10 +196,12 @@ fn judge(size: Size, errors: impl Iterator<Item = f64>, limit: f64, tolerance: &
     }
 }
 
+fn all_pixels(size: Size) -> impl Iterator<Item = UVec2> {
+    around(size, UVec2::ZERO, size.width.max(size.height))
+}
+
 /// The pixels of a picture within `reach` of one, itself included.
 fn around(size: Size, pixel: UVec2, reach: u32) -> impl Iterator<Item = UVec2> {
     let span = move |middle: u32, length: u32| middle.saturating_sub(reach)..(middle + reach + 1).min(length);
     span(pixel.y, size.height).flat_map(move |y| span(pixel.x, size.width).map(move |x| UVec2::new(x, y)))
 }
-
-pub use diff::diff_picture;

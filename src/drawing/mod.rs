@@ -9,7 +9,7 @@ mod sheet;
 mod svg;
 
 use glam::DVec2;
-pub(crate) use scale::ScaleName;
+pub(crate) use scale::{ScaleName, largest_standard};
 pub use sheet::{Layout, Paper, Sheet};
 pub(crate) use svg::escape;
 

@@ -4,7 +4,7 @@
 //! so there is no bias to tune, and nothing z-fights or shows through.
 
 mod features;
-mod intervals;
+pub mod intervals;
 mod overlap;
 mod polyline;
 mod visibility;

@@ -13,14 +13,18 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let path = &fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
-    // `File::create_new` gives the usual permissions, where tempfile's own would be private.
-    let mut file = tempfile::Builder::new()
-        .prefix(".monge-")
-        .suffix(".tmp")
-        .make_in(folder, |path| fs::File::create_new(path))?;
+    let mut file = temporary_in(folder)?;
     if let Some(existing) = existing {
         file.as_file().set_permissions(existing.permissions())?;
     }
     file.as_file_mut().write_all(bytes)?;
     file.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+/// A hidden file with the usual permissions, where tempfile's own would be private.
+pub fn temporary_in(folder: &Path) -> io::Result<tempfile::NamedTempFile> {
+    tempfile::Builder::new()
+        .prefix(".monge-")
+        .suffix(".tmp")
+        .make_in(folder, |path| fs::File::create_new(path))
 }

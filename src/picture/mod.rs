@@ -9,7 +9,7 @@ pub(crate) mod srgb;
 use std::io;
 use std::path::Path;
 
-pub(crate) use atomic::write_atomically;
+pub(crate) use atomic::{temporary_in, write_atomically};
 pub use colour::Colour;
 pub use depth::DepthMap;
 pub(crate) use png::PngOptions;

@@ -159,24 +159,24 @@ impl Pipeline<'_> {
             return Ok(());
         }
         let frame = time("hidden lines", || Frame::new(&model.scene, camera, settings, Output::Colour))?;
-        let pending = time(self.drawing_stage(), || self.renderer.start(&frame))?;
+        let on_cpu = self.renderer.backend() == Backend::Cpu;
+        let pending = time(if on_cpu { "CPU frame" } else { "GPU submit" }, || self.renderer.start(&frame))?;
         self.land();
         self.in_flight = Some((pending, job.picture.clone()));
-        if self.renderer.backend() == Backend::Cpu {
+        if on_cpu {
             self.land();
         }
         Ok(())
     }
 
-    fn drawing_stage(&self) -> &'static str {
-        if self.renderer.backend() == Backend::Cpu { "CPU frame" } else { "GPU frame" }
-    }
-
     /// Takes the picture in flight to the encoders. Only this thread talks to the device, which OpenGL needs.
     fn land(&mut self) {
         let Some((pending, path)) = self.in_flight.take() else { return };
-        let picture = time(self.drawing_stage(), || pending.finish_drawing())
-            .and_then(|()| time("readback", || pending.picture()));
+        let picture = match self.renderer.backend() {
+            Backend::Cpu => pending.picture(),
+            _ => time("GPU frame", || pending.finish_drawing())
+                .and_then(|()| time("readback", || pending.picture())),
+        };
         match picture.with_context(|| path.display().to_string()) {
             Ok(picture) => self.encoders.send((picture, path)).expect("the queue outlives the pipeline"),
             Err(error) => self.fail(error, 1),

@@ -35,10 +35,11 @@ impl Barycentrics {
         }
     }
 
-    /// NDC z is `plane · (x, y, 1)`: depth is linear in the picture.
+    /// NDC z is `plane · (x, y, 1)`: depth is linear in the picture. Any `nearby` depth keeps its precision.
     #[inline]
-    pub fn depth_plane(&self, [a, b, c]: &[DVec4; 3]) -> DVec3 {
-        self.weights_from_pixel.transpose() * DVec3::new(a.z, b.z, c.z)
+    pub fn depth_plane(&self, [a, b, c]: &[DVec4; 3], nearby: f64) -> DVec3 {
+        let offsets = DVec3::new(a.z, b.z, c.z) - DVec3::new(a.w, b.w, c.w) * nearby;
+        self.weights_from_pixel.transpose() * offsets + DVec3::Z * nearby
     }
 
     fn at(&self, pixel: DVec3) -> Vec3 {

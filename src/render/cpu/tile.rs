@@ -10,6 +10,8 @@ use crate::picture::srgb::{self, Tables};
 use crate::render::frame::{Item, Output};
 
 const NO_OWNER: u32 = u32::MAX;
+/// Depths this close differ only by rounding. Without it, faces in one plane would show through each other.
+const SAME_DEPTH: f64 = 1e-13;
 
 pub struct Tile<'a, const SAMPLES: usize> {
     geometry: &'a Geometry<'a>,
@@ -138,7 +140,10 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
         let corners = self.geometry.clip_corners(item);
         let (polygon, barycentrics) =
             (self.geometry.polygon(&corners), Barycentrics::new(self.geometry, &corners));
-        let plane = DepthPlane::<SAMPLES>::new(barycentrics.depth_plane(&corners), polygon.depth_range);
+        let plane = DepthPlane::<SAMPLES>::new(
+            barycentrics.depth_plane(&corners, polygon.depth_range[0]),
+            polygon.depth_range,
+        );
         let cutoff = self.geometry.instances[item.instance as usize]
             .mesh
             .part_of(item.index as usize)
@@ -155,7 +160,7 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
                 let (new, depths, owners) =
                     (plane.at(x, y), &mut self.depths[slot(x, y)], &mut self.owners[slot(x, y)]);
                 for sample in 0..SAMPLES {
-                    let wins = covered[sample] & (new[sample] < depths[sample]);
+                    let wins = covered[sample] & (new[sample] + SAME_DEPTH < depths[sample]);
                     depths[sample] = if wins { new[sample] } else { depths[sample] };
                     owners[sample] = if wins { owner } else { owners[sample] };
                     owns_any |= wins;
@@ -187,7 +192,10 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
         let corners = self.geometry.clip_corners(item);
         let (polygon, barycentrics) =
             (self.geometry.polygon(&corners), Barycentrics::new(self.geometry, &corners));
-        let plane = DepthPlane::<SAMPLES>::new(barycentrics.depth_plane(&corners), polygon.depth_range);
+        let plane = DepthPlane::<SAMPLES>::new(
+            barycentrics.depth_plane(&corners, polygon.depth_range[0]),
+            polygon.depth_range,
+        );
         let surface = self.shader.surface(item, &barycentrics);
         for triangle in polygon.triangles() {
             cover::<SAMPLES>(triangle, self.rect, |x, y, covered| {

@@ -57,14 +57,19 @@ pub fn find_hardware() -> Option<Adapter> {
 }
 
 pub fn find_adapter(backend: Backend) -> Result<Adapter, RenderError> {
+    first_good(adapters(backend), |adapter| adapter).ok_or_else(|| no_adapter(backend))
+}
+
+/// The first candidate with a hardware adapter, or else the first of all.
+pub fn first_good<T>(candidates: impl Iterator<Item = T>, adapter_of: impl Fn(&T) -> &Adapter) -> Option<T> {
     let mut software = None;
-    for adapter in adapters(backend) {
-        if !is_software(&adapter) || !may_have_hardware() {
-            return Ok(adapter);
+    for candidate in candidates {
+        if !is_software(adapter_of(&candidate)) || !may_have_hardware() {
+            return Some(candidate);
         }
-        software.get_or_insert(adapter);
+        software.get_or_insert(candidate);
     }
-    software.ok_or_else(|| no_adapter(backend))
+    software
 }
 
 pub fn no_adapter(backend: Backend) -> RenderError {

@@ -1,0 +1,326 @@
+//! One open window: its events go to egui and to the state, and it draws only when something has changed.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use glam::DVec2;
+use winit::event::{ElementState, MouseScrollDelta, WindowEvent};
+use winit::event_loop::ActiveEventLoop;
+use winit::keyboard::ModifiersState;
+use winit::window::Window;
+
+use super::display::Display;
+use super::input::{Action, Pointer, Request, key_action};
+use super::loader::{Event, Loader};
+use super::panel::{self, Status};
+use super::quality::{Quality, pane_settings};
+use super::state::State;
+use super::{Session, export, overlay};
+use crate::camera::Size;
+use crate::cli::{terminal, timings};
+use crate::render::Backend;
+
+/// A file is reloaded when it has been left alone for this long.
+const SETTLE: Duration = Duration::from_millis(150);
+const NOTICE_TIME: Duration = Duration::from_secs(3);
+const PROGRESS_STEP: Duration = Duration::from_millis(100);
+
+pub struct App {
+    pub window: Arc<Window>,
+    pub display: Display,
+    pub wants_to_quit: bool,
+    pub redraw_at: Option<Instant>,
+    state: State,
+    loader: Loader,
+    placement: Vec<String>,
+    egui: egui_winit::State,
+    pointer: Pointer,
+    modifiers: ModifiersState,
+    quality: Quality,
+    status: Status,
+    notice_until: Option<Instant>,
+    reload_at: Option<Instant>,
+    title: String,
+}
+
+impl App {
+    pub fn new(event_loop: &ActiveEventLoop, session: Session) -> Result<Self> {
+        let Session { mut state, mut loader, placement, backend, size } = session;
+        loader.load(&state.plan, state.settings.style);
+        let size: winit::dpi::Size = match size {
+            Some(size) => winit::dpi::PhysicalSize::new(size.width, size.height).into(),
+            None => winit::dpi::LogicalSize::new(1200, 800).into(),
+        };
+        let attributes = Window::default_attributes().with_title(state.title()).with_inner_size(size);
+        let window = Arc::new(event_loop.create_window(attributes).context("cannot open a window")?);
+        let display = Display::new(Arc::clone(&window), &event_loop.owned_display_handle(), backend)?;
+        state.area = picture_area(&state, display.size(), window.scale_factor());
+        state.start_as_planned();
+        Ok(Self {
+            egui: new_egui(&window, &display, &state),
+            title: state.title(),
+            window,
+            display,
+            wants_to_quit: false,
+            redraw_at: None,
+            state,
+            loader,
+            placement,
+            pointer: Pointer::default(),
+            modifiers: ModifiersState::empty(),
+            quality: Quality::default(),
+            status: Status::default(),
+            notice_until: None,
+            reload_at: None,
+        })
+    }
+
+    /// Starts again on a new device. The old surface must be gone before the window can have another.
+    pub fn with_new_device(self, event_loop: &ActiveEventLoop, backend: Backend) -> Result<Self> {
+        drop((self.display, self.egui));
+        let display = Display::new(Arc::clone(&self.window), &event_loop.owned_display_handle(), backend)?;
+        self.window.request_redraw();
+        Ok(Self { egui: new_egui(&self.window, &display, &self.state), display, ..self })
+    }
+
+    pub fn on_thread_event(&mut self, event: Event) {
+        match event {
+            Event::Changed => self.reload_at = Some(Instant::now() + SETTLE),
+            Event::Loaded(number, _) if !self.loader.finish(number) => {}
+            Event::Loaded(_, Err(error)) => self.fail(&error),
+            Event::Loaded(_, Ok(model)) => {
+                model.warnings.iter().for_each(|warning| terminal::notice("warning", warning));
+                self.loader.watch(&model.files);
+                self.state.show_model(*model, self.loader.path().cloned().unwrap_or_default());
+                self.status.error = None;
+                if let Err(error) = self.state.plan.shots(&self.state.plan.sources[0], &self.state.model) {
+                    self.fail(&error);
+                }
+            }
+        }
+        self.window.request_redraw();
+    }
+
+    pub fn on_window_event(&mut self, event: &WindowEvent) -> Result<()> {
+        let (context, now) = (self.egui.egui_ctx().clone(), Instant::now());
+        // Keys go to egui only while a number is being typed, or Tab would move its focus.
+        let is_for_egui = !matches!(event, WindowEvent::KeyboardInput { .. }) || context.text_edit_focused();
+        if is_for_egui
+            && self.egui.on_window_event(&self.window, event).repaint
+            && *event != WindowEvent::RedrawRequested
+        {
+            self.window.request_redraw();
+        }
+        let points = |pixel: DVec2| egui::pos2(pixel.x as f32, pixel.y as f32) / context.pixels_per_point();
+        let on_picture = self.pointer.position.is_some_and(|at| {
+            context.layer_id_at(points(at)).is_none_or(|layer| layer.order == egui::Order::Background)
+        });
+        let action = match *event {
+            WindowEvent::RedrawRequested => return self.redraw(now),
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => Some(Action::Request(Request::Quit)),
+            WindowEvent::KeyboardInput { ref event, is_synthetic: false, .. }
+                if event.state.is_pressed() && !is_for_egui =>
+            {
+                key_action(&event.logical_key, event.physical_key, self.modifiers)
+            }
+            WindowEvent::CursorMoved { position, .. } => {
+                self.pointer.move_to(DVec2::new(position.x, position.y), self.modifiers)
+            }
+            WindowEvent::MouseInput { state: ElementState::Pressed, button, .. } if on_picture => {
+                self.pointer.press(button, now)
+            }
+            WindowEvent::MouseWheel { delta: MouseScrollDelta::LineDelta(_, lines), .. } if on_picture => {
+                self.pointer.scroll(lines.into())
+            }
+            WindowEvent::MouseWheel { delta: MouseScrollDelta::PixelDelta(pixels), .. } if on_picture => {
+                self.pointer.scroll(pixels.y / 60.0)
+            }
+            WindowEvent::PinchGesture { delta, .. } if on_picture => self.pointer.scroll(5.0 * delta),
+            _ => {
+                self.note(event);
+                None
+            }
+        };
+        action.into_iter().for_each(|action| self.act(action, now));
+        Ok(())
+    }
+
+    /// Events that lead to no action.
+    fn note(&mut self, event: &WindowEvent) {
+        match event {
+            WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
+            WindowEvent::MouseInput { state: ElementState::Released, .. } | WindowEvent::Focused(false) => {
+                self.pointer.release()
+            }
+            WindowEvent::CursorLeft { .. } if !self.pointer.is_dragging() => self.pointer.position = None,
+            WindowEvent::DroppedFile(path) => match self.loader.add(path.clone()) {
+                // Several files come as several events, and only the last needs loading.
+                Ok(()) => self.reload_at = Some(Instant::now()),
+                Err(error) => self.fail(&error),
+            },
+            _ => {}
+        }
+    }
+
+    fn act(&mut self, action: Action, now: Instant) {
+        match action {
+            Action::Orbit { .. } | Action::Pan { .. } | Action::Zoom { .. } => self.quality.moved(now),
+            Action::CloseOverlays => self.status.error = None,
+            _ => {}
+        }
+        if let Some(request) = self.state.apply(action, now) {
+            self.serve(request).unwrap_or_else(|error| self.fail(&error));
+        }
+        self.state.area = picture_area(&self.state, self.display.size(), self.window.scale_factor());
+        self.window.request_redraw();
+    }
+
+    fn serve(&mut self, request: Request) -> Result<()> {
+        let state = &self.state;
+        let save = |extension, bytes: &[u8]| {
+            let path = export::save_new(Path::new("."), &state.output_stem(), extension, bytes)
+                .context("cannot save in the current folder")?;
+            anyhow::Ok(path.strip_prefix(".").unwrap_or(&path).display().to_string())
+        };
+        let (result, verb) = match request {
+            Request::Quit => {
+                self.wants_to_quit = true;
+                return Ok(());
+            }
+            Request::StepFile(step) => {
+                self.reload_at = self.loader.step(step).then(Instant::now);
+                return Ok(());
+            }
+            Request::SaveCamera => (save("json", state.camera_json().as_bytes())?, "Saved"),
+            Request::SavePicture => (
+                save(
+                    "png",
+                    &self
+                        .display
+                        .renderer
+                        .render(&state.model.scene, &state.camera(), &state.main_settings())?
+                        .to_png(),
+                )?,
+                "Saved",
+            ),
+            Request::CopyCommand => {
+                self.egui.set_clipboard_text(state.command(&self.placement));
+                (state.command(&self.placement), "Copied")
+            }
+        };
+        (self.status.notice, self.notice_until) =
+            (Some(format!("{verb} {result}")), Some(Instant::now() + NOTICE_TIME));
+        terminal::print(result)
+    }
+
+    fn fail(&mut self, error: &anyhow::Error) {
+        terminal::error(error);
+        self.status.error = Some(format!("{error:#}"));
+    }
+
+    /// Does what has fallen due, and says when there is next something to do.
+    pub fn tick(&mut self, now: Instant) -> Option<Instant> {
+        let is_due = |time: &mut Instant| *time <= now;
+        let reloads = self
+            .reload_at
+            .take_if(is_due)
+            .map(|_| self.loader.load(&self.state.plan, self.state.settings.style));
+        let notice_ends = self.notice_until.take_if(is_due).map(|_| self.status.notice = None);
+        if self.redraw_at.take_if(is_due).is_some() || reloads.or(notice_ends).is_some() {
+            self.window.request_redraw();
+        }
+        if self.title != self.state.title() {
+            self.title = self.state.title();
+            self.window.set_title(&self.title);
+        }
+        [self.redraw_at, self.reload_at, self.notice_until].into_iter().flatten().min()
+    }
+
+    fn redraw(&mut self, now: Instant) -> Result<()> {
+        if self.display.size().area() == 0 {
+            return Ok(());
+        }
+        let (state, context) = (&mut self.state, self.egui.egui_ctx().clone());
+        state.area = picture_area(state, self.display.size(), self.window.scale_factor());
+        let is_gliding = state.camera_in_transition(now).is_some();
+        if is_gliding {
+            self.quality.moved(now);
+        }
+        let (panes, level, mut textures, mut drew) =
+            (state.panes(now), self.quality.level(now), Vec::new(), false);
+        for (index, pane) in panes.iter().enumerate() {
+            let (texture, was_stale) =
+                self.display.picture(index, state, pane, pane_settings(&state.settings, pane, level))?;
+            textures.push(texture);
+            drew |= was_stale;
+        }
+        self.status.loading = self.loader.progress();
+        self.status.under_cursor = self
+            .pointer
+            .position
+            .filter(|_| state.shown.panel && self.quality.rests_at(now).is_none())
+            .and_then(|at| state.surface_at(at, now));
+
+        let (before, mut actions) = ((state.orbit, state.observer, state.settings), Vec::new());
+        let mut output = context.run_ui(self.egui.take_egui_input(&self.window), |ui| {
+            overlay::paint(ui.painter(), state, &panes, &textures);
+            actions.extend(panel::show(ui, state, &panes[0], &self.status));
+        });
+        let was_steered = before != (state.orbit, state.observer, state.settings);
+        self.egui.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
+        let jobs = context.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point);
+        let [r, g, b, _] =
+            pane_settings(&state.settings, &panes[0], level).background.0.map(|byte| f64::from(byte) / 255.0);
+        let presented = self.display.present(
+            &jobs,
+            &mut output.textures_delta,
+            output.pixels_per_point,
+            wgpu::Color { r, g, b, a: 1.0 },
+        )?;
+        if drew {
+            self.quality.record(level, now.elapsed());
+            timings::add(
+                if self.quality.rests_at(now).is_some() { "moving frame" } else { "still frame" },
+                now.elapsed(),
+            );
+        }
+
+        // A slow frame must not use up the time in which the next move is expected.
+        if was_steered || (drew && self.quality.rests_at(now).is_some()) {
+            self.quality.moved(Instant::now());
+        }
+        let for_egui = output
+            .viewport_output
+            .get(&egui::ViewportId::ROOT)
+            .and_then(|viewport| now.checked_add(viewport.repaint_delay));
+        let soon = (!presented || self.status.loading.is_some()).then(|| Instant::now() + PROGRESS_STEP);
+        self.redraw_at =
+            [(is_gliding || was_steered).then_some(now), self.quality.rests_at(now), for_egui, soon]
+                .into_iter()
+                .flatten()
+                .min();
+        actions.into_iter().for_each(|action| self.act(action, now));
+        Ok(())
+    }
+}
+
+fn new_egui(window: &Window, display: &Display, state: &State) -> egui_winit::State {
+    let (context, most) = (egui::Context::default(), display.gpu().uploader.max_texture_side as usize);
+    panel::set_look(&context, state.settings.background.is_dark());
+    egui_winit::State::new(
+        context,
+        egui::ViewportId::ROOT,
+        window,
+        Some(window.scale_factor() as f32),
+        None,
+        Some(most),
+    )
+}
+
+/// What the panel leaves of the window.
+fn picture_area(state: &State, window: Size, scale_factor: f64) -> Size {
+    let panel = if state.shown.panel { (f64::from(panel::WIDTH) * scale_factor) as u32 } else { 0 };
+    Size::new(window.width.saturating_sub(panel).max(1), window.height.max(1))
+}

@@ -1,0 +1,130 @@
+//! The window's view as a command line, a camera file or a picture.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use glam::DVec3;
+
+use super::state::State;
+use crate::cli::inputs::{file_name, path_word, shell_word, stem};
+use crate::cli::options::values::{DEPTH_MODES, HIDDEN, SAMPLES, STYLES};
+use crate::cli::plan::Source;
+use crate::cli::{camera_file, terminal};
+use crate::render::Settings;
+
+impl State {
+    /// What the main pane is drawn with, at rest.
+    pub fn main_settings(&self) -> Settings {
+        Settings { size: self.main_size(), ..self.settings }
+    }
+
+    /// A name for what is saved from this view, without its extension.
+    pub fn output_stem(&self) -> String {
+        format!("{}-{}", file_name(&stem(Path::new(&self.file_name()))), self.projection_name())
+    }
+
+    pub fn camera_json(&self) -> String {
+        terminal::json_text(&camera_file::to_json(
+            &self.projection_name(),
+            &self.camera(),
+            self.main_size(),
+            self.plan.transform,
+        )) + "\n"
+    }
+
+    /// The `monge render` line for the main pane. `placement` holds the words for the model matrix and true scale.
+    pub fn command(&self, placement: &[String]) -> String {
+        let model = self.path.as_deref().unwrap_or(Path::new("assets/house.obj"));
+        let mut words = vec!["monge render".to_owned(), path_word(model)];
+        let orbit = Source::Named(Box::new(self.orbit.view(self.main_size())));
+        match self.given.as_ref().unwrap_or(&orbit) {
+            Source::File(file) => words.push(format!("--camera {}", path_word(&file.path))),
+            Source::InModel(index) => words.push(format!("--camera-index {index}")),
+            Source::Named(view) => {
+                words.push(format!("-p {}", view.projection));
+                for (option, numbers) in view.given() {
+                    // Lengths are rounded by the size of the picture, so that the same holds far from the origin.
+                    let unit = if ["eye", "target", "distance", "near", "far", "bounds", "plane-point"]
+                        .contains(&option)
+                    {
+                        self.orbit.half_height
+                    } else {
+                        1.0
+                    };
+                    words.push(format!(
+                        "--{option} {}",
+                        list(&numbers, if self.given.is_some() { 1e-9 * unit } else { unit })
+                    ));
+                }
+            }
+        }
+        words.push(match (self.orbit.up.abs().max_position(), self.orbit.up) {
+            (axis, up) if up == DVec3::AXES[axis] => format!("--up {}", ["x", "y", "z"][axis]),
+            (_, up) => format!("--up {}", list(&up.to_array(), 1e-9)),
+        });
+        words.extend(
+            placement.iter().filter(|word| self.given.is_some() || word.starts_with("--transform")).cloned(),
+        );
+        words.extend(picture_words(&self.main_settings()));
+        words.push(format!("-o {}", shell_word(&(self.output_stem() + ".png"))));
+        words.join(" ")
+    }
+}
+
+/// To a hundred-millionth of `unit`, which is far below a pixel's subdivisions.
+fn list(numbers: &[f64], unit: f64) -> String {
+    let decimals = (8.0 - libm::log10(unit).floor()).clamp(1.0, 80.0) as usize;
+    let short = |number: &f64| (format!("{number:.decimals$}").parse().unwrap_or(*number) + 0.0).to_string();
+    numbers.iter().map(short).collect::<Vec<_>>().join(",")
+}
+
+/// The size, and whatever is not the default.
+fn picture_words(settings: &Settings) -> Vec<String> {
+    let words = |settings: &Settings| {
+        let colour = |colour: Option<crate::Colour>| colour.map(|colour| shell_word(&colour.to_string()));
+        [
+            ("style", Some(STYLES.name_of(settings.style).to_owned())),
+            ("samples", Some(SAMPLES.name_of(settings.samples).to_owned())),
+            ("depth-mode", Some(DEPTH_MODES.name_of(settings.depth_mode).to_owned())),
+            (
+                "hidden",
+                settings
+                    .style
+                    .has_outlines()
+                    .then(|| HIDDEN.name_of(settings.hidden).to_owned())
+                    .filter(|_| settings.hidden != Default::default()),
+            ),
+            ("background", colour(Some(settings.background))),
+            ("colour", colour(settings.colour)),
+            ("line-colour", colour(settings.line_colour)),
+            ("line-width", settings.line_width.map(|width| width.to_string())),
+            ("point-size", Some(settings.point_size.to_string())),
+            ("crease-angle", Some(settings.crease_angle.to_string())),
+        ]
+    };
+    let changed =
+        words(settings).into_iter().zip(words(&Settings::default())).filter(|(own, default)| own != default);
+    let changed = changed.filter_map(|((option, value), _)| Some(format!("--{option} {}", value?)));
+    [format!("--size {}", settings.size)].into_iter().chain(changed).collect()
+}
+
+/// Saves under the first free name of `stem.extension`, `stem-2.extension` and so on. Nothing is overwritten.
+pub fn save_new(folder: &Path, stem: &str, extension: &str, bytes: &[u8]) -> io::Result<PathBuf> {
+    let mut file = crate::picture::temporary_in(folder)?;
+    file.write_all(bytes)?;
+    let mut number = 1;
+    loop {
+        let path = folder.join(if number == 1 {
+            format!("{stem}.{extension}")
+        } else {
+            format!("{stem}-{number}.{extension}")
+        });
+        match file.persist_noclobber(&path) {
+            Ok(_) => return Ok(path),
+            Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists => {
+                (file, number) = (taken.file, number + 1)
+            }
+            Err(failure) => return Err(failure.error),
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! The list of files, loading off the UI thread, and watching for changes.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher};
+use winit::event_loop::EventLoopProxy;
+
+use crate::cli::inputs;
+use crate::cli::options::LoadArgs;
+use crate::cli::plan::Plan;
+use crate::import::{Model, has_model_extension};
+use crate::render::Style;
+use crate::render::frame::Frame;
+
+/// What other threads tell the window.
+pub enum Event {
+    /// The number of a load, and how it ended.
+    Loaded(u64, anyhow::Result<Box<Model>>),
+    Changed,
+}
+
+pub struct Loader {
+    files: Vec<PathBuf>,
+    /// The file that was asked for last, which may have failed.
+    present: usize,
+    args: LoadArgs,
+    proxy: EventLoopProxy<Event>,
+    loads: u64,
+    /// How many bytes the load under way has read, and of how many.
+    progress: Option<(Arc<AtomicU64>, u64)>,
+    watcher: Option<RecommendedWatcher>,
+}
+
+impl Loader {
+    /// A single file brings the other models of its folder along, for the arrow keys.
+    pub fn new(mut files: Vec<PathBuf>, args: LoadArgs, proxy: EventLoopProxy<Event>) -> Self {
+        let mut present = 0;
+        if let [only] = &files.clone()[..] {
+            let folder = only.parent().unwrap_or(Path::new(""));
+            let siblings = std::fs::read_dir(Path::new(".").join(folder))
+                .into_iter()
+                .flatten()
+                .flatten()
+                .map(|entry| folder.join(entry.file_name()));
+            files.extend(siblings.filter(|path| has_model_extension(path) && path != only));
+            files.sort();
+            present = files.partition_point(|path| path < only);
+        }
+        Self { files, present, args, proxy, loads: 0, progress: None, watcher: None }
+    }
+
+    pub fn path(&self) -> Option<&PathBuf> {
+        self.files.get(self.present)
+    }
+
+    /// False if there is no other file to go to.
+    pub fn step(&mut self, step: isize) -> bool {
+        self.present = (self.present as isize + step).rem_euclid(self.files.len().max(1) as isize) as usize;
+        self.files.len() > 1
+    }
+
+    /// Takes in a file or folder that was dropped on the window, and goes to it.
+    pub fn add(&mut self, dropped: PathBuf) -> anyhow::Result<()> {
+        for path in inputs::expand_all(&[dropped])?.into_iter().rev() {
+            self.files.retain(|known| *known != path);
+            self.present = self.present.min(self.files.len());
+            self.files.insert(self.present, path);
+        }
+        Ok(())
+    }
+
+    pub fn load(&mut self, plan: &Plan, style: Style) {
+        let Some(path) = self.path().cloned() else { return };
+        self.watch(std::slice::from_ref(&path));
+        self.loads += 1;
+        let (options, plan, proxy, number) =
+            (self.args.options(), plan.clone(), self.proxy.clone(), self.loads);
+        self.progress =
+            Some((Arc::clone(&options.bytes_read), path.metadata().map_or(1, |metadata| metadata.len())));
+        std::thread::spawn(move || {
+            let model = Model::load_with(&path, &options)
+                .map_err(anyhow::Error::from)
+                .and_then(|model| plan.place(model));
+            let model = model.inspect(|model| Frame::prepare(&model.scene, style));
+            // The window may have closed meanwhile.
+            let _ = proxy.send_event(Event::Loaded(number, model.map(Box::new)));
+        });
+    }
+
+    /// Whether a load that has ended is the latest one.
+    pub fn finish(&mut self, number: u64) -> bool {
+        self.progress.take_if(|_| number == self.loads).is_some()
+    }
+
+    /// The file being loaded, and the share of it that is read.
+    pub fn progress(&self) -> Option<(String, f32)> {
+        let (read, length) = self.progress.as_ref()?;
+        Some((
+            self.path()?.file_name()?.to_string_lossy().into_owned(),
+            read.load(Ordering::Relaxed) as f32 / (*length).max(1) as f32,
+        ))
+    }
+
+    /// Watches the files' folders, since editors save by replacing a file.
+    pub fn watch(&mut self, files: &[PathBuf]) {
+        let real = |file: &PathBuf| file.canonicalize().or_else(|_| std::path::absolute(file)).ok();
+        let files: Vec<_> = files.iter().filter_map(real).collect();
+        let (proxy, watched) = (self.proxy.clone(), files.clone());
+        let on_event = move |event: notify::Result<notify::Event>| {
+            if event.is_ok_and(|event| {
+                !matches!(event.kind, EventKind::Access(_))
+                    && event.paths.iter().any(|path| watched.contains(path))
+            }) {
+                let _ = proxy.send_event(Event::Changed);
+            }
+        };
+        let watcher = notify::recommended_watcher(on_event).and_then(|mut watcher| {
+            files
+                .iter()
+                .filter_map(|file| file.parent())
+                .try_for_each(|folder| watcher.watch(folder, RecursiveMode::NonRecursive))
+                .map(|()| watcher)
+        });
+        self.watcher = watcher
+            .inspect_err(|error| {
+                crate::cli::terminal::notice("warning", format_args!("changes will not be reloaded: {error}"))
+            })
+            .ok();
+    }
+}

@@ -1,0 +1,259 @@
+//! The side panel and the boxes that float over the picture.
+
+use egui::{Align2, Color32, Context, RichText, Slider, Ui, vec2};
+use glam::{DMat4, DVec3};
+
+use super::input::{Action, BINDINGS, Switch};
+use super::orbit::{FOV_RANGE, Orbit, RATIO_RANGE};
+use super::panes::{Mode, Pane};
+use super::state::{State, named_views};
+use crate::camera::{Camera, DepthMode, Family, ProjectionName, Viewport};
+use crate::cli::camera_file::rows;
+use crate::cli::options::values::STYLES;
+
+/// In points.
+pub const WIDTH: f32 = 276.0;
+
+/// What the window knows and the state does not.
+#[derive(Default)]
+pub struct Status {
+    pub under_cursor: Option<DVec3>,
+    /// A file's name, and how much of it is read.
+    pub loading: Option<(String, f32)>,
+    pub error: Option<String>,
+    pub notice: Option<String>,
+}
+
+pub fn set_look(context: &Context, dark: bool) {
+    context.set_theme(if dark { egui::Theme::Dark } else { egui::Theme::Light });
+    context.options_mut(|options| options.zoom_with_keyboard = false);
+    context.all_styles_mut(|style| {
+        style.animation_time = 0.0;
+        style.interaction.selectable_labels = false;
+        style.spacing.item_spacing = vec2(6.0, 3.0);
+        style.spacing.slider_width = 128.0;
+        style.visuals.window_shadow = egui::Shadow::NONE;
+        style.visuals.widgets.noninteractive.fg_stroke.color =
+            Color32::from_gray(if style.visuals.dark_mode { 210 } else { 40 });
+        style.visuals.panel_fill =
+            if style.visuals.dark_mode { Color32::from_gray(30) } else { Color32::WHITE };
+    });
+}
+
+/// Sliders change `state` at once. Buttons do what their keys do, and come back as actions.
+pub fn show(ui: &mut Ui, state: &mut State, main: &Pane, status: &Status) -> Vec<Action> {
+    let mut actions = Vec::new();
+    if state.shown.panel {
+        egui::Panel::right("panel").resizable(false).exact_size(WIDTH).show(ui, |ui| {
+            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                model_facts(ui, state, status);
+                projections(ui, state, &mut actions);
+                lens(ui, state, &main.camera);
+                switches(ui, state, &mut actions);
+                measurements(ui, main);
+            });
+        });
+    }
+    floating(ui.ctx(), state, status);
+    actions
+}
+
+fn heading(ui: &mut Ui, text: &str) {
+    ui.add_space(5.0);
+    ui.label(RichText::new(text.to_uppercase()).size(10.5).weak());
+}
+
+fn model_facts(ui: &mut Ui, state: &State, status: &Status) {
+    ui.add_space(4.0);
+    ui.add(egui::Label::new(RichText::new(state.file_name()).size(16.0).strong()).truncate());
+    let scene = &state.model.scene;
+    let counts =
+        [(scene.triangle_count(), "triangle"), (scene.line_count(), "line"), (scene.point_count(), "point")];
+    let counts: Vec<_> = counts
+        .into_iter()
+        .filter(|&(number, _)| number > 0)
+        .map(|(number, noun)| crate::cli::terminal::count(number, noun))
+        .collect();
+    // Enough decimals to tell apart two points a ten-thousandth of the model's size from each other.
+    let decimals = (4.0 - libm::log10(scene.bounds().scale()).floor()).clamp(0.0, 12.0) as usize;
+    let coordinates = status.under_cursor.map(|point| {
+        format!("x {:.decimals$}   y {:.decimals$}   z {:.decimals$}", point.x, point.y, point.z)
+    });
+    ui.add(egui::Label::new(coordinates.unwrap_or(counts.join(", "))).truncate());
+    for warning in state.model.warnings.iter().take(3) {
+        ui.colored_label(ui.visuals().warn_fg_color, warning);
+    }
+}
+
+fn projections(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
+    for family in [Family::Perspective, Family::Orthographic, Family::Axonometric, Family::Oblique] {
+        heading(ui, &format!("{family:?}"));
+        ui.horizontal_wrapped(|ui| {
+            ui.spacing_mut().item_spacing.x = 3.0;
+            for name in named_views().filter(|name| name.family() == family) {
+                let text = if matches!(
+                    name,
+                    ProjectionName::Perspective | ProjectionName::Orthographic | ProjectionName::Oblique
+                ) {
+                    "free"
+                } else {
+                    name.as_str()
+                };
+                let button = egui::Button::new(text).selected(state.projection_name() == name.as_str());
+                actions.extend(
+                    ui.add(button).on_hover_text(name.about()).clicked().then_some(Action::Show(name)),
+                );
+            }
+        });
+    }
+}
+
+fn lens(ui: &mut Ui, state: &mut State, camera: &Camera) {
+    fn slider<'a>(value: &'a mut f64, range: std::ops::RangeInclusive<f64>, text: &str) -> Slider<'a> {
+        Slider::new(value, range).clamping(egui::SliderClamping::Edits).text(text)
+    }
+    heading(ui, "Lens");
+    let mut orbit: Orbit = state.orbit;
+    match orbit.name.family() {
+        Family::Perspective => {
+            ui.add(slider(&mut orbit.fov, FOV_RANGE, "field of view").suffix("°"));
+            ui.add(slider(&mut orbit.shift.x, -0.45..=0.45, "shift x"));
+            ui.add(slider(&mut orbit.shift.y, -0.45..=0.45, "shift y"));
+        }
+        Family::Oblique => {
+            let (mut ratio, mut angle) = (orbit.ratio, orbit.angle);
+            let mut changed = ui.add(slider(&mut ratio, RATIO_RANGE, "ratio λ")).changed();
+            changed |= orbit.name != ProjectionName::Military
+                && ui.add(slider(&mut angle, -180.0..=180.0, "angle β").suffix("°")).changed();
+            if changed {
+                orbit.set_obliqueness(ratio, angle);
+            }
+        }
+        _ => {}
+    }
+    if let Some(projection) = camera.projection() {
+        let scene = &state.model.scene;
+        let reach = (-scene.bounds().transformed(camera.view_from_world()).min.z).max(0.0)
+            + scene.bounds().scale() / 4.0;
+        let (mut near, mut far, step) = (projection.near(), projection.far(), reach / 500.0);
+        if ui.add(slider(&mut near, step..=reach, "near")).changed() {
+            orbit.near = Some(near.min(orbit.far.unwrap_or(f64::INFINITY) - step / 2.0));
+        }
+        if ui.add(slider(&mut far, step..=reach, "far")).changed() {
+            orbit.far = Some(far.max(orbit.near.unwrap_or(0.0) + step / 2.0));
+        }
+        if orbit.near.or(orbit.far).is_some() && ui.button("fit near and far again").clicked() {
+            (orbit.near, orbit.far) = (None, None);
+        }
+    }
+    if orbit != state.orbit {
+        state.steer(|present| *present = orbit);
+    }
+}
+
+fn switches(ui: &mut Ui, state: &mut State, actions: &mut Vec<Action>) {
+    heading(ui, "Show");
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        egui::ComboBox::from_id_salt("style")
+            .width(84.0)
+            .selected_text(STYLES.name_of(state.settings.style))
+            .show_ui(ui, |ui| {
+                STYLES.0.iter().for_each(|&(name, style)| {
+                    _ = ui.selectable_value(&mut state.settings.style, style, name)
+                });
+            });
+        for (switch, text, key) in [
+            (Switch::Grid, "grid", "G"),
+            (Switch::Axes, "axes", "X"),
+            (Switch::FourViews, "four views", "Q"),
+            (Switch::Observer, "observer", "O"),
+            (Switch::VanishingPoints, "vanishing points", "L"),
+            (Switch::Help, "keys (H)", "H"),
+        ] {
+            let button = egui::Button::new(text).selected(state.is_on(switch));
+            actions.extend(
+                ui.add(button)
+                    .on_hover_text(format!("Key: {key}"))
+                    .clicked()
+                    .then_some(Action::Toggle(switch)),
+            );
+        }
+    });
+}
+
+fn measurements(ui: &mut Ui, main: &Pane) {
+    let (camera, viewport) = (&main.camera, Viewport::new(main.size));
+    let mono = |ui: &mut Ui, text: String| _ = ui.label(RichText::new(text).monospace().size(11.0));
+    if let Some(scales) = camera.axis_scales() {
+        heading(ui, "Axis scales");
+        mono(ui, format!("x {:.5}   y {:.5}   z {:.5}", scales.x, scales.y, scales.z));
+    } else {
+        heading(ui, "Vanishing points, in pixels");
+        let row = |(name, axis)| match camera.vanishing_point(axis, &viewport) {
+            Some(point) => format!("{name} {:>10.1} {:>10.1}", point.x, point.y),
+            None => format!("{name}       none"),
+        };
+        mono(ui, ["x", "y", "z"].into_iter().zip(DVec3::AXES).map(row).collect::<Vec<_>>().join("\n"));
+    }
+    let cell = |entry: f64| {
+        if entry.abs() < 1e3 {
+            format!("{:>9.3}", (entry * 1e3).round() / 1e3 + 0.0)
+        } else {
+            format!("{entry:>9.2e}")
+        }
+    };
+    let grid = |matrix: DMat4| rows(matrix).map(|row| row.map(cell).concat()).join("\n");
+    for (title, matrix) in [
+        ("View", camera.view_from_world()),
+        ("Projection, OpenGL: depth -1 to 1", camera.clip_from_view()),
+        ("Projection, wgpu: depth 0 to 1", DepthMode::Standard.wgpu_from_gl() * camera.clip_from_view()),
+        ("Projection, wgpu reversed: 1 to 0", DepthMode::Reversed.wgpu_from_gl() * camera.clip_from_view()),
+    ] {
+        heading(ui, title);
+        mono(ui, grid(matrix));
+    }
+}
+
+fn floating(context: &Context, state: &mut State, status: &Status) {
+    let aside = if state.shown.panel { -WIDTH / 2.0 } else { 0.0 };
+    let float = |id: &str, anchor: Align2, x: f32, contents: &mut dyn FnMut(&mut Ui)| {
+        let area =
+            egui::Area::new(egui::Id::unique(id)).anchor(anchor, vec2(x, -14.0 * anchor.y().to_sign()));
+        area.show(context, |ui| {
+            egui::Frame::window(ui.style()).inner_margin(10.0).show(ui, |ui| contents(ui))
+        });
+    };
+    if state.mode == Mode::Observer {
+        let shift = aside + state.main_size().width as f32 / context.pixels_per_point() / 2.0;
+        float("morph", Align2::CENTER_BOTTOM, shift, &mut |ui| {
+            ui.horizontal(|ui| {
+                ui.spacing_mut().slider_width = 220.0;
+                ui.label("view space");
+                ui.add(Slider::new(&mut state.observer.morph, 0.0..=1.0).show_value(false));
+                ui.label("canonical cube");
+            });
+        });
+    }
+    if status.loading.is_some() || status.error.is_some() || status.notice.is_some() {
+        float("status", Align2::CENTER_TOP, aside, &mut |ui| {
+            ui.set_max_width(560.0);
+            if let Some((name, share)) = &status.loading {
+                ui.add(egui::ProgressBar::new(*share).desired_width(320.0).text(format!("Loading {name}")));
+            }
+            status.error.iter().for_each(|error| _ = ui.colored_label(ui.visuals().error_fg_color, error));
+            status.notice.iter().for_each(|notice| _ = ui.label(notice));
+        });
+    }
+    if state.shown.help {
+        float("help", Align2::CENTER_CENTER, aside, &mut |ui| {
+            egui::Grid::new("keys").spacing(vec2(28.0, 3.0)).striped(true).show(ui, |ui| {
+                for (keys, meaning) in BINDINGS {
+                    ui.label(RichText::new(*keys).monospace().strong());
+                    ui.label(*meaning);
+                    ui.end_row();
+                }
+            });
+        });
+    }
+}

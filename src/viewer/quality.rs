@@ -1,0 +1,78 @@
+//! Keeps a slow adapter responsive, by drawing less while the view moves.
+
+use std::time::{Duration, Instant};
+
+use super::panes::{Content, Pane};
+use crate::camera::Size;
+use crate::picture::Colour;
+use crate::render::{Samples, Settings, Style};
+
+/// A frame should take less than this.
+const BUDGET: Duration = Duration::from_millis(30);
+/// A view that has not moved for this long is at rest.
+const REST: Duration = Duration::from_millis(150);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
+pub enum Level {
+    #[default]
+    Full,
+    OneSample,
+    HalfSize,
+}
+
+#[derive(Default)]
+pub struct Quality {
+    while_moving: Level,
+    last_move: Option<Instant>,
+    /// How many frames in a row have been over the budget.
+    slow_frames: u32,
+}
+
+impl Quality {
+    pub fn moved(&mut self, now: Instant) {
+        self.last_move = Some(now);
+    }
+
+    /// When the view will count as at rest; `None` if it already does.
+    pub fn rests_at(&self, now: Instant) -> Option<Instant> {
+        self.last_move.map(|last| last + REST).filter(|&rest| rest > now)
+    }
+
+    pub fn level(&self, now: Instant) -> Level {
+        if self.rests_at(now).is_some() { self.while_moving } else { Level::Full }
+    }
+
+    /// One slow frame may only have been compiling a shader, so it takes two to step down.
+    pub fn record(&mut self, level: Level, took: Duration) {
+        if level == Level::Full && took < BUDGET / 2 {
+            self.while_moving = Level::Full;
+        }
+        if level == self.while_moving {
+            self.slow_frames = if took > BUDGET { self.slow_frames + 1 } else { 0 };
+            if self.slow_frames >= 2 {
+                (self.while_moving, self.slow_frames) =
+                    (if level == Level::Full { Level::OneSample } else { Level::HalfSize }, 0);
+            }
+        }
+    }
+}
+
+/// What a pane is drawn with.
+pub fn pane_settings(settings: &Settings, pane: &Pane, level: Level) -> Settings {
+    let [red, green, blue, alpha] = settings.background.0;
+    let background = if alpha == 0 { Settings::default().background } else { Colour::rgb(red, green, blue) };
+    let mut settings = Settings { size: pane.size, background, ..*settings };
+    // Only surfaces can be dimmed where the observed camera clips them.
+    if pane.content == Content::Observer && settings.style != Style::Unlit {
+        settings.style = Style::Shaded;
+    }
+    if level >= Level::OneSample {
+        settings.samples = Samples::One;
+    }
+    if level == Level::HalfSize {
+        settings.size = Size::new(pane.size.width.div_ceil(2), pane.size.height.div_ceil(2));
+        settings.line_width = Some(settings.line_width_px() / 2.0);
+        settings.point_size = settings.point_size.max(1.0) / 2.0;
+    }
+    settings
+}
