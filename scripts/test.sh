@@ -10,7 +10,7 @@ packages=(
     libegl1 libegl-mesa0 libgl1-mesa-dri                # software OpenGL
     libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0   # the window
     xvfb xauth xdotool xclip imagemagick                # its tests
-    chromium parallel poppler-utils                     # tests of the report, the shard recipe and PDF
+    chromium parallel poppler-utils time                # tests of the report, shards, PDF and memory
 )
 
 if command -v dpkg-query >/dev/null; then

@@ -6,10 +6,10 @@ struct Camera {
     // In wgpu's convention: depth runs from 0 to 1.
     clip_from_view: mat4x4f,
     view_from_world: mat4x4f,
-    // In OpenGL's convention.
-    observed_clip_from_view: mat4x4f,
-    // The centre of projection: a point with w = 1 or a direction with w = 0.
-    centre: vec4f,
+    // A fragment is its pixel position and its depth. The observed camera is in OpenGL's convention.
+    observed_clip_from_fragment: mat4x4f,
+    // Gives a vector along the projector, toward the eye.
+    projector_from_fragment: mat4x4f,
     // The dot product with a view-space point is its distance from the eye along -z, in model units.
     distance_from_view: vec4f,
     background: vec4f,

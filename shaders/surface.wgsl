@@ -26,25 +26,24 @@ struct Instance {
     @location(7) normal_z: vec3f,
 }
 
+// Each varying costs a software driver dearly, so the distance rides along as the normal's w.
 struct Plain {
-    @builtin(position) clip: vec4f,
-    @location(0) view: vec3f,
-    @location(1) normal: vec3f,
+    @builtin(position) position: vec4f,
+    @location(0) normal_distance: vec4f,
 }
 
 struct Painted {
-    @builtin(position) clip: vec4f,
-    @location(0) view: vec3f,
-    @location(1) normal: vec3f,
-    @location(2) colour: vec4f,
-    @location(3) uv: vec2f,
+    @builtin(position) position: vec4f,
+    @location(0) normal_distance: vec4f,
+    @location(1) colour: vec4f,
+    @location(2) uv: vec2f,
 }
 
 fn transform(vertex: Vertex, instance: Instance) -> Plain {
     let world = vec4f(vertex.position, 1.0) * mat3x4f(instance.world_x, instance.world_y, instance.world_z);
     let view = camera.view_from_world * vec4f(world, 1.0);
     let normal = mat3x3f(instance.normal_x, instance.normal_y, instance.normal_z) * vertex.normal;
-    return Plain(camera.clip_from_view * view, view.xyz, normal);
+    return Plain(camera.clip_from_view * view, vec4f(normal, dot(camera.distance_from_view, view)));
 }
 
 @vertex
@@ -55,7 +54,7 @@ fn plain_vertex(vertex: Vertex, instance: Instance) -> Plain {
 @vertex
 fn painted_vertex(vertex: Vertex, instance: Instance, @location(8) colour: vec4f, @location(9) uv: vec2f) -> Painted {
     let plain = transform(vertex, instance);
-    return Painted(plain.clip, plain.view, plain.normal, colour, uv);
+    return Painted(plain.position, plain.normal_distance, colour, uv);
 }
 
 fn albedo(in: Painted) -> vec4f {
@@ -79,19 +78,19 @@ fn cut_out(alpha: f32) {
 }
 
 // The result is premultiplied.
-fn shade(albedo: vec4f, view: vec3f, outward: vec3f, front_facing: bool) -> vec4f {
+fn shade(albedo: vec4f, fragment: vec3f, outward: vec3f, front_facing: bool) -> vec4f {
     cut_out(albedo.a);
     let normal = outward * select(-1.0, 1.0, front_facing) * inverseSqrt(max(dot(outward, outward), 1e-30));
     var colour = albedo.rgb;
     if SHOW_NORMALS {
         colour = srgb_to_linear(normal * 0.5 + 0.5);
     } else if LIT {
-        let toward_eye = normalize(camera.centre.xyz - view * camera.centre.w);
+        let toward_eye = normalize((camera.projector_from_fragment * vec4f(fragment.xy, 0.0, 1.0)).xyz);
         let lambert = max(vec3f(dot(normal, camera.key), dot(normal, camera.fill), dot(normal, toward_eye)), vec3f(0.0));
         colour = min(colour * (camera.ambient + lambert.x + lambert.y + lambert.z * camera.head), vec3f(1.0));
     }
     if OBSERVED {
-        let clip = camera.observed_clip_from_view * vec4f(view, 1.0);
+        let clip = camera.observed_clip_from_fragment * vec4f(fragment, 1.0);
         colour = select(colour, mix(camera.background.rgb, colour, camera.dimmed), any(abs(clip.xyz) > clip.www));
     }
     return vec4f(colour, 1.0) * select(1.0, albedo.a, BLENDED);
@@ -99,23 +98,23 @@ fn shade(albedo: vec4f, view: vec3f, outward: vec3f, front_facing: bool) -> vec4
 
 @fragment
 fn plain_colour(in: Plain, @builtin(front_facing) front_facing: bool) -> @location(0) vec4f {
-    return shade(draw.colour, in.view, in.normal, front_facing);
+    return shade(draw.colour, in.position.xyz, in.normal_distance.xyz, front_facing);
 }
 
 @fragment
 fn painted_colour(in: Painted, @builtin(front_facing) front_facing: bool) -> @location(0) vec4f {
-    return shade(albedo(in), in.view, in.normal, front_facing);
+    return shade(albedo(in), in.position.xyz, in.normal_distance.xyz, front_facing);
 }
 
 // Distances go to an integer target: wgpu on OpenGL can neither render to R32Float nor copy a depth texture.
 @fragment
 fn plain_distance(in: Plain) -> @location(0) u32 {
     cut_out(draw.colour.a);
-    return bitcast<u32>(dot(camera.distance_from_view, vec4f(in.view, 1.0)));
+    return bitcast<u32>(in.normal_distance.w);
 }
 
 @fragment
 fn painted_distance(in: Painted) -> @location(0) u32 {
     cut_out(albedo(in).a);
-    return bitcast<u32>(dot(camera.distance_from_view, vec4f(in.view, 1.0)));
+    return bitcast<u32>(in.normal_distance.w);
 }

@@ -35,6 +35,9 @@ mod compare;
 mod drawing;
 #[cfg(feature = "render")]
 mod import;
+#[cfg(all(test, feature = "render"))]
+#[path = "../tests/support/needs.rs"]
+mod needs;
 #[cfg(feature = "render")]
 mod outline;
 #[cfg(feature = "render")]

@@ -49,7 +49,9 @@ impl<'a, S: Subject + ?Sized> Oriented<'a, S> {
             let mut slope = 0.0;
             for _ in 0..16 {
                 let point = self.farthest(side + DVec3::Z * slope);
-                slope = point.dot(side) / -point.z;
+                if std::mem::replace(&mut slope, point.dot(side) / -point.z) == slope {
+                    break;
+                }
             }
             slope
         };

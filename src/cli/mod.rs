@@ -39,16 +39,16 @@ Exit status: 0 done or equal, 1 pictures differ, 2 error.";
 #[command(
     override_usage = "monge [MODEL]... [OPTIONS]   (the window: see `monge view --help`)\n       monge <COMMAND> [OPTIONS]"
 )]
-struct Cli {
+pub(crate) struct Cli {
     #[command(subcommand)]
-    command: Command,
+    pub command: Command,
     /// Print the time spent in each stage
     #[arg(long, global = true, help_heading = "Diagnostics")]
     timings: bool,
 }
 
 #[derive(Subcommand)]
-enum Command {
+pub(crate) enum Command {
     /// Open models in a window; with none, the built-in house
     View(ViewArgs),
     /// Make pictures with no window: PNG, SVG or PDF

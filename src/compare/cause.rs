@@ -67,8 +67,7 @@ pub fn find(expected: &Picture, actual: &Picture, tolerance: &Tolerance, outlier
     }
     let pair = Pair::new(expected, actual, tolerance, outliers);
     // A symmetric thing that has moved by a pixel is its own mirror image as well, and the move is the likelier.
-    let fixed =
-        nudges().chain([Background, RedBlueSwapped, SrgbTwice, SrgbMissing, Flipped, Mirrored, HalfTurn]);
+    let fixed = [Background, RedBlueSwapped, SrgbTwice, SrgbMissing].into_iter().chain(nudges()).chain([Flipped, Mirrored, HalfTurn]);
     let shifts = std::iter::once_with(|| pair.likely_shifts())
         .flatten()
         .map(|shift| Shifted { dx: shift.x, dy: shift.y });
@@ -133,6 +132,13 @@ impl<'a> Pair<'a> {
         let size = self.expected.size;
         let most_left = ((self.outliers - 1) / 10)
             .min((self.tolerance.outlier_percent / 100.0 * size.area() as f64) as usize);
+        if let Cause::Shifted { dx, dy } = cause {
+            // What comes in at the border is unknown, so a shift must show in what stays.
+            let stays = |pixel: &UVec2| self.source_of(*pixel, IVec2::new(dx, dy)).is_some();
+            if all_pixels(size).filter(stays).all(|pixel| self.is_near(at(self.expected, pixel), pixel)) {
+                return false;
+            }
+        }
         let misfits = || all_pixels(size).map(|pixel| !self.fits(cause, pixel));
         misfits().filter(|&misfit| misfit).nth(most_left).is_none()
             && judge(size, misfits().map(f64::from), 0.5, self.tolerance, |_, _| [true; 2]).equal
@@ -151,12 +157,14 @@ impl<'a> Pair<'a> {
             Cause::Flipped => came_from(pixel.with_y(last.y - pixel.y)),
             Cause::Mirrored => came_from(pixel.with_x(last.x - pixel.x)),
             Cause::HalfTurn => came_from(last - pixel),
-            Cause::Shifted { dx, dy } => {
-                let from = pixel.as_ivec2() - IVec2::new(dx, dy);
-                from.min_element() < 0 || from.as_uvec2().cmpgt(last).any() || came_from(from.as_uvec2())
-            }
+            Cause::Shifted { dx, dy } => self.source_of(pixel, IVec2::new(dx, dy)).is_none_or(came_from),
             Cause::Blank | Cause::ExpectedBlank => false,
         }
+    }
+
+    fn source_of(&self, pixel: UVec2, shift: IVec2) -> Option<UVec2> {
+        let from = (pixel.as_ivec2() - shift).as_uvec2();
+        (from.x < self.expected.size.width && from.y < self.expected.size.height).then_some(from)
     }
 
     fn is_near(&self, colour: [u8; 4], pixel: UVec2) -> bool {

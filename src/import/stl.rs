@@ -37,14 +37,11 @@ pub fn read_binary(context: &mut Context) -> Result<MeshBuilder, Fault> {
         reader.read_exact(&mut facets).map(|()| (index, triangles, facets))
     });
     let weld_facets = |(index, triangles, facets): (usize, &mut [[u32; 3]], Vec<u8>)| {
-        let corner = |bytes: &[u8; 12]| {
-            Vec3::from_array(std::array::from_fn(|axis| f32::from_le_bytes(bytes.as_chunks().0[axis])))
-        };
-        let corners = facets
-            .as_chunks::<FACET_BYTES>()
-            .0
-            .iter()
-            .map(|facet| std::array::from_fn(|i| corner(&facet[12..48].as_chunks().0[i])));
+        let corners = facets.as_chunks::<FACET_BYTES>().0.iter().map(|facet| {
+            let number = |at: usize| f32::from_le_bytes([facet[at], facet[at + 1], facet[at + 2], facet[at + 3]]);
+            let corner = |at: usize| Vec3::new(number(at), number(at + 4), number(at + 8));
+            [corner(12), corner(24), corner(36)]
+        });
         (index, weld_batch(corners, triangles))
     };
     let mut vertices =
@@ -177,7 +174,7 @@ impl TextSoup {
 
 /// Welds within one batch, which removes most repeats cheaply. `triangles` gets indices into the result.
 fn weld_batch<P: Position>(facets: impl Iterator<Item = [P; 3]>, triangles: &mut [[u32; 3]]) -> Vec<P> {
-    let (mut table, mut vertices) = (Table::new(3 * triangles.len()), Vec::with_capacity(triangles.len()));
+    let (mut table, mut vertices) = (Table::new(4 * triangles.len() + 1, 3 * triangles.len()), Vec::with_capacity(triangles.len()));
     for (corners, triangle) in facets.zip(triangles) {
         for (corner, index) in corners.into_iter().zip(triangle) {
             *index = table.find_or_insert(corner, &vertices, vertices.len() as u32);

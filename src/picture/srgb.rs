@@ -32,20 +32,20 @@ pub fn premultiply(colour: Vec4) -> Vec4 {
 }
 
 impl Tables {
-    #[inline]
+    #[inline(always)]
     pub fn decode(&self, [red, green, blue, alpha]: [u8; 4]) -> Vec4 {
         let linear = |byte: u8| self.linear[usize::from(byte)];
         Vec4::new(linear(red), linear(green), linear(blue), f32::from(alpha) / 255.0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn encode(&self, linear: Vec4) -> [u8; 4] {
         /// Adding 2²³ rounds to a whole number and leaves it in the low bits, for all four lanes at once.
         const TO_LOW_BITS: f32 = 8_388_608.0;
         let range = Vec4::splat((STEPS - 1) as f32).with_w(255.0);
         let steps = linear.max(Vec4::ZERO).min(Vec4::ONE) * range + TO_LOW_BITS;
-        let [red, green, blue, alpha] = steps.to_array().map(|step| step.to_bits() as usize % STEPS);
-        [self.encoded[red], self.encoded[green], self.encoded[blue], alpha as u8]
+        let byte = |step: f32| self.encoded[step.to_bits() as usize % STEPS];
+        [byte(steps.x), byte(steps.y), byte(steps.z), steps.w.to_bits() as u8]
     }
 
     /// Renderers blend and resolve premultiplied colour. Dividing it out in linear light leaves no dark fringe.

@@ -7,12 +7,13 @@ pub(crate) mod reference;
 mod settings;
 
 use frame::{Frame, Output};
+use glam::DVec3;
 use gpu::Gpu;
 pub use settings::{Hidden, Samples, Settings, Style};
 
-use crate::camera::{Camera, Size};
+use crate::camera::{Camera, Size, View};
 use crate::picture::{DepthMap, Picture, PictureError, srgb};
-use crate::scene::Scene;
+use crate::scene::{Mesh, Scene};
 
 /// Which renderer to use.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -71,6 +72,7 @@ pub struct Renderer {
 /// A frame that may still be on its way back from the device, so that the next one can be drawn meanwhile.
 pub(crate) struct Pending {
     size: Size,
+    is_opaque: bool,
     pixels: Pixels,
 }
 
@@ -120,12 +122,21 @@ impl Renderer {
         self.start(&Frame::new(scene, camera, settings, Output::Distance)?)?.depth_map()
     }
 
+    /// Has the driver compile the usual shaders for these settings, which it otherwise does during the first frame.
+    pub(crate) fn warm_up(&mut self, settings: &Settings) {
+        if let (Some(_), Ok(triangle)) = (&self.gpu, Mesh::new(vec![DVec3::ZERO, DVec3::X, DVec3::Y], vec![[0, 1, 2]])) {
+            let (scene, settings) = (Scene::from(triangle), Settings { size: Size::new(8, 8), ..*settings });
+            // Whatever fails here fails again in the first frame, and is reported then.
+            let _ = View::default().camera(&scene, settings.size).map(|camera| self.render(&scene, &camera, &settings));
+        }
+    }
+
     pub(crate) fn start(&mut self, frame: &Frame) -> Result<Pending, RenderError> {
         let pixels = match &mut self.gpu {
             Some(gpu) => Pixels::OnDevice(gpu.submit(frame)?),
             None => Pixels::Ready(cpu::render(frame)),
         };
-        Ok(Pending { size: frame.settings.size, pixels })
+        Ok(Pending { size: frame.settings.size, is_opaque: frame.settings.background.0[3] == 255, pixels })
     }
 }
 
@@ -143,7 +154,9 @@ impl Pending {
 
     pub fn picture(self) -> Result<Picture, RenderError> {
         let mut pixels = self.pixels.wait()?;
-        srgb::TABLES.unpremultiply(&mut pixels);
+        if !self.is_opaque {
+            srgb::TABLES.unpremultiply(&mut pixels);
+        }
         Ok(Picture { size: self.size, pixels })
     }
 

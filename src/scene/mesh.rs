@@ -11,7 +11,7 @@ use crate::camera::{Bounds, Subject};
 use crate::picture::Colour;
 
 /// Vertices to a box, in the search for outermost points.
-const BLOCK: usize = 256;
+const BLOCK: usize = 512;
 
 /// Triangles, lines and points over one list of vertices.
 ///
@@ -102,14 +102,14 @@ impl Mesh {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn corners(&self, face: usize) -> [DVec3; 3] {
         let [a, b, c] = self.triangles[face];
         [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
     }
 
     /// A triangle's normal by its winding, twice as long as its area.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn face_cross(&self, face: usize) -> DVec3 {
         let [a, b, c] = self.corners(face);
         (b - a).cross(c - a)

@@ -1,6 +1,9 @@
 //! Normals for vertices that have none: smooth across gentle edges, split at creases.
 
-use glam::{DVec3, Vec3};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
 use super::Mesh;
@@ -32,29 +35,29 @@ impl Shading {
 
 /// What a triangle adds to the normals of its corners.
 struct Face {
-    normal: Vec3,
-    /// Area times angle: large faces stay flat, and the way that a polygon was cut up does not show.
-    weights: [f32; 3],
+    /// By its winding, and twice as long as its area.
+    cross: Vec3,
+    /// Its corners' angles, roughly. With them as weights, the way that a polygon was cut up does not show.
+    angles: Vec3,
 }
 
 impl Face {
     /// `shrink` brings the mesh to unit size, where f32 neither overflows nor underflows.
-    #[inline]
-    fn new([a, b, c]: [DVec3; 3], shrink: f64) -> Self {
-        let (ab, bc, ca) =
-            (((b - a) * shrink).as_vec3(), ((c - b) * shrink).as_vec3(), ((a - c) * shrink).as_vec3());
-        let cross = ab.cross(bc);
-        let area = cross.length();
-        if area < 1e-18 {
-            return Self { normal: Vec3::ZERO, weights: [0.0; 3] };
-        }
-        // Grows with the angle as atan2(area, dot) does, and complementary angles sum to a constant.
-        let weight = |dot: f32| area * (1.0 - dot / (dot.abs() + area));
-        Self {
-            normal: cross / area,
-            weights: [weight(-ca.dot(ab)), weight(-ab.dot(bc)), weight(-bc.dot(ca))],
-        }
+    #[inline(always)]
+    fn new(mesh: &Mesh, face: usize, shrink: f64) -> Self {
+        let [a, b, c] = mesh.corners(face);
+        let (ab, bc) = (((b - a) * shrink).as_vec3(), ((c - b) * shrink).as_vec3());
+        let (ac, cross) = (ab + bc, ab.cross(bc));
+        let dots = Vec3A::new(ab.dot(ac), -ab.dot(bc), ac.dot(bc));
+        // Grows with the angle as atan2(|cross|, dot) does, and complementary angles sum to a constant.
+        Self { cross, angles: (1.0 - dots / (dots.abs() + (cross.length() + f32::MIN_POSITIVE))).into() }
     }
+}
+
+#[inline(always)]
+fn unit(vector: Vec3) -> Vec3 {
+    let length = vector.as_dvec3().length();
+    if length > 0.0 { (vector.as_dvec3() * length.recip()).as_vec3() } else { Vec3::ZERO }
 }
 
 pub fn shade(mesh: &Mesh) -> Shading {
@@ -65,8 +68,9 @@ pub fn shade(mesh: &Mesh) -> Shading {
         return Shading { normals: mesh.normals.clone(), copies: Vec::new(), triangles: Vec::new() };
     }
     let (weld, shrink) = (mesh.welder(), 1.0 / mesh.bounds.scale());
-    let (mut normals, mut rough_corners) = mean_normals(mesh, shrink);
-    for vertex in 0..normals.len() as u32 {
+    let mut normals = mean_normals(mesh, shrink);
+    let mut rough_corners = rough_corners(mesh, &normals, shrink);
+    for vertex in (0..normals.len() as u32).filter(|&vertex| weld(vertex) != vertex) {
         normals[vertex as usize] = normals[weld(vertex) as usize];
     }
     for vertex in 0..mesh.normals.len() as u32 {
@@ -98,50 +102,52 @@ pub fn shade(mesh: &Mesh) -> Shading {
     shading
 }
 
-/// The mean normal of each welded vertex, and the (welded vertex, corner) pairs where one normal will not do.
-fn mean_normals(mesh: &Mesh, shrink: f64) -> (Vec<Vec3>, Vec<(u32, u32)>) {
+/// The mean normal of each welded vertex. Large faces count for more, so that they stay flat.
+fn mean_normals(mesh: &Mesh, shrink: f64) -> Vec<Vec3> {
     let weld = mesh.welder();
     let mut normals: Vec<Vec3> = bytemuck::zeroed_vec(mesh.positions.len());
     // Each task owns a range of vertices and reads every triangle in order, so the sums do not depend on threads.
     let share = normals.len().div_ceil(rayon::current_num_threads().min(8)).max(1 << 12);
-    let rough_corners = normals.par_chunks_mut(share).enumerate().flat_map_iter(|(task, normals)| {
-        let (start, owned) = (task * share, normals.len());
-        let own_faces = || {
-            mesh.triangles.iter().enumerate().filter_map(move |(face, &[a, b, c])| {
-                let slot = |vertex| (weld(vertex) as usize).wrapping_sub(start);
-                let slots = [slot(a), slot(b), slot(c)];
-                slots.iter().any(|&slot| slot < owned).then_some((face, slots))
-            })
-        };
-        for (face, slots) in own_faces() {
-            let face = Face::new(mesh.corners(face), shrink);
-            for corner in 0..3 {
-                if let Some(sum) = normals.get_mut(slots[corner]) {
-                    *sum += face.normal * face.weights[corner];
+    normals.par_chunks_mut(share).enumerate().for_each(|(task, sums)| {
+        for (face, &[a, b, c]) in mesh.triangles.iter().enumerate() {
+            let slot = |vertex| (weld(vertex) as usize).wrapping_sub(task * share);
+            let slots = [slot(a), slot(b), slot(c)];
+            if slots[0].min(slots[1]).min(slots[2]) < sums.len() {
+                let Face { cross, angles } = Face::new(mesh, face, shrink);
+                for (slot, angle) in slots.into_iter().zip(angles.to_array()) {
+                    sums.get_mut(slot).into_iter().for_each(|sum| *sum += cross * angle);
                 }
             }
         }
-        normals.iter_mut().for_each(|sum| *sum = sum.as_dvec3().normalize_or_zero().as_vec3());
-
-        let mut rough = vec![!mesh.smoothing.is_empty(); owned];
-        for (face, slots) in own_faces() {
-            let normal = Face::new(mesh.corners(face), shrink).normal;
-            for slot in slots {
-                if slot < owned && normals[slot].dot(normal) < COS_HALF_CREASE && normal != Vec3::ZERO {
-                    rough[slot] = true;
-                }
-            }
-        }
-        let mut corners = Vec::new();
-        for (corner, &vertex) in (0..).zip(mesh.triangles.as_flattened()) {
-            if rough.get((weld(vertex) as usize).wrapping_sub(start)) == Some(&true) {
-                corners.push((weld(vertex), corner));
-            }
-        }
-        corners
+        sums.iter_mut().for_each(|sum| *sum = unit(*sum));
     });
-    let rough_corners = rough_corners.collect();
-    (normals, rough_corners)
+    normals
+}
+
+/// The (welded vertex, corner) pairs at vertices where one normal will not do.
+fn rough_corners(mesh: &Mesh, means: &[Vec3], shrink: f64) -> Vec<(u32, u32)> {
+    const RUN: usize = 1 << 13;
+    let weld = mesh.welder();
+    let rough: Vec<_> = means.iter().map(|_| AtomicBool::new(!mesh.smoothing.is_empty())).collect();
+    mesh.triangles.par_chunks(RUN).enumerate().for_each(|(run, triangles)| {
+        for (face, triangle) in (run * RUN..).zip(triangles) {
+            let cross = Face::new(mesh, face, shrink).cross;
+            let least = COS_HALF_CREASE * cross.length();
+            for vertex in triangle.iter().map(|&vertex| weld(vertex) as usize).filter(|&vertex| means[vertex].dot(cross) < least) {
+                rough[vertex].store(true, Relaxed);
+            }
+        }
+    });
+    let runs = mesh.triangles.as_flattened().par_chunks(RUN).enumerate();
+    let found = runs.fold(Vec::new, |mut found, (run, vertices)| {
+        for (corner, &vertex) in ((run * RUN) as u32..).zip(vertices) {
+            if rough[weld(vertex) as usize].load(Relaxed) {
+                found.push((weld(vertex), corner));
+            }
+        }
+        found
+    });
+    found.collect::<Vec<_>>().concat()
 }
 
 struct Corner {
@@ -153,20 +159,20 @@ struct Corner {
 /// A normal for each corner at one position, ordered so that corners that can share a vertex stand together.
 fn split_fan(mesh: &Mesh, fan: &[(u32, u32)], shrink: f64) -> Vec<Corner> {
     let describe = |&(_, corner): &(u32, u32)| {
-        let (index, face) = (corner as usize / 3, Face::new(mesh.corners(corner as usize / 3), shrink));
-        (face.normal, face.weights[corner as usize % 3], mesh.smoothing.get(index).copied().flatten())
+        let (face, Face { cross, angles }) = (corner as usize / 3, Face::new(mesh, corner as usize / 3, shrink));
+        (unit(cross), cross * angles[corner as usize % 3], mesh.smoothing.get(face).copied().flatten())
     };
     let faces: Vec<_> = fan.iter().map(describe).collect();
     let mut corners = Vec::with_capacity(fan.len());
     for (&(_, index), &(own, _, own_group)) in fan.iter().zip(&faces) {
         let mut sum = Vec3::ZERO;
-        for &(normal, weight, group) in faces.iter().step_by(faces.len().div_ceil(MOST_NEIGHBOURS)) {
+        for &(normal, share, group) in faces.iter().step_by(faces.len().div_ceil(MOST_NEIGHBOURS)) {
             // Smoothing group 0 is flat, and the others are smooth within themselves.
             if group == own_group && own_group.map_or(normal.dot(own) >= COS_CREASE, |group| group != 0) {
-                sum += normal * weight;
+                sum += share;
             }
         }
-        let normal = sum.as_dvec3().try_normalize().map_or(own, DVec3::as_vec3);
+        let normal = if sum == Vec3::ZERO { own } else { unit(sum) };
         corners.push(Corner { index, vertex: mesh.triangles.as_flattened()[index as usize], normal });
     }
     corners.sort_unstable_by_key(|corner| (corner.vertex, corner.normal.to_array().map(f32::to_bits)));

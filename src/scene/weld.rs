@@ -1,68 +1,98 @@
 //! Finds vertices that have the same position.
 
 use glam::{DVec3, Vec3};
+use rayon::prelude::*;
 
-/// A position that can be looked up. −0 and 0 hash alike, since they are equal.
-pub trait Position: Copy + PartialEq + Send + Sync {
+/// Positions to a task.
+const RUN: usize = 1 << 16;
+
+/// A position that can be looked up by its bits. −0 is taken for 0.
+pub trait Position: Copy + Send + Sync {
     fn bits(self) -> [u64; 3];
 
-    #[inline]
+    #[inline(always)]
     fn hash(self) -> u64 {
         // Multiplying moves information only upward, and round coordinates have theirs at the top: fold it down.
-        let mix =
-            |hash: u64, bits: u64| (hash ^ bits ^ (hash ^ bits) >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        self.bits().into_iter().fold(0, mix)
+        let mix = |hash: u64, bits: u64| (hash ^ bits ^ (hash ^ bits) >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let [x, y, z] = self.bits();
+        mix(mix(mix(0, x), y), z)
+    }
+
+    #[inline(always)]
+    fn is(self, other: Self) -> bool {
+        let (a, b) = (self.bits(), other.bits());
+        (a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2]) == 0
     }
 }
 
 impl Position for DVec3 {
-    #[inline]
+    #[inline(always)]
     fn bits(self) -> [u64; 3] {
-        (self + 0.0).to_array().map(f64::to_bits)
+        [(self.x + 0.0).to_bits(), (self.y + 0.0).to_bits(), (self.z + 0.0).to_bits()]
     }
 }
 
 impl Position for Vec3 {
-    #[inline]
+    #[inline(always)]
     fn bits(self) -> [u64; 3] {
-        (self + 0.0).to_array().map(|coordinate| coordinate.to_bits().into())
+        [u64::from((self.x + 0.0).to_bits()) << 32 | u64::from((self.y + 0.0).to_bits()), (self.z + 0.0).to_bits().into(), 0]
     }
 }
 
 /// A hash table of indices into a list of positions that the caller keeps, at 4 bytes a slot.
 pub struct Table {
-    /// An index plus one, so that 0 is an empty slot.
+    /// 0 is empty. The low bits hold an index plus one, and the rest some of the hash, which saves most looks at the list.
     slots: Vec<u32>,
-    shift: u32,
+    index_mask: u32,
 }
 
 impl Table {
-    pub fn new(most_entries: usize) -> Self {
-        let length = (most_entries + most_entries / 2).max(2).next_power_of_two();
-        Self { slots: vec![0; length], shift: 64 - length.ilog2() }
+    /// Every index must be below `list_length`, and there must be fewer entries than slots.
+    pub fn new(slots: usize, list_length: usize) -> Self {
+        Self { slots: vec![0; slots], index_mask: ((list_length + 1).next_power_of_two() - 1) as u32 }
     }
 
     /// The index of an equal position in `known`, or else `index`, which is then remembered for it.
-    #[inline]
+    #[inline(always)]
     pub fn find_or_insert<P: Position>(&mut self, position: P, known: &[P], index: u32) -> u32 {
-        let mut slot = (position.hash() >> self.shift) as usize;
+        let hash = position.hash();
+        let (mut slot, tag) = (((hash >> 32) * self.slots.len() as u64 >> 32) as usize, hash as u32 & !self.index_mask);
         loop {
-            match self.slots[slot].checked_sub(1) {
-                Some(found) if known[found as usize].bits() == position.bits() => return found,
-                Some(_) => slot = (slot + 1) & (self.slots.len() - 1),
-                None => {
-                    self.slots[slot] = index + 1;
-                    return index;
-                }
+            let (entry, found) = (self.slots[slot], (self.slots[slot] & self.index_mask).wrapping_sub(1));
+            if entry == 0 {
+                self.slots[slot] = tag | (index + 1);
+                return index;
             }
+            if entry & !self.index_mask == tag && known[found as usize].is(position) {
+                return found;
+            }
+            slot = if slot + 1 == self.slots.len() { 0 } else { slot + 1 };
         }
     }
 }
 
 /// For each position, the index of the first one that equals it.
 pub fn first_occurrences<P: Position>(positions: &[P]) -> Vec<u32> {
-    let mut table = Table::new(positions.len());
-    (0..).zip(positions).map(|(index, &position)| table.find_or_insert(position, positions, index)).collect()
+    // Equal positions have equal hashes, so shares by hash are independent, and each one's table fits the cache.
+    let shares = (positions.len() >> 14).next_power_of_two().min(256);
+    let sort_run = |(run, positions): (usize, &[P])| {
+        let mut sorted = vec![Vec::with_capacity(positions.len() / shares * 9 / 8); shares];
+        for (index, &position) in ((run * RUN) as u32..).zip(positions) {
+            sorted[(position.hash() >> 12) as usize & (shares - 1)].push((position, index));
+        }
+        sorted
+    };
+    let runs: Vec<_> = positions.par_chunks(RUN).enumerate().map(sort_run).collect();
+    let repeats_in = |share: usize| {
+        let (own, indices): (Vec<P>, Vec<u32>) = runs.iter().flat_map(|run| run[share].iter().copied()).unzip();
+        let mut table = Table::new(3 * own.len() + 1, own.len());
+        let pair = |entry: usize| (indices[entry], indices[table.find_or_insert(own[entry], &own, entry as u32) as usize]);
+        (0..own.len()).map(pair).filter(|(index, first)| index != first).collect::<Vec<_>>()
+    };
+    let repeats: Vec<_> = (0..shares).into_par_iter().map(repeats_in).collect();
+    let mut firsts: Vec<u32> = (0..positions.len() as u32).collect();
+    repeats.iter().flatten().for_each(|&(index, first)| firsts[index as usize] = first);
+    firsts
 }
 
 /// For each item, how many before it are kept: its index once the others are gone.

@@ -60,14 +60,22 @@ fn receding(camera: &Camera, axis: DVec3) -> DVec4 {
     axis.extend(0.0) * (camera.clip_from_world() * axis.extend(0.0)).w.signum()
 }
 
-/// The four edges of `bounds` along an axis, drawn on to their vanishing point.
+/// The four edges of `bounds` along an axis, drawn on to their vanishing point if they have one.
 pub fn vanishing_lines(camera: &Camera, size: Size, bounds: Bounds, axis: DVec3) -> Vec<[DVec2; 2]> {
     let away = receding(camera, axis);
     let nearer =
         bounds.corners().into_iter().filter(|corner| (*corner - bounds.centre()).dot(away.xyz()) <= 0.0);
+    let vanishes = camera.vanishing_point(axis, &Viewport::new(size)).is_some();
+    let end = |corner: DVec3| {
+        if vanishes {
+            away * bounds.scale()
+        } else {
+            (corner + away.xyz() * (bounds.max - bounds.min)).extend(1.0)
+        }
+    };
     nearer
         .filter_map(|corner| {
-            project_segment(camera.clip_from_world(), size, [corner.extend(1.0), away * bounds.scale()])
+            project_segment(camera.clip_from_world(), size, [corner.extend(1.0), end(corner)])
         })
         .collect()
 }

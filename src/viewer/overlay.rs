@@ -133,10 +133,10 @@ impl Canvas<'_> {
             self.label(self.position(middle) + vec2(10.0, 6.0), Align2::LEFT_TOP, "horizon", self.ink);
         }
         for (axis, (name, colour)) in DVec3::AXES.into_iter().zip(AXES) {
-            let Some(point) = camera.vanishing_point(axis, &Viewport::new(size)) else { continue };
             for ends in guides::vanishing_lines(camera, size, state.model.scene.bounds(), axis) {
                 self.line(ends, 1.0, colour.gamma_multiply(0.75));
             }
+            let Some(point) = camera.vanishing_point(axis, &Viewport::new(size)) else { continue };
             // A point beyond the pane is marked where the way to it leaves.
             let (middle, away) = (size.as_dvec2() / 2.0, point - size.as_dvec2() / 2.0);
             let beyond = (away / middle).abs().max_element();

@@ -31,7 +31,9 @@ pub fn set_look(context: &Context, dark: bool) {
         style.animation_time = 0.0;
         style.interaction.selectable_labels = false;
         style.spacing.item_spacing = vec2(6.0, 3.0);
-        style.spacing.slider_width = 128.0;
+        style.spacing.slider_width = 116.0;
+        style.spacing.button_padding = vec2(5.0, 1.0);
+        style.spacing.interact_size.y = 18.0;
         style.visuals.window_shadow = egui::Shadow::NONE;
         style.visuals.widgets.noninteractive.fg_stroke.color =
             Color32::from_gray(if style.visuals.dark_mode { 210 } else { 40 });
@@ -60,7 +62,7 @@ pub fn show(ui: &mut Ui, state: &mut State, main: &Pane, status: &Status) -> Vec
 
 fn heading(ui: &mut Ui, text: &str) {
     ui.add_space(5.0);
-    ui.label(RichText::new(text.to_uppercase()).size(10.5).weak());
+    ui.label(RichText::new(text.to_uppercase()).size(10.5).color(Color32::from_gray(120)));
 }
 
 fn model_facts(ui: &mut Ui, state: &State, status: &Status) {
@@ -208,7 +210,6 @@ fn measurements(ui: &mut Ui, main: &Pane) {
         ("View", camera.view_from_world()),
         ("Projection, OpenGL: depth -1 to 1", camera.clip_from_view()),
         ("Projection, wgpu: depth 0 to 1", DepthMode::Standard.wgpu_from_gl() * camera.clip_from_view()),
-        ("Projection, wgpu reversed: 1 to 0", DepthMode::Reversed.wgpu_from_gl() * camera.clip_from_view()),
     ] {
         heading(ui, title);
         mono(ui, grid(matrix));

@@ -19,13 +19,25 @@ impl Mode {
     pub const MULTIVIEW: [ProjectionName; 3] =
         [ProjectionName::Top, ProjectionName::Front, ProjectionName::Right];
 
-    /// Each pane's content, column and row. Four views stand as on a third-angle sheet.
-    fn cells(self) -> Vec<(Content, u32, u32)> {
+    /// Each pane's content, origin and size. The main one comes first, and keeps the area's shape in every mode, so
+    /// that its camera does not change. Four views stand as on a third-angle sheet.
+    fn cells(self, area: Size) -> Vec<(Content, UVec2, Size)> {
+        let part = |share: f64| (area.as_dvec2() * share).as_uvec2().max(UVec2::ONE);
+        let cell = |content, origin, size: UVec2| (content, origin, Size::new(size.x, size.y));
+        let (whole, half, small) = (part(1.0), part(0.5), part(0.34));
         let [top, front, right] = Self::MULTIVIEW.map(Content::Along);
         match self {
-            Self::Single => vec![(Content::Main, 0, 0)],
-            Self::Observer => vec![(Content::Main, 0, 0), (Content::Observer, 1, 0)],
-            Self::FourViews => vec![(Content::Main, 1, 0), (top, 0, 0), (front, 0, 1), (right, 1, 1)],
+            Self::Single => vec![cell(Content::Main, UVec2::ZERO, whole)],
+            Self::Observer => vec![
+                cell(Content::Main, (whole - small).with_x(0) / 2, small),
+                cell(Content::Observer, small.with_y(0), (whole - small.with_y(0)).max(UVec2::ONE)),
+            ],
+            Self::FourViews => vec![
+                cell(Content::Main, half.with_y(0), half),
+                cell(top, UVec2::ZERO, half),
+                cell(front, half.with_x(0), half),
+                cell(right, half, half),
+            ],
         }
     }
 }
@@ -51,40 +63,28 @@ pub struct Pane {
 impl State {
     /// The size of the pane with the main camera's picture.
     pub fn main_size(&self) -> Size {
-        let Size { width, height } = self.area;
-        let (width, height) = match self.mode {
-            Mode::Single => (width, height),
-            Mode::Observer => (width * 2 / 5, height),
-            Mode::FourViews => (width / 2, height / 2),
-        };
-        Size::new(width.max(1), height.max(1))
+        self.mode.cells(self.area)[0].2
     }
 
     /// The main pane comes first.
     pub fn panes(&self, now: Instant) -> Vec<Pane> {
-        let (scene, cell) = (&self.model.scene, self.main_size());
-        let main = self.camera_in_transition(now).unwrap_or_else(|| self.camera());
-        let pane = |(content, column, row)| {
-            let size = if content == Content::Observer {
-                Size::new(self.area.width.saturating_sub(cell.width).max(1), cell.height)
-            } else {
-                cell
-            };
+        let (scene, main) =
+            (&self.model.scene, self.camera_in_transition(now).unwrap_or_else(|| self.camera()));
+        let pane = |(content, origin, size)| {
             let camera = match content {
                 Content::Main => main,
                 Content::Observer => self.observer.camera(&main, scene, size)?,
                 Content::Along(name) => Orbit { name, ..self.multiview }.camera(scene, size).ok()?,
             };
-            let observed = (content == Content::Observer).then(|| main.clip_from_view());
             Some(Pane {
                 content,
-                origin: UVec2::new(column * cell.width, row * cell.height),
+                origin,
                 size,
                 camera,
-                observed,
+                observed: (content == Content::Observer).then(|| main.clip_from_view()),
             })
         };
-        self.mode.cells().into_iter().filter_map(pane).collect()
+        self.mode.cells(self.area).into_iter().filter_map(pane).collect()
     }
 
     pub fn pane_at(&self, at: DVec2, now: Instant) -> Option<Pane> {

@@ -201,7 +201,7 @@ impl State {
             Action::TogglePerspective => self.toggle_perspective(now),
             Action::Adjust(step) => self.steer(|orbit| match orbit.name.family() {
                 Family::Perspective => {
-                    orbit.fov = (orbit.fov + 5.0 * step).clamp(*FOV_RANGE.start(), *FOV_RANGE.end())
+                    orbit.fov = (orbit.fov + 5.0 * step).round().clamp(*FOV_RANGE.start(), *FOV_RANGE.end())
                 }
                 Family::Oblique => orbit.set_obliqueness(
                     ((orbit.ratio * 20.0 + step).round() / 20.0).clamp(0.0, *RATIO_RANGE.end()),
@@ -255,7 +255,7 @@ impl State {
     }
 
     fn toggle(&mut self, switch: Switch) {
-        let (on, before) = (!self.is_on(switch), self.main_size());
+        let on = !self.is_on(switch);
         match switch {
             Switch::Observer => self.mode = if on { Mode::Observer } else { Mode::Single },
             Switch::FourViews => self.mode = if on { Mode::FourViews } else { Mode::Single },
@@ -265,9 +265,6 @@ impl State {
             Switch::Help => self.shown.help = on,
             Switch::Panel => self.shown.panel = on,
         }
-        // A narrower pane keeps what was in sight.
-        let narrowness = |size: Size| (1.0 / size.aspect()).max(1.0);
-        self.orbit.half_height *= narrowness(self.main_size()) / narrowness(before);
     }
 
     /// The point of the model under a position in the window.

@@ -54,7 +54,11 @@ pub fn run(
     let (encoders, queue) = mpsc::sync_channel(1);
     let queue = Mutex::new(queue);
     let failures = thread::scope(|scope| {
-        let renderer = scope.spawn(|| open_renderer(backend.unwrap_or(Backend::Cpu)));
+        let renderer = scope.spawn(|| {
+            let mut renderer = open_renderer(backend.unwrap_or(Backend::Cpu))?;
+            time("shaders", || renderer.warm_up(&plan.settings));
+            anyhow::Ok(renderer)
+        });
         let encoder_count = rayon::current_num_threads().div_ceil(2).min(pictures).min(8);
         let writers: Vec<_> =
             (0..encoder_count).map(|_| scope.spawn(|| encode(&queue, png, &progress))).collect();
@@ -185,6 +189,8 @@ impl Pipeline<'_> {
 
     fn finish(mut self) -> Vec<Failure> {
         self.land();
+        // The process is about to end, and the system frees a device faster than its driver does.
+        std::mem::forget(self.renderer);
         self.failures
     }
 }

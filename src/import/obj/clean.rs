@@ -11,8 +11,8 @@ use crate::import::error::{Fault, excerpt, fail};
 use crate::import::limits;
 use crate::import::text::{self, Statements};
 
-/// tobj keeps about 100 bytes for each element of the current group.
-const MOST_IN_GROUP: usize = 1 << 17;
+/// tobj keeps about 100 bytes and a hash entry for each element of the current group, which should fit the cache.
+const MOST_IN_GROUP: usize = 1 << 15;
 const BLOCK_BYTES: usize = 1 << 16;
 const ATTRIBUTES: [&str; 3] = ["vertex", "texture coordinate", "normal"];
 

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use glam::I64Vec2;
+use glam::IVec2;
 use rayon::prelude::*;
 
 use super::geometry::{Geometry, Ribbon};
-use super::raster::Rect;
+use super::raster::{Rect, snap};
 use crate::render::frame::{Item, Stroke};
 use crate::scene::Mesh;
 
@@ -37,9 +37,18 @@ impl Layers {
     pub fn new<const SAMPLES: usize>(geometry: &Geometry) -> Self {
         let (frame, picture) = (geometry.frame, geometry.picture);
         let tiles = picture.max.as_usizevec2() / TILE + 1;
-        let triangle =
-            |item| picture.sampled_by::<SAMPLES>(geometry.polygon(&geometry.clip_corners(item)).corners());
-        let ribbon = |ribbon: Option<Ribbon>| picture.sampled_by::<SAMPLES>(&ribbon?.strip);
+        let triangle = |item| {
+            let (mut low, mut high) = (IVec2::splat(1 << 30), IVec2::splat(-1));
+            geometry.triangles(item, #[inline(always)] |[a, b, c]| {
+                let (a, b, c) = (snap(a.truncate()), snap(b.truncate()), snap(c.truncate()));
+                (low, high) = (low.min(a).min(b).min(c), high.max(a).max(b).max(c));
+            });
+            picture.sampled_between::<SAMPLES>(low, high)
+        };
+        let ribbon = |ribbon: Option<Ribbon>| {
+            let corners = ribbon?.strip.into_iter();
+            picture.sampled_between::<SAMPLES>(corners.clone().reduce(IVec2::min)?, corners.reduce(IVec2::max)?)
+        };
         let strokes = |strokes: &[Stroke]| {
             Bins::new(tiles, runs(0, 0..strokes.len()).collect(), |item| {
                 ribbon(geometry.stroke(&strokes[item.index as usize]))
@@ -98,7 +107,7 @@ impl Bins {
         let place = |mut found: Vec<(u32, Item)>, (instance, run): (u32, Range<u32>)| {
             for item in run.map(|index| Item { instance, index }) {
                 let Some(rect) = pixels(item) else { continue };
-                let tile = |pixel: I64Vec2| pixel.as_usizevec2() / TILE;
+                let tile = |pixel: IVec2| pixel.as_usizevec2() / TILE;
                 let (first, last) = (tile(rect.min), tile(rect.max));
                 for row in first.y..last.y + 1 {
                     for column in first.x..last.x + 1 {

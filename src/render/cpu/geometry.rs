@@ -1,17 +1,22 @@
 //! The vertex stage: transforms, clipping in homogeneous space, and lines and points as triangles.
 
-use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, I64Vec2, Vec3Swizzles, Vec4Swizzles};
+use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, IVec2, Vec3, Vec3Swizzles, Vec4Swizzles};
+use rayon::prelude::*;
 
 use super::raster::{Rect, snap};
 use crate::camera::ClipPlane;
 use crate::picture::Colour;
 use crate::render::frame::{Frame, Item, Stroke};
-use crate::scene::{Mesh, cofactors};
+use crate::scene::{Instance, Mesh, cofactors};
+
+/// Past this many vertices in a frame, which only instancing reaches, they are projected each time they are used.
+const MOST_CACHED: usize = 1 << 24;
 
 pub struct Geometry<'a> {
     pub frame: &'a Frame<'a>,
     pub instances: Vec<Placed<'a>>,
     pub picture: Rect,
+    /// From NDC to pixels; its y is negative.
     half_size: DVec2,
 }
 
@@ -19,30 +24,16 @@ pub struct Placed<'a> {
     pub mesh: &'a Mesh,
     pub clip_from_object: DMat4,
     pub view_from_normal: DMat3,
-}
-
-/// What is left of a triangle within the view volume. Each of six planes can add a corner.
-pub struct Polygon {
-    corners: [I64Vec2; 9],
-    length: usize,
-    /// The least and greatest NDC z.
-    pub depth_range: [f64; 2],
-}
-
-impl Polygon {
-    pub fn corners(&self) -> &[I64Vec2] {
-        &self.corners[..self.length]
-    }
-
-    #[inline]
-    pub fn triangles(&self) -> impl Iterator<Item = [I64Vec2; 3]> {
-        (2..self.length).map(|last| [self.corners[0], self.corners[last - 1], self.corners[last]])
-    }
+    /// Triangles, and the normals that they index.
+    pub shading: Option<(&'a [[u32; 3]], &'a [Vec3])>,
+    has_holes: bool,
+    /// Each vertex after [`Geometry::project`], or nothing.
+    projected: Vec<DVec3>,
 }
 
 /// A line or point as a strip of six triangles: a band with half a hexagon on each end.
 pub struct Ribbon {
-    pub strip: [I64Vec2; 8],
+    pub strip: [IVec2; 8],
     pub colour: Colour,
     /// NDC z, which only points use.
     pub depth: f64,
@@ -50,66 +41,79 @@ pub struct Ribbon {
 
 impl<'a> Geometry<'a> {
     pub fn new(frame: &'a Frame<'a>) -> Self {
-        let place = |instance: &'a crate::scene::Instance| {
-            let view_from_object = frame.camera.view_from_world() * instance.world_from_object;
+        let size = frame.settings.size.as_dvec2();
+        let picture = Rect { min: IVec2::ZERO, max: size.as_ivec2() - 1 };
+        let geometry = Self { frame, instances: Vec::new(), picture, half_size: DVec2::new(size.x, -size.y) / 2.0 };
+        let instances = &frame.scene.instances;
+        let caches = frame.draws_surfaces() && instances.iter().map(|instance| instance.mesh.positions.len()).sum::<usize>() <= MOST_CACHED;
+        let place = |Instance { mesh, world_from_object }: &'a Instance| {
+            let view_from_object = frame.camera.view_from_world() * *world_from_object;
+            let clip_from_object = frame.camera.clip_from_view() * view_from_object;
+            let cached = if caches && !mesh.triangles.is_empty() { &mesh.positions[..] } else { &[] };
             Placed {
-                mesh: &instance.mesh,
-                clip_from_object: frame.camera.clip_from_view() * view_from_object,
+                mesh,
+                clip_from_object,
                 view_from_normal: cofactors(view_from_object),
+                shading: frame.needs_normals().then(|| (mesh.shading().triangles(mesh), &mesh.shading().normals[..])),
+                has_holes: mesh.parts.iter().any(|part| part.material.alpha.cutoff().is_some()),
+                projected: cached.par_iter().with_min_len(4096).map(|&position| geometry.project(&clip_from_object, position)).collect(),
             }
         };
-        let size = frame.settings.size.as_dvec2();
-        Self {
-            frame,
-            instances: frame.scene.instances.iter().map(place).collect(),
-            picture: Rect { min: I64Vec2::ZERO, max: size.as_i64vec2() - 1 },
-            half_size: DVec2::new(size.x, -size.y) / 2.0,
-        }
+        Self { instances: instances.par_iter().map(place).collect(), ..geometry }
     }
 
-    /// Pixel coordinates times w, and w.
-    #[inline]
-    pub fn homogeneous_pixel(&self, clip: DVec4) -> DVec3 {
-        (clip.xy() * self.half_size + self.half_size.abs() * clip.w).extend(clip.w)
-    }
-
-    #[inline]
+    #[inline(always)]
     fn pixel(&self, ndc: DVec3) -> DVec2 {
         ndc.xy() * self.half_size + self.half_size.abs()
     }
 
-    #[inline]
-    pub fn clip_corners(&self, item: Item) -> [DVec4; 3] {
-        let Placed { mesh, clip_from_object, .. } = &self.instances[item.instance as usize];
-        let [a, b, c] = mesh.corners(item.index as usize);
-        [
-            *clip_from_object * a.extend(1.0),
-            *clip_from_object * b.extend(1.0),
-            *clip_from_object * c.extend(1.0),
-        ]
+    /// A point's pixel coordinates and NDC z; NaN unless it is within the view volume.
+    #[inline(always)]
+    fn project(&self, clip_from_object: &DMat4, position: DVec3) -> DVec3 {
+        let clip = *clip_from_object * position.extend(1.0);
+        let ndc = clip.xyz() * clip.w.recip();
+        if (clip.x.abs() < clip.w) & (clip.y.abs() < clip.w) & (clip.z.abs() < clip.w) { self.pixel(ndc).extend(ndc.z) } else { DVec3::NAN }
     }
 
-    #[inline]
-    pub fn polygon(&self, triangle: &[DVec4; 3]) -> Polygon {
-        let mut polygon = Polygon { corners: [I64Vec2::ZERO; 9], length: 0, depth_range: [1.0, -1.0] };
-        let mut add = |clip: &DVec4| {
-            let ndc = clip.xyz() * clip.w.recip();
-            let [least, greatest] = polygon.depth_range;
-            polygon.depth_range =
-                [if ndc.z < least { ndc.z } else { least }, if ndc.z > greatest { ndc.z } else { greatest }];
-            polygon.corners[polygon.length] = snap(self.pixel(ndc));
-            polygon.length += 1;
+    /// Calls `visit` with what is left of a triangle within the view volume, in pixel coordinates and NDC z.
+    #[inline(always)]
+    pub fn triangles(&self, item: Item, mut visit: impl FnMut([DVec3; 3])) {
+        let placed = &self.instances[item.instance as usize];
+        let [a, b, c] = placed.mesh.triangles[item.index as usize];
+        let corner = |vertex: u32| match placed.projected.get(vertex as usize) {
+            Some(&projected) => projected,
+            None => self.project(&placed.clip_from_object, placed.mesh.positions[vertex as usize]),
         };
-        if triangle.iter().all(|clip| clip.xyz().abs().max_element() < clip.w) {
-            triangle.iter().for_each(add);
-        } else {
-            clip_triangle(triangle)
-                .iter()
-                .filter(|clip| clip.w > 0.0 && clip.is_finite())
-                .take(9)
-                .for_each(&mut add);
-        }
-        polygon
+        let (a, b, c) = (corner(a), corner(b), corner(c));
+        if (a.x + b.x + c.x).is_nan() { self.clipped(item, &mut visit) } else { visit([a, b, c]) }
+    }
+
+    #[cold]
+    fn clipped(&self, item: Item, visit: &mut impl FnMut([DVec3; 3])) {
+        let Placed { mesh, clip_from_object, .. } = &self.instances[item.instance as usize];
+        let polygon = clip_triangle(&mesh.corners(item.index as usize).map(|corner| *clip_from_object * corner.extend(1.0)));
+        let ndc = polygon.iter().map(|clip| clip.xyz() * clip.w.recip()).filter(|ndc| ndc.abs().cmplt(DVec3::splat(1.01)).all());
+        let corners: Vec<_> = ndc.map(|ndc| self.pixel(ndc).extend(ndc.z)).collect();
+        (2..corners.len()).for_each(|last| visit([corners[0], corners[last - 1], corners[last]]));
+    }
+
+    /// A pixel near a triangle, and its corners as (x·w, y·w, w) with x and y counted from that pixel's centre.
+    #[inline(always)]
+    pub fn homogeneous_corners(&self, item: Item) -> (IVec2, [DVec3; 3]) {
+        let Placed { mesh, clip_from_object, .. } = &self.instances[item.instance as usize];
+        let [a, b, c] = mesh.corners(item.index as usize);
+        let (a, b, c) = (*clip_from_object * a.extend(1.0), *clip_from_object * b.extend(1.0), *clip_from_object * c.extend(1.0));
+        let origin = self.pixel(a.xyz() / a.w).as_ivec2().clamp(self.picture.min, self.picture.max);
+        let middle = self.half_size.abs() - origin.as_dvec2() - 0.5;
+        let corner = |clip: DVec4| (clip.xy() * self.half_size + middle * clip.w).extend(clip.w);
+        (origin, [corner(a), corner(b), corner(c)])
+    }
+
+    /// The alpha below which a triangle has holes, if it has any.
+    #[inline(always)]
+    pub fn cutoff(&self, item: Item) -> Option<f32> {
+        let placed = &self.instances[item.instance as usize];
+        placed.has_holes.then(|| placed.mesh.part_of(item.index as usize).material.alpha.cutoff())?
     }
 
     pub fn stroke(&self, stroke: &Stroke) -> Option<Ribbon> {
@@ -168,7 +172,6 @@ impl<'a> Geometry<'a> {
 }
 
 /// Sutherland and Hodgman's clipping, before the division by w.
-#[cold]
 fn clip_triangle(triangle: &[DVec4; 3]) -> Vec<DVec4> {
     if ClipPlane::ALL.iter().any(|plane| triangle.iter().all(|&corner| plane.inside_by(corner) < 0.0)) {
         return Vec::new();

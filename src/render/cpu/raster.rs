@@ -1,116 +1,109 @@
 //! Which samples a triangle covers, in whole numbers of 1/256 pixel.
+//!
+//! Samples are tested four at a time. Those four are a cell: one pixel with four samples, or 2×2 pixels with one.
 
-use glam::{DVec2, I64Vec2};
+use glam::{DVec2, IVec2};
+use wide::i32x4;
 
-const SUBPIXEL_BITS: u32 = 8;
-const PIXEL: i64 = 1 << SUBPIXEL_BITS;
+const SUBPIXEL_BITS: i32 = 8;
+const PIXEL: i32 = 1 << SUBPIXEL_BITS;
 
-/// The standard sample positions within a pixel.
-#[inline]
-pub const fn sample_position<const SAMPLES: usize>(sample: usize) -> I64Vec2 {
-    let [x, y] = if SAMPLES == 1 { [128, 128] } else { [[96, 32], [224, 96], [32, 160], [160, 224]][sample] };
-    I64Vec2::new(x, y)
+/// A cell's side in pixels.
+pub const fn cell_side<const SAMPLES: usize>() -> i32 {
+    if SAMPLES == 1 { 2 } else { 1 }
+}
+
+/// The x and the y of a cell's samples from its corner, in eighths of a pixel.
+pub const fn sample_eighths<const SAMPLES: usize>() -> [[i32; 4]; 2] {
+    if SAMPLES == 1 { [[4, 12, 4, 12], [4, 4, 12, 12]] } else { [[3, 7, 1, 5], [1, 3, 5, 7]] }
 }
 
 /// Rounds a pixel position to the subpixel grid, ties to even.
-#[inline]
-pub fn snap(pixel: DVec2) -> I64Vec2 {
+#[inline(always)]
+pub fn snap(pixel: DVec2) -> IVec2 {
     /// In a sum this large a float has no room for a fraction, and its low bits are the whole number.
     const ROUNDER: f64 = (3_u64 << 51) as f64;
-    let round = |value: f64| (value * PIXEL as f64 + ROUNDER).to_bits() as i32;
-    I64Vec2::new(round(pixel.x).into(), round(pixel.y).into())
+    let sum = pixel * f64::from(PIXEL) + ROUNDER;
+    IVec2::new(sum.x.to_bits() as i32, sum.y.to_bits() as i32)
 }
 
 /// The pixels from `min` to `max`, both included.
 #[derive(Debug, Clone, Copy)]
 pub struct Rect {
-    pub min: I64Vec2,
-    pub max: I64Vec2,
+    pub min: IVec2,
+    pub max: IVec2,
 }
 
 impl Rect {
-    /// Those of its pixels that may have a sample within the box around `points`; `None` if there are none.
-    #[inline]
-    pub fn sampled_by<const SAMPLES: usize>(self, points: &[I64Vec2]) -> Option<Self> {
-        let (low, high) = points
-            .iter()
-            .fold((I64Vec2::MAX, I64Vec2::MIN), |(low, high), &point| (low.min(point), high.max(point)));
+    /// Those of its pixels that may have a sample between two snapped points; `None` if there are none.
+    #[inline(always)]
+    pub fn sampled_between<const SAMPLES: usize>(self, low: IVec2, high: IVec2) -> Option<Self> {
         let (first_sample, last_sample) = if SAMPLES == 1 { (128, 128) } else { (32, 224) };
         let min = ((low + (PIXEL - 1 - last_sample)) >> SUBPIXEL_BITS).max(self.min);
         let max = ((high - first_sample) >> SUBPIXEL_BITS).min(self.max);
-        min.cmple(max).all().then_some(Self { min, max })
+        ((min.x <= max.x) & (min.y <= max.y)).then_some(Self { min, max })
     }
 }
 
-/// Calls `visit(x, y, covered)` for each pixel of `within` that has a sample in the triangle, of either winding.
+/// Calls `visit(cell, margins)` for the cells of `within` that a triangle of either winding may touch. It covers the
+/// samples whose margin is not negative. `cell` is the cell's first pixel, and `within` is at most a tile.
 ///
 /// A sample exactly on an edge belongs to the triangle that has it as a top or a left edge.
-#[inline]
-pub fn cover<const SAMPLES: usize>(
-    [a, b, c]: [I64Vec2; 3],
-    within: Rect,
-    mut visit: impl FnMut(i64, i64, [bool; SAMPLES]),
-) {
-    let Some(rect) = within.sampled_by::<SAMPLES>(&[a, b, c]) else { return };
-    let area = (b - a).perp_dot(c - a);
-    if area == 0 {
-        return;
-    }
-    let (b, c) = if area > 0 { (b, c) } else { (c, b) };
-    let mut edges =
-        [Edge::<SAMPLES>::new(a, b, rect.min), Edge::new(b, c, rect.min), Edge::new(c, a, rect.min)];
-    let width = rect.max.x - rect.min.x;
-    for y in rect.min.y..=rect.max.y {
+#[inline(always)]
+pub fn cover<const SAMPLES: usize>([a, b, c]: [IVec2; 3], within: Rect, mut visit: impl FnMut(IVec2, i32x4)) {
+    let area = (b - a).as_i64vec2().perp_dot((c - a).as_i64vec2());
+    let (Some(rect), true) = (within.sampled_between::<SAMPLES>(a.min(b).min(c), a.max(b).max(c)), area != 0) else { return };
+    let (side, (b, c)) = (cell_side::<SAMPLES>(), if area > 0 { (b, c) } else { (c, b) });
+    let first = rect.min & !(side - 1);
+    let cells = (rect.max - first) / side + 1;
+    let mut edges = [Edge::new::<SAMPLES>(a, b, first), Edge::new::<SAMPLES>(b, c, first), Edge::new::<SAMPLES>(c, a, first)];
+    for row in 0..cells.y {
+        let (mut columns, mut values) = (0..cells.x, [edges[0].row_start, edges[1].row_start, edges[2].row_start]);
         // On a short row the divisions would cost more than they save.
-        let (first, last) = if width > 12 {
-            edges.iter().fold((0, width), |span, edge| edge.narrow(span))
-        } else {
-            (0, width)
-        };
-        for column in first..last + 1 {
-            let at = |edge: usize, sample: usize| edges[edge].row_start[sample] + edges[edge].step.x * column;
-            let covered = std::array::from_fn(|sample| at(0, sample) | at(1, sample) | at(2, sample) >= 0);
-            if covered != [false; SAMPLES] {
-                visit(rect.min.x + column, y, covered);
-            }
+        if cells.x > 12 {
+            edges.iter().for_each(|edge| edge.narrow(&mut columns));
+            values.iter_mut().zip(&edges).for_each(|(value, edge)| *value += i32x4::splat(edge.step.x.wrapping_mul(columns.start)));
         }
-        for edge in &mut edges {
-            edge.row_start.iter_mut().for_each(|value| *value += edge.step.y);
+        for column in columns {
+            visit(first + IVec2::new(column, row) * side, values[0] | values[1] | values[2]);
+            values.iter_mut().zip(&edges).for_each(|(value, edge)| *value += i32x4::splat(edge.step.x));
         }
+        edges.iter_mut().for_each(|edge| edge.row_start += i32x4::splat(edge.step.y));
     }
 }
 
 /// A linear function that is not negative on the triangle's side of an edge.
-struct Edge<const SAMPLES: usize> {
-    /// Its values at the samples of the current row's first pixel.
-    row_start: [i64; SAMPLES],
-    /// Its growth from one pixel to the next.
-    step: I64Vec2,
+///
+/// From pixel to pixel it changes by multiples of 256, so its last 8 bits never matter. Without them, and with values
+/// too far out to change sign within a tile held at ±2³⁰, 32 bits are exact.
+struct Edge {
+    /// Its values at the samples of the current row's first cell.
+    row_start: i32x4,
+    /// Its growth from one cell to the next.
+    step: IVec2,
 }
 
-impl<const SAMPLES: usize> Edge<SAMPLES> {
-    #[inline]
-    fn new(from: I64Vec2, to: I64Vec2, first_pixel: I64Vec2) -> Self {
+impl Edge {
+    #[inline(always)]
+    fn new<const SAMPLES: usize>(from: IVec2, to: IVec2, first_pixel: IVec2) -> Self {
         let inward = (to - from).perp();
-        let top_or_left = inward.x > 0 || (inward.x == 0 && inward.y > 0);
-        let at_corner = inward.dot(first_pixel * PIXEL - from) - i64::from(!top_or_left);
-        Self {
-            row_start: std::array::from_fn(|sample| {
-                at_corner + inward.dot(sample_position::<SAMPLES>(sample))
-            }),
-            step: inward * PIXEL,
-        }
+        let top_or_left = (inward.x > 0) | ((inward.x == 0) & (inward.y > 0));
+        let at_corner = inward.as_i64vec2().dot((first_pixel * PIXEL - from).as_i64vec2()) - i64::from(!top_or_left);
+        let (whole, eighths) = ((at_corner >> SUBPIXEL_BITS).clamp(-1 << 30, 1 << 30) as i32, (at_corner >> 5 & 7) as i32);
+        let [x, y] = sample_eighths::<SAMPLES>();
+        let to_samples = i32x4::splat(eighths) + i32x4::splat(inward.x) * i32x4::from_array(x) + i32x4::splat(inward.y) * i32x4::from_array(y);
+        Self { row_start: i32x4::splat(whole) + (to_samples >> 3), step: inward * cell_side::<SAMPLES>() }
     }
 
     /// Drops the columns of the current row that lie wholly outside.
-    #[inline]
-    fn narrow(&self, (first, last): (i64, i64)) -> (i64, i64) {
-        let best = self.row_start.into_iter().fold(i64::MIN, i64::max);
+    #[inline(always)]
+    fn narrow(&self, columns: &mut std::ops::Range<i32>) {
+        let best = self.row_start.reduce_max();
         match self.step.x {
-            1.. => (first.max(-best / self.step.x), last),
-            _ if best < 0 => (first, -1),
-            0 => (first, last),
-            _ => (first, last.min(best / -self.step.x)),
+            1.. => columns.start = columns.start.max(-best / self.step.x),
+            _ if best < 0 => columns.end = 0,
+            0 => {}
+            _ => columns.end = columns.end.min(best / -self.step.x + 1),
         }
     }
 }
@@ -119,35 +112,39 @@ impl<const SAMPLES: usize> Edge<SAMPLES> {
 mod tests {
     use super::*;
 
-    const AREA: Rect = Rect { min: I64Vec2::ZERO, max: I64Vec2::splat(39) };
+    const AREA: Rect = Rect { min: IVec2::ZERO, max: IVec2::splat(63) };
 
     #[test]
     fn top_and_left_edges_own_their_samples() {
         let corners = [(0.5, 0.5), (2.5, 0.5), (2.5, 2.5), (0.5, 2.5)].map(|corner| snap(corner.into()));
-        let mut pixels = Vec::new();
+        let mut samples = Vec::new();
         for triangle in [[0, 1, 2], [0, 3, 2]] {
-            cover::<1>(triangle.map(|corner| corners[corner]), AREA, |x, y, _| pixels.push((x, y)));
+            cover::<1>(triangle.map(|corner| corners[corner]), AREA, |cell, margins| {
+                samples.extend((0..4).filter(|&lane| margins.as_array()[lane] >= 0).map(|lane| (cell.x, cell.y, lane)));
+            });
         }
-        pixels.sort_unstable();
-        assert_eq!(pixels, [(0, 0), (0, 1), (1, 0), (1, 1)]);
+        samples.sort_unstable();
+        assert_eq!(samples, [(0, 0, 0), (0, 0, 1), (0, 0, 2), (0, 0, 3)]);
     }
 
     #[test]
-    fn a_fan_covers_each_sample_once() {
+    fn coverage_is_that_of_exact_edge_functions() {
         let mut random = fastrand::Rng::with_seed(1);
-        let rim = [(-1.0, -1.0), (41.0, -1.0), (41.0, 41.0), (-1.0, 41.0)].map(|corner| snap(corner.into()));
-        for _ in 0..200 {
-            // Eighths of a pixel put the hub and the spokes right on samples.
-            let hub = I64Vec2::new(random.i64(0..320), random.i64(0..320)) * 32;
-            let mut counts = [[[0; 4]; 40]; 40];
-            for side in 0..4 {
-                cover::<4>([hub, rim[side], rim[(side + 1) % 4]], AREA, |x, y, covered| {
-                    (0..4).for_each(|sample| {
-                        counts[y as usize][x as usize][sample] += u8::from(covered[sample])
-                    });
-                });
+        for case in 0..300 {
+            // Eighths of a pixel put corners and edges right on samples. The largest triangles span the largest picture.
+            let (reach, grain) = [(40, 32), (600, 32), (20_000, 1), (4_000_000, 1)][case % 4];
+            let triangle = [(); 3].map(|()| IVec2::new(random.i32(-reach..reach), random.i32(-reach..reach)) * grain + 4096);
+            let mut found = [[[false; 4]; 64]; 64];
+            cover::<4>(triangle, AREA, |cell, margins| found[cell.y as usize][cell.x as usize] = margins.to_array().map(|margin| margin >= 0));
+
+            // The fill rule is the same as moving each sample a hair to the right, and far less than that down.
+            let [a, b, c] = triangle.map(|corner| corner.as_i64vec2());
+            let side = |from: glam::I64Vec2, to: glam::I64Vec2, sample| ((to - from).perp_dot(sample - from), from.y - to.y, to.x - from.x) > (0, 0, 0);
+            for (x, y, lane) in (0..64 * 64 * 4).map(|index| (index / 4 % 64, index / 256, index % 4)) {
+                let sample = glam::I64Vec2::new(x as i64 * 256 + [96, 224, 32, 160][lane], y as i64 * 256 + [32, 96, 160, 224][lane]);
+                let inside = side(a, b, sample) == side(b, c, sample) && side(b, c, sample) == side(c, a, sample);
+                assert_eq!(found[y][x][lane], inside && (b - a).perp_dot(c - a) != 0, "{triangle:?} at {x}, {y}");
             }
-            assert!(counts == [[[1; 4]; 40]; 40], "hub {hub}");
         }
     }
 }

@@ -1,15 +1,16 @@
 //! Draws one tile's layers into its samples, and resolves them.
 
-use glam::{DVec3, I64Vec2, Vec4};
+use glam::{DVec2, DVec3, IVec2, Vec3Swizzles, Vec4};
+use wide::{f64x4, i32x4};
 
 use super::bins::{Layers, TILE};
 use super::geometry::{Geometry, Ribbon};
-use super::raster::{Rect, cover, sample_position};
-use super::shade::{Barycentrics, Shader, Surface};
+use super::raster::{Rect, cell_side, cover, sample_eighths, snap};
+use super::shade::{Shader, Surface};
 use crate::picture::srgb::{self, Tables};
 use crate::render::frame::{Item, Output};
 
-const NO_OWNER: u32 = u32::MAX;
+const NO_OWNER: i32 = -1;
 /// Depths this close differ only by rounding. Without it, faces in one plane would show through each other.
 const SAME_DEPTH: f64 = 1e-13;
 
@@ -20,52 +21,54 @@ pub struct Tile<'a, const SAMPLES: usize> {
     /// What an empty pixel holds.
     clear: [u8; 4],
     rect: Rect,
-    /// NDC z. Like the other buffers it is indexed by [`slot`].
-    depths: Vec<[f64; SAMPLES]>,
-    /// The nearest opaque triangle, as an index into `surfaces`.
-    owners: Vec<[u32; SAMPLES]>,
+    /// NDC z. Like the other buffers it holds cells, row by row.
+    depths: Vec<f64x4>,
+    /// The nearest opaque triangle, as an index into the tile's items.
+    owners: Vec<i32x4>,
     /// Premultiplied and stored in 8 bits, as on the GPU.
-    colours: Vec<[[u8; 4]; SAMPLES]>,
+    colours: Vec<[[u8; 4]; 4]>,
+    /// For each item that shows, its index in `surfaces`.
+    surface_of: Vec<u32>,
     surfaces: Vec<Surface<'a>>,
 }
 
-#[inline]
-fn slot(x: i64, y: i64) -> usize {
-    y as usize % TILE * TILE + x as usize % TILE
+/// Calls `visit(cell, covered, depths)` for the cells that a triangle may touch. Depth is linear in the picture.
+#[inline(always)]
+fn rasterise<const SAMPLES: usize>([a, b, c]: [DVec3; 3], rect: Rect, mut visit: impl FnMut(IVec2, f64x4, f64x4)) {
+    let normal = (b - a).cross(c - a);
+    let slope = normal.xy() * (-1.0 / normal.z);
+    let [x, y] = sample_eighths::<SAMPLES>();
+    let from_a = |eighths, start: f64| f64x4::from_i32x4(i32x4::from_array(eighths)) * 0.125 - start;
+    let at_origin = from_a(x, a.x - f64::from(rect.min.x)) * slope.x + from_a(y, a.y - f64::from(rect.min.y)) * slope.y + a.z;
+    // Snapping can take a sliver to samples where its plane is far off, so depth is kept within its corners'.
+    let [z_a, z_b, z_c] = [f64x4::splat(a.z), f64x4::splat(b.z), f64x4::splat(c.z)];
+    let (least, greatest) = (z_a.fast_min(z_b).fast_min(z_c), z_a.fast_max(z_b).fast_max(z_c));
+    let (slope, at_origin) = if slope.abs().element_sum() < 1e100 { (slope, at_origin) } else { (DVec2::ZERO, greatest) };
+    cover::<SAMPLES>([snap(a.xy()), snap(b.xy()), snap(c.xy())], rect, #[inline(always)] |cell, margins| {
+        let depths = (at_origin + slope.dot((cell - rect.min).as_dvec2())).fast_max(least).fast_min(greatest);
+        visit(cell, f64x4::from_i32x4(margins).simd_ge(f64x4::ZERO), depths);
+    });
 }
 
-/// A triangle's depth at the samples of any pixel.
-struct DepthPlane<const SAMPLES: usize> {
-    plane: DVec3,
-    offsets: [f64; SAMPLES],
-    range: [f64; 2],
+/// A mask of 64-bit lanes as one of 32-bit lanes.
+#[inline(always)]
+fn narrowed(mask: f64x4) -> i32x4 {
+    let [a, _, b, _, c, _, d, _]: [i32; 8] = bytemuck::cast(mask);
+    i32x4::from_array([a, b, c, d])
 }
 
-impl<const SAMPLES: usize> DepthPlane<SAMPLES> {
-    #[inline]
-    fn new(plane: DVec3, range: [f64; 2]) -> Self {
-        let offset = |sample| plane.dot((sample_position::<SAMPLES>(sample).as_dvec2() / 256.0).extend(1.0));
-        Self { plane, offsets: std::array::from_fn(offset), range }
-    }
-
-    /// Snapping can take a sliver to samples where its plane is far off, so depth is kept within its corners'.
-    #[inline]
-    fn at(&self, x: i64, y: i64) -> [f64; SAMPLES] {
-        let (corner, [least, greatest]) = (self.plane.x * x as f64 + self.plane.y * y as f64, self.range);
-        std::array::from_fn(|sample| {
-            let depth = corner + self.offsets[sample];
-            let depth = if depth > least { depth } else { least };
-            if depth < greatest { depth } else { greatest }
-        })
-    }
+/// The lanes in which a mask is set.
+fn lanes(mask: f64x4) -> impl Iterator<Item = usize> {
+    let bits = mask.to_bitmask();
+    (0..4).filter(move |lane| bits >> lane & 1 == 1)
 }
 
 impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
+    const CELLS_ACROSS: usize = TILE / cell_side::<SAMPLES>() as usize;
+
     pub fn new(geometry: &'a Geometry<'a>) -> Self {
         let clear = match geometry.frame.output {
-            Output::Colour => {
-                srgb::TABLES.encode(srgb::premultiply(geometry.frame.settings.background.to_linear()))
-            }
+            Output::Colour => srgb::TABLES.encode(srgb::premultiply(geometry.frame.settings.background.to_linear())),
             Output::Distance => f32::INFINITY.to_le_bytes(),
         };
         Self {
@@ -77,167 +80,164 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
             depths: Vec::new(),
             owners: Vec::new(),
             colours: Vec::new(),
+            surface_of: Vec::new(),
             surfaces: Vec::new(),
         }
+    }
+
+    /// The index of the cell that holds a pixel.
+    #[inline(always)]
+    fn slot(pixel: IVec2) -> usize {
+        let cell = pixel.as_usizevec2() % TILE / cell_side::<SAMPLES>() as usize;
+        cell.y * Self::CELLS_ACROSS + cell.x
+    }
+
+    /// The pixel that holds one of a cell's samples.
+    #[inline(always)]
+    fn pixel(cell: IVec2, lane: usize) -> IVec2 {
+        if SAMPLES == 1 { cell + IVec2::new(lane as i32 & 1, lane as i32 >> 1) } else { cell }
     }
 
     /// `band` holds the whole rows of the picture that this tile lies in.
     pub fn draw(&mut self, layers: &Layers, column: usize, row: usize, band: &mut [[u8; 4]]) {
         let (geometry, frame, tile) = (self.geometry, self.geometry.frame, row * layers.columns + column);
-        let min = I64Vec2::new(column as i64, row as i64) * TILE as i64;
-        self.rect = Rect { min, max: (min + (TILE as i64 - 1)).min(geometry.picture.max) };
+        let min = IVec2::new(column as i32, row as i32) * TILE as i32;
+        self.rect = Rect { min, max: (min + (TILE as i32 - 1)).min(geometry.picture.max) };
         let columns = min.x as usize..self.rect.max.x as usize + 1;
         let rows = band.chunks_mut(frame.settings.size.width as usize).map(|row| &mut row[columns.clone()]);
         if layers.is_empty(tile) {
             return rows.for_each(|row| row.fill(self.clear));
         }
 
-        self.reset();
-        layers
-            .under
-            .of(tile)
-            .iter()
-            .for_each(|item| self.ribbon(geometry.stroke(&frame.under[item.index as usize]), false));
-        layers.opaque.of(tile).iter().for_each(|&item| self.opaque(item));
+        let cells = Self::CELLS_ACROSS * Self::CELLS_ACROSS;
+        refill(&mut self.depths, cells, f64x4::splat(f64::INFINITY));
+        refill(&mut self.owners, cells, i32x4::splat(NO_OWNER));
+        refill(&mut self.colours, cells, [self.clear; 4]);
+        layers.under.of(tile).iter().for_each(|item| self.ribbon(geometry.stroke(&frame.under[item.index as usize]), false));
+        self.find_owners(layers.opaque.of(tile));
         if frame.output == Output::Colour {
-            self.shade_owners();
+            self.shade_owners(layers.opaque.of(tile));
         }
         layers.points.of(tile).iter().for_each(|&item| self.ribbon(geometry.point(item), true));
         layers.translucent.of(tile).iter().for_each(|&item| self.translucent(item));
         layers.wires.of(tile).iter().for_each(|&item| self.ribbon(geometry.wire(item), false));
-        layers
-            .over
-            .of(tile)
-            .iter()
-            .for_each(|item| self.ribbon(geometry.stroke(&frame.over[item.index as usize]), false));
-
-        for (y, row) in (min.y..).zip(rows) {
-            match frame.output {
-                Output::Colour => row
-                    .iter_mut()
-                    .zip(&self.colours[slot(0, y)..])
-                    .for_each(|(pixel, samples)| *pixel = self.resolve(samples)),
-                Output::Distance => {
-                    (min.x..).zip(row).for_each(|(x, pixel)| *pixel = self.distance(x, y).to_le_bytes())
-                }
-            }
-        }
+        layers.over.of(tile).iter().for_each(|item| self.ribbon(geometry.stroke(&frame.over[item.index as usize]), false));
+        (min.y..).zip(rows).for_each(|(y, row)| self.resolve(y, row));
     }
 
-    fn reset(&mut self) {
-        fn refill<T: Clone>(buffer: &mut Vec<T>, value: T) {
-            buffer.clear();
-            buffer.resize(TILE * TILE, value);
-        }
-        refill(&mut self.depths, [f64::INFINITY; SAMPLES]);
-        refill(&mut self.owners, [NO_OWNER; SAMPLES]);
-        refill(&mut self.colours, [self.clear; SAMPLES]);
-        self.surfaces.clear();
-    }
-
-    /// Claims the samples at which the triangle is the nearest so far. Of two at one depth, the first keeps it.
-    fn opaque(&mut self, item: Item) {
-        let corners = self.geometry.clip_corners(item);
-        let (polygon, barycentrics) =
-            (self.geometry.polygon(&corners), Barycentrics::new(self.geometry, &corners));
-        let plane = DepthPlane::<SAMPLES>::new(
-            barycentrics.depth_plane(&corners, polygon.depth_range[0]),
-            polygon.depth_range,
-        );
-        let cutoff = self.geometry.instances[item.instance as usize]
-            .mesh
-            .part_of(item.index as usize)
-            .material
-            .alpha
-            .cutoff();
-        let mask = cutoff.map(|cutoff| (self.shader.surface(item, &barycentrics), cutoff));
-        let (owner, mut owns_any) = (self.surfaces.len() as u32, false);
-        for triangle in polygon.triangles() {
-            cover::<SAMPLES>(triangle, self.rect, |x, y, covered| {
-                if mask.as_ref().is_some_and(|(surface, cutoff)| surface.albedo(x, y).w < *cutoff) {
-                    return;
-                }
-                let (new, depths, owners) =
-                    (plane.at(x, y), &mut self.depths[slot(x, y)], &mut self.owners[slot(x, y)]);
-                for sample in 0..SAMPLES {
-                    let wins = covered[sample] & (new[sample] + SAME_DEPTH < depths[sample]);
-                    depths[sample] = if wins { new[sample] } else { depths[sample] };
-                    owners[sample] = if wins { owner } else { owners[sample] };
-                    owns_any |= wins;
-                }
+    /// Each triangle claims the samples at which it is the nearest so far. Of two at one depth, the first keeps it.
+    fn find_owners(&mut self, items: &[Item]) {
+        let (geometry, rect, depths, owners) = (self.geometry, self.rect, &mut self.depths[..], &mut self.owners[..]);
+        let mut claim = |owner: i32, cell: IVec2, covered: f64x4, new: f64x4| {
+            let (depth, old_owner) = (&mut depths[Self::slot(cell)], &mut owners[Self::slot(cell)]);
+            let wins = covered & (new + SAME_DEPTH).simd_lt(*depth);
+            (*depth, *old_owner) = (wins.select(new, *depth), narrowed(wins).select(i32x4::splat(owner), *old_owner));
+        };
+        for (owner, &item) in (0..).zip(items) {
+            let Some(cutoff) = geometry.cutoff(item) else {
+                geometry.triangles(item, #[inline(always)] |triangle| rasterise::<SAMPLES>(triangle, rect, #[inline(always)] |cell, covered, new| claim(owner, cell, covered, new)));
+                continue;
+            };
+            let surface = self.shader.surface(item);
+            geometry.triangles(item, |triangle| {
+                rasterise::<SAMPLES>(triangle, rect, |cell, covered, new| {
+                    if covered.any() {
+                        let alpha = |lane| f64::from(surface.albedo(Self::pixel(cell, lane)).w);
+                        let alphas = if SAMPLES == 1 { f64x4::from_array(std::array::from_fn(alpha)) } else { f64x4::splat(alpha(0)) };
+                        claim(owner, cell, covered & alphas.simd_ge(f64::from(cutoff)), new);
+                    }
+                });
             });
         }
-        if owns_any {
-            self.surfaces.push(self.shader.surface(item, &barycentrics));
-        }
     }
 
-    fn shade_owners(&mut self) {
-        for y in self.rect.min.y..self.rect.max.y + 1 {
-            for x in self.rect.min.x..self.rect.max.x + 1 {
-                let (owners, colours) = (&self.owners[slot(x, y)], &mut self.colours[slot(x, y)]);
-                for sample in 0..SAMPLES {
-                    let Some(surface) = self.surfaces.get(owners[sample] as usize) else { continue };
-                    colours[sample] =
-                        match owners[..sample].iter().position(|&earlier| earlier == owners[sample]) {
-                            Some(earlier) => colours[earlier],
-                            None => self.tables.encode(self.shader.colour(surface, x, y).with_w(1.0)),
-                        };
+    fn shade_owners(&mut self, items: &[Item]) {
+        // Setting the triangles up in their own order reads the mesh in order too.
+        refill(&mut self.surface_of, items.len() + 1, 0);
+        for owners in &self.owners {
+            owners.as_array().iter().for_each(|&owner| self.surface_of[(owner - NO_OWNER) as usize] = 1);
+        }
+        self.surfaces.clear();
+        for (&item, surface) in items.iter().zip(&mut self.surface_of[1..]).filter(|(_, shows)| **shows == 1) {
+            *surface = self.surfaces.len() as u32;
+            self.surfaces.push(self.shader.surface(item));
+        }
+
+        for (slot, (owners, colours)) in self.owners.iter().zip(&mut self.colours).enumerate() {
+            let cell = self.rect.min + IVec2::new((slot % Self::CELLS_ACROSS) as i32, (slot / Self::CELLS_ACROSS) as i32) * cell_side::<SAMPLES>();
+            let mut left = owners.simd_gt(NO_OWNER).to_bitmask();
+            while left != 0 {
+                let lane = left.trailing_zeros() as usize % 4;
+                let owner = owners.as_array()[lane];
+                let surface = &self.surfaces[self.surface_of[(owner - NO_OWNER) as usize] as usize];
+                let colour = self.tables.encode(self.shader.colour(surface, Self::pixel(cell, lane)).with_w(1.0));
+                if SAMPLES == 1 {
+                    (colours[lane], left) = (colour, left & (left - 1));
+                } else {
+                    let same = owners.simd_eq(owner);
+                    (*colours, left) = (painted(*colours, same, colour), left & !same.to_bitmask());
                 }
             }
         }
     }
 
     fn translucent(&mut self, item: Item) {
-        let corners = self.geometry.clip_corners(item);
-        let (polygon, barycentrics) =
-            (self.geometry.polygon(&corners), Barycentrics::new(self.geometry, &corners));
-        let plane = DepthPlane::<SAMPLES>::new(
-            barycentrics.depth_plane(&corners, polygon.depth_range[0]),
-            polygon.depth_range,
-        );
-        let surface = self.shader.surface(item, &barycentrics);
-        for triangle in polygon.triangles() {
-            cover::<SAMPLES>(triangle, self.rect, |x, y, covered| {
-                let (new, colour) =
-                    (plane.at(x, y), srgb::premultiply(self.shader.colour(&surface, x, y).min(Vec4::ONE)));
-                for sample in (0..SAMPLES)
-                    .filter(|&sample| covered[sample] && new[sample] < self.depths[slot(x, y)][sample])
-                {
-                    let stored = &mut self.colours[slot(x, y)][sample];
+        let surface = self.shader.surface(item);
+        self.geometry.triangles(item, |triangle| {
+            rasterise::<SAMPLES>(triangle, self.rect, |cell, covered, new| {
+                let mut shared = None;
+                for lane in lanes(covered & (new + SAME_DEPTH).simd_lt(self.depths[Self::slot(cell)])) {
+                    let shade = || srgb::premultiply(self.shader.colour(&surface, Self::pixel(cell, lane)).min(Vec4::ONE));
+                    let colour = if SAMPLES == 1 { shade() } else { *shared.get_or_insert_with(shade) };
+                    let stored = &mut self.colours[Self::slot(cell)][lane];
                     *stored = self.tables.encode(colour + self.tables.decode(*stored) * (1.0 - colour.w));
                 }
             });
-        }
+        });
     }
 
     fn ribbon(&mut self, ribbon: Option<Ribbon>, has_depth: bool) {
         let Some(Ribbon { strip, colour, depth }) = ribbon else { return };
         let [red, green, blue, _] = colour.0;
         for &triangle in strip.array_windows() {
-            cover::<SAMPLES>(triangle, self.rect, |x, y, covered| {
-                let (depths, colours) = (&mut self.depths[slot(x, y)], &mut self.colours[slot(x, y)]);
-                for sample in (0..SAMPLES).filter(|&sample| covered[sample]) {
-                    if !has_depth || depth < depths[sample] {
-                        colours[sample] = [red, green, blue, 255];
-                        depths[sample] = if has_depth { depth } else { depths[sample] };
-                    }
+            cover::<SAMPLES>(triangle, self.rect, |cell, margins| {
+                let (mut shows, slot) = (margins.simd_gt(-1), Self::slot(cell));
+                if has_depth {
+                    let wins = f64x4::from_i32x4(margins).simd_ge(f64x4::ZERO) & f64x4::splat(depth).simd_lt(self.depths[slot]);
+                    (self.depths[slot], shows) = (wins.select(f64x4::splat(depth), self.depths[slot]), narrowed(wins));
                 }
+                self.colours[slot] = painted(self.colours[slot], shows, [red, green, blue, 255]);
             });
         }
     }
 
-    #[inline]
-    fn resolve(&self, samples: &[[u8; 4]; SAMPLES]) -> [u8; 4] {
-        if *samples == [samples[0]; SAMPLES] {
-            return samples[0];
+    fn resolve(&self, y: i32, row: &mut [[u8; 4]]) {
+        let first = Self::slot(IVec2::new(0, y));
+        let lane = |x: usize| y as usize % 2 * 2 + x % 2;
+        if self.geometry.frame.output == Output::Distance {
+            for (x, pixel) in row.iter_mut().enumerate() {
+                let depth = self.depths[first + x / 2].as_array()[lane(x)];
+                let distance = if depth.is_finite() { self.shader.distance(IVec2::new(self.rect.min.x + x as i32, y), depth) } else { depth };
+                *pixel = (distance as f32).to_le_bytes();
+            }
+        } else if SAMPLES == 1 {
+            let pairs = self.colours[first..][..Self::CELLS_ACROSS].iter().flat_map(|cell| &cell[lane(0)..lane(0) + 2]);
+            row.iter_mut().zip(pairs).for_each(|(pixel, sample)| *pixel = *sample);
+        } else {
+            for (pixel, &[a, b, c, d]) in row.iter_mut().zip(&self.colours[first..]) {
+                let decode = |sample| self.tables.decode(sample);
+                *pixel = if (a == b) & (a == c) & (a == d) { a } else { self.tables.encode((decode(a) + decode(b) + decode(c) + decode(d)) * 0.25) };
+            }
         }
-        self.tables
-            .encode(samples.iter().map(|&sample| self.tables.decode(sample)).sum::<Vec4>() / SAMPLES as f32)
     }
+}
 
-    fn distance(&self, x: i64, y: i64) -> f32 {
-        let depth = self.depths[slot(x, y)][0];
-        if depth.is_finite() { self.shader.distance(x, y, depth) as f32 } else { f32::INFINITY }
-    }
+#[inline(always)]
+fn painted(cell: [[u8; 4]; 4], mask: i32x4, colour: [u8; 4]) -> [[u8; 4]; 4] {
+    bytemuck::cast(mask.select(i32x4::splat(i32::from_ne_bytes(colour)), bytemuck::cast(cell)))
+}
+
+fn refill<T: Clone>(buffer: &mut Vec<T>, length: usize, value: T) {
+    buffer.clear();
+    buffer.resize(length, value);
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use wgpu::{BindGroup, Buffer, BufferUsages, RenderPipeline};
 
-use super::Gpu;
+use super::{Gpu, cull};
 use super::pipelines::{PassKind, Program, SurfaceOptions};
 use super::uniforms::{Draw, Instance, Spaces};
 use super::upload::{Marks, Piece, Segment};
@@ -107,26 +107,34 @@ impl Builder<'_> {
     fn opaque(&mut self) {
         let frame = self.frame;
         for (first, batch) in frame.scene.batches().filter(|(_, batch)| !batch[0].mesh.triangles.is_empty()) {
-            let mesh = &batch[0].mesh;
-            for piece in self.pieces(mesh).iter() {
-                for part in mesh.parts.iter().filter(|part| !frame.blends(part)) {
-                    let faces =
-                        part.triangles.start.max(piece.faces.start)..part.triangles.end.min(piece.faces.end);
-                    if !faces.is_empty() {
-                        let corners = 3 * (faces.start - piece.faces.start) as u32
-                            ..3 * (faces.end - piece.faces.start) as u32;
-                        self.surface(
-                            mesh,
-                            part,
-                            piece,
-                            piece.indices.clone(),
-                            corners,
-                            first as u32..(first + batch.len()) as u32,
-                        );
+            let (mesh, instances) = (&batch[0].mesh, first as u32..(first + batch.len()) as u32);
+            let (pieces, triangles) = (self.pieces(mesh), self.triangles(mesh));
+            let culls = self.gpu.info.device_type == wgpu::DeviceType::Cpu && batch.len() == 1 && triangles.len() >= cull::LEAST_TRIANGLES;
+            let pixels = culls.then(|| cull::project(mesh, self.spaces.pixel_from_object(&batch[0])));
+            for (piece, part) in pieces.iter().flat_map(|piece| mesh.parts.iter().map(move |part| (piece, part))) {
+                let faces = part.triangles.start.max(piece.faces.start)..part.triangles.end.min(piece.faces.end);
+                if faces.is_empty() || frame.blends(part) {
+                    continue;
+                }
+                let upload = |triangles: &[[u32; 3]]| self.gpu.uploader.buffer(BufferUsages::INDEX, triangles);
+                let (indices, faces) = match (&piece.indices, &pixels) {
+                    (None, _) => (None, faces.start - piece.faces.start..faces.end - piece.faces.start),
+                    (Some(all), None) => (Some(all.get_or_init(|| upload(triangles)).clone()), faces),
+                    (Some(_), Some(pixels)) => {
+                        let kept = cull::keep(mesh, triangles, faces, pixels, frame.samples());
+                        (Some(upload(&kept)), 0..kept.len())
                     }
+                };
+                if !faces.is_empty() {
+                    self.surface(mesh, part, piece, indices, 3 * faces.start as u32..3 * faces.end as u32, instances.clone());
                 }
             }
         }
+    }
+
+    /// A mesh's triangles, as indices into its uploaded vertices.
+    fn triangles<'m>(&self, mesh: &'m Mesh) -> &'m [[u32; 3]] {
+        if self.frame.needs_normals() { mesh.shading().triangles(mesh) } else { &mesh.triangles }
     }
 
     /// One call for each run of the sorted triangles that stays within a part.
@@ -144,9 +152,7 @@ impl Builder<'_> {
             for run in items.chunk_by(|a, b| a.instance == b.instance && std::ptr::eq(part_of(a), part_of(b)))
             {
                 let (mesh, instance) = (mesh_of(&run[0]), run[0].instance);
-                let triangles =
-                    if frame.needs_normals() { mesh.shading().triangles(mesh) } else { &mesh.triangles };
-                let pieces = self.pieces(mesh);
+                let (pieces, triangles) = (self.pieces(mesh), self.triangles(mesh));
                 let piece_of =
                     |item: &Item| pieces.partition_point(|piece| piece.faces.end <= item.index as usize);
                 for run in run.chunk_by(|a, b| piece_of(a) == piece_of(b)) {

@@ -20,8 +20,8 @@ pub fn convert(clip_from_view: DMat4, mode: DepthMode) -> DMat4 {
 pub struct Camera {
     clip_from_view: Mat4,
     view_from_world: Mat4,
-    observed_clip_from_view: Mat4,
-    centre: Vec4,
+    observed_clip_from_fragment: Mat4,
+    projector_from_fragment: Mat4,
     distance_from_view: Vec4,
     background: Vec4,
     key: Vec3,
@@ -97,14 +97,15 @@ impl<'a> Spaces<'a> {
 
     pub fn camera(&self) -> Camera {
         let (frame, lights) = (self.frame, self.frame.lights);
-        let centre = self.view_from_near_view.inverse() * frame.camera.centre_in_view();
+        let fragment_from_clip = Viewport::new(self.region.size).depth_range(-1.0, 1.0).pixel_from_ndc();
+        let (view_from_fragment, centre) = ((fragment_from_clip * self.clip_from_view).inverse(), frame.camera.centre_in_view());
+        let projector = |point: DVec4| centre * point.w - point * centre.w;
+        let [across, down, corner] = [view_from_fragment.x_axis, view_from_fragment.y_axis, view_from_fragment.w_axis].map(projector);
         Camera {
             clip_from_view: narrow_projective(self.clip_from_view * self.view_from_near_view),
             view_from_world: DMat4::from_mat3(DMat3::from_mat4(frame.camera.view_from_world())).as_mat4(),
-            observed_clip_from_view: narrow_projective(
-                frame.observed_clip_from_view.unwrap_or_default() * self.view_from_near_view,
-            ),
-            centre: (centre / centre.abs().max_element()).as_vec4(),
+            observed_clip_from_fragment: narrow_projective(frame.observed_clip_from_view.unwrap_or_default() * view_from_fragment),
+            projector_from_fragment: (DMat4::from_cols(across, down, DVec4::ZERO, corner) / corner.length()).as_mat4(),
             distance_from_view: -self.view_from_near_view.row(2).as_vec4(),
             background: frame.settings.background.to_linear(),
             key: lights.key,
@@ -128,6 +129,11 @@ impl<'a> Spaces<'a> {
             world_from_object_rows: [0, 1, 2].map(|row| model.row(row).as_vec4().to_array()),
             view_from_normal: normals.map(|entry| (entry * scale) as f32),
         }
+    }
+
+    /// For culling on the CPU: to pixels of the region, before the division by w.
+    pub fn pixel_from_object(&self, instance: &scene::Instance) -> DMat4 {
+        Viewport::new(self.region.size).pixel_from_ndc() * self.clip_from_view * self.frame.camera.view_from_world() * instance.world_from_object
     }
 
     /// The matrices for an instance's lines and points.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::ops::Range;
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, OnceLock, Weak};
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec2, Vec3, Vec4};
@@ -43,8 +43,8 @@ pub struct Piece {
     pub vertices: Buffer,
     /// Vertex colours and texture coordinates.
     pub paint: Option<Buffer>,
-    /// `None` if every corner has a vertex of its own.
-    pub indices: Option<Buffer>,
+    /// `None` if every corner has a vertex of its own. It is filled when a frame first draws all triangles.
+    pub indices: Option<OnceLock<Buffer>>,
 }
 
 /// The struct of this name in stroke.wgsl.
@@ -70,23 +70,22 @@ pub struct Uploader {
 }
 
 impl Uploader {
-    pub fn buffer<T: Pod>(&self, usage: BufferUsages, contents: &[T]) -> Buffer {
-        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-            label: None,
-            contents: bytemuck::cast_slice(contents),
-            usage,
-        })
+    pub fn buffer<T: Pod>(&self, mut usage: BufferUsages, contents: &[T]) -> Buffer {
+        usage.set(BufferUsages::MAP_WRITE, self.device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS));
+        let bytes: &[u8] = bytemuck::cast_slice(contents);
+        let descriptor = wgpu::BufferDescriptor { label: None, size: bytes.len() as u64, usage, mapped_at_creation: !bytes.is_empty() };
+        let buffer = self.device.create_buffer(&descriptor);
+        // A failure has reached the device's error handler already.
+        if let Some(Ok(mut mapped)) = descriptor.mapped_at_creation.then(|| buffer.get_mapped_range_mut(..)) {
+            mapped.copy_from_slice(bytes);
+            drop(mapped);
+            buffer.unmap();
+        }
+        buffer
     }
 
-    fn vertex_buffer<T: Pod + Send>(
-        &self,
-        count: usize,
-        vertex: impl Fn(usize) -> T + Sync + Send,
-    ) -> Buffer {
-        self.buffer(
-            BufferUsages::VERTEX,
-            &(0..count).into_par_iter().with_min_len(4096).map(vertex).collect::<Vec<_>>(),
-        )
+    fn vertex_buffer<T: Pod + Send>(&self, count: usize, vertex: impl Fn(usize) -> T + Sync + Send) -> Buffer {
+        self.buffer(BufferUsages::VERTEX, &(0..count).into_par_iter().with_min_len(4096).map(vertex).collect::<Vec<_>>())
     }
 
     pub fn surfaces(&self, mesh: &Mesh, with_normals: bool) -> Arc<[Piece]> {
@@ -118,7 +117,7 @@ impl Uploader {
                 faces: 0..triangles.len(),
                 vertices: self.vertex_buffer(count, geometry),
                 paint: painted.then(|| self.vertex_buffer(count, paint)),
-                indices: Some(self.buffer(BufferUsages::INDEX, triangles)),
+                indices: Some(OnceLock::new()),
             }]);
         }
         let piece = |faces: Range<usize>| {

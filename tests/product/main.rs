@@ -1,0 +1,17 @@
+//! The library's pictures and the real binary, as their users meet them.
+
+mod batch;
+mod check;
+mod commands;
+mod compare;
+mod drawing;
+mod formats;
+mod gltf;
+mod hostile;
+mod lines;
+#[path = "../support/needs.rs"]
+mod needs;
+mod pictures;
+mod support;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod window;
