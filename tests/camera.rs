@@ -430,7 +430,10 @@ fn a_fit_shows_everything_and_is_tight() {
             (any_view(random, centre), Size::new(random.0.u32(200..2000), random.0.u32(200..2000)));
         let camera = view.camera(&points[..], size).unwrap();
         let ndc = Bounds::around(points.iter().map(|&point| camera.clip_from_world().project_point3(point)));
-        assert!(ndc.min.z > -1.0 && ndc.max.z < 1.0 && (ndc.max.z - ndc.min.z > 0.5 || view.near.is_some()), "{view:?} {ndc:?}");
+        assert!(
+            ndc.min.z > -1.0 && ndc.max.z < 1.0 && (ndc.max.z - ndc.min.z > 0.5 || view.near.is_some()),
+            "{view:?} {ndc:?}"
+        );
         assert_close!(ndc.max.xy().max_element(), 0.9, 1e-6);
         assert_close!(ndc.centre().xy(), DVec2::ZERO, 1e-6);
     });

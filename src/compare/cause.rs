@@ -67,7 +67,10 @@ pub fn find(expected: &Picture, actual: &Picture, tolerance: &Tolerance, outlier
     }
     let pair = Pair::new(expected, actual, tolerance, outliers);
     // A symmetric thing that has moved by a pixel is its own mirror image as well, and the move is the likelier.
-    let fixed = [Background, RedBlueSwapped, SrgbTwice, SrgbMissing].into_iter().chain(nudges()).chain([Flipped, Mirrored, HalfTurn]);
+    let fixed = [Background, RedBlueSwapped, SrgbTwice, SrgbMissing]
+        .into_iter()
+        .chain(nudges())
+        .chain([Flipped, Mirrored, HalfTurn]);
     let shifts = std::iter::once_with(|| pair.likely_shifts())
         .flatten()
         .map(|shift| Shifted { dx: shift.x, dy: shift.y });

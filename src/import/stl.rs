@@ -1,6 +1,7 @@
 //! STL, text and binary. Its facet normals are often wrong and always flat, so they are not used.
 
-use std::io::Read;
+use std::io::{self, Read};
+use std::sync::{Mutex, PoisonError};
 
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
@@ -15,7 +16,7 @@ use crate::scene::weld::{self, Position, Table};
 const HEADER_BYTES: usize = 84;
 const FACET_BYTES: usize = 50;
 /// Facets to a batch. A batch and its table stay in a core's own cache.
-const BATCH: usize = 1 << 13;
+const BATCH: usize = 1 << 12;
 
 pub fn promised_count(head: &[u8]) -> Option<u32> {
     head.get(80..)?.first_chunk().map(|&count| u32::from_le_bytes(count))
@@ -32,20 +33,22 @@ pub fn read_binary(context: &mut Context) -> Result<MeshBuilder, Fault> {
     }
     let count = checked_count(context, promised_count(&header).unwrap_or(0).into())?;
     let mut triangles: Vec<[u32; 3]> = bytemuck::zeroed_vec(count);
-    let batches = triangles.chunks_mut(BATCH).enumerate().map(|(index, triangles)| {
-        let mut facets = vec![0; triangles.len() * FACET_BYTES];
-        reader.read_exact(&mut facets).map(|()| (index, triangles, facets))
-    });
-    let weld_facets = |(index, triangles, facets): (usize, &mut [[u32; 3]], Vec<u8>)| {
-        let corners = facets.as_chunks::<FACET_BYTES>().0.iter().map(|facet| {
+    // Tasks take turns at reading, and each reads into a buffer that it keeps.
+    let queue = Mutex::new((reader, triangles.chunks_mut(BATCH).enumerate()));
+    let weld_next = |buffer: &mut Vec<u8>, _| {
+        let mut queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
+        let (index, triangles) = queue.1.next().expect("there is a task for each batch");
+        buffer.resize(triangles.len() * FACET_BYTES, 0);
+        queue.0.read_exact(buffer)?;
+        drop(queue);
+        let corners = buffer.as_chunks::<FACET_BYTES>().0.iter().map(|facet| {
             let number = |at: usize| f32::from_le_bytes([facet[at], facet[at + 1], facet[at + 2], facet[at + 3]]);
             let corner = |at: usize| Vec3::new(number(at), number(at + 4), number(at + 8));
             [corner(12), corner(24), corner(36)]
         });
-        (index, weld_batch(corners, triangles))
+        Ok((index, weld_batch(corners, triangles)))
     };
-    let mut vertices =
-        batches.par_bridge().map(|batch| batch.map(weld_facets)).collect::<Result<Vec<_>, _>>()?;
+    let mut vertices = (0..count.div_ceil(BATCH)).into_par_iter().map_init(Vec::new, weld_next).collect::<io::Result<Vec<_>>>()?;
     vertices.sort_unstable_by_key(|&(index, _)| index);
     Ok(weld_batches(vertices.into_iter().map(|(_, vertices)| vertices).collect(), triangles))
 }
@@ -174,7 +177,8 @@ impl TextSoup {
 
 /// Welds within one batch, which removes most repeats cheaply. `triangles` gets indices into the result.
 fn weld_batch<P: Position>(facets: impl Iterator<Item = [P; 3]>, triangles: &mut [[u32; 3]]) -> Vec<P> {
-    let (mut table, mut vertices) = (Table::new(4 * triangles.len() + 1, 3 * triangles.len()), Vec::with_capacity(triangles.len()));
+    let (mut table, mut vertices) =
+        (Table::new(4 * triangles.len() + 1, 3 * triangles.len()), Vec::with_capacity(triangles.len()));
     for (corners, triangle) in facets.zip(triangles) {
         for (corner, index) in corners.into_iter().zip(triangle) {
             *index = table.find_or_insert(corner, &vertices, vertices.len() as u32);

@@ -124,10 +124,14 @@ impl Renderer {
 
     /// Has the driver compile the usual shaders for these settings, which it otherwise does during the first frame.
     pub(crate) fn warm_up(&mut self, settings: &Settings) {
-        if let (Some(_), Ok(triangle)) = (&self.gpu, Mesh::new(vec![DVec3::ZERO, DVec3::X, DVec3::Y], vec![[0, 1, 2]])) {
+        if let (Some(_), Ok(triangle)) =
+            (&self.gpu, Mesh::new(vec![DVec3::ZERO, DVec3::X, DVec3::Y], vec![[0, 1, 2]]))
+        {
             let (scene, settings) = (Scene::from(triangle), Settings { size: Size::new(8, 8), ..*settings });
             // Whatever fails here fails again in the first frame, and is reported then.
-            let _ = View::default().camera(&scene, settings.size).map(|camera| self.render(&scene, &camera, &settings));
+            let _ = View::default()
+                .camera(&scene, settings.size)
+                .map(|camera| self.render(&scene, &camera, &settings));
         }
     }
 

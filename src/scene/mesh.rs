@@ -11,7 +11,7 @@ use crate::camera::{Bounds, Subject};
 use crate::picture::Colour;
 
 /// Vertices to a box, in the search for outermost points.
-const BLOCK: usize = 512;
+const BLOCK: usize = 128;
 
 /// Triangles, lines and points over one list of vertices.
 ///
@@ -34,7 +34,8 @@ pub struct Mesh {
     /// They follow one another through the triangles, lines and points.
     pub(crate) parts: Vec<Part>,
     pub(crate) bounds: Bounds,
-    block_bounds: Vec<Bounds>,
+    /// The box around each block of vertices, and its first vertex.
+    blocks: Vec<(Bounds, DVec3)>,
     welded: OnceLock<Vec<u32>>,
     shading: OnceLock<Shading>,
     edges: OnceLock<Vec<Edge>>,
@@ -82,11 +83,11 @@ impl Mesh {
     }
 
     pub(super) fn from_checked(data: MeshBuilder) -> Self {
-        let block_bounds: Vec<_> =
-            data.positions.par_chunks(BLOCK).map(|block| Bounds::around(block.iter().copied())).collect();
+        let block = |vertices: &[DVec3]| (Bounds::around(vertices.iter().copied()), vertices[0]);
+        let blocks: Vec<_> = data.positions.par_chunks(BLOCK).map(block).collect();
         Self {
-            bounds: block_bounds.iter().fold(Bounds::EMPTY, |all, block| all.union(*block)),
-            block_bounds,
+            bounds: blocks.iter().fold(Bounds::EMPTY, |all, block| all.union(block.0)),
+            blocks,
             welded: if data.is_welded { OnceLock::from(Vec::new()) } else { OnceLock::new() },
             shading: OnceLock::new(),
             edges: OnceLock::new(),
@@ -155,19 +156,19 @@ impl Mesh {
         if bound(&self.bounds) <= reach {
             return None;
         }
-        // One vertex from each block gives a first guess that rules most blocks out.
         let mut best = None;
-        let mut search = |vertices: &mut dyn Iterator<Item = &DVec3>, reach: &mut f64| {
+        let mut search = |vertices: &[DVec3], reach: &mut f64| {
             for &vertex in vertices {
                 if vertex.dot(direction) > *reach {
                     (best, *reach) = (Some(vertex), vertex.dot(direction));
                 }
             }
         };
-        search(&mut self.positions.iter().step_by(BLOCK), &mut reach);
-        for (bounds, block) in self.block_bounds.iter().zip(self.positions.chunks(BLOCK)) {
+        // One vertex from each block gives a first guess that rules most blocks out.
+        self.blocks.iter().for_each(|&(_, first)| search(&[first], &mut reach));
+        for ((bounds, _), vertices) in self.blocks.iter().zip(self.positions.chunks(BLOCK)) {
             if bound(bounds) > reach {
-                search(&mut block.iter(), &mut reach);
+                search(vertices, &mut reach);
             }
         }
         best

@@ -18,6 +18,7 @@ use glam::{DMat3, DMat4, DVec3};
 pub use material::Material;
 pub(crate) use material::{Alpha, Sampler, Wrap};
 pub(crate) use mesh::Part;
+pub(crate) use normals::Shading;
 pub use mesh::{Mesh, MeshError};
 use rayon::prelude::*;
 pub(crate) use texture::Texture;

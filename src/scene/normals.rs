@@ -16,20 +16,38 @@ const COS_HALF_CREASE: f32 = 0.9397;
 const MOST_NEIGHBOURS: usize = 64;
 
 /// A mesh's vertices as lighting needs them: its own, then copies of those that have more than one normal.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Shading {
     pub normals: Vec<Vec3>,
     /// The vertex that each copy is of.
     pub copies: Vec<u32>,
-    /// Empty if there are no copies.
-    triangles: Vec<[u32; 3]>,
+    /// The triangles that use a copy, in order. They are few, so the others are not stored again.
+    changed: Vec<[u32; 3]>,
+    /// For every 64 triangles: which are changed, and how many were before them.
+    blocks: Vec<(u64, u32)>,
 }
 
 impl Shading {
-    /// The mesh's triangles, as indices into `normals`.
-    #[inline]
-    pub fn triangles<'a>(&'a self, mesh: &'a Mesh) -> &'a [[u32; 3]] {
-        if self.triangles.is_empty() { &mesh.triangles } else { &self.triangles }
+    /// One of the mesh's triangles, as indices into `normals`.
+    #[inline(always)]
+    pub fn triangle(&self, mesh: &Mesh, face: usize) -> [u32; 3] {
+        match self.blocks.get(face / 64) {
+            Some(&(bits, before)) if bits >> (face % 64) & 1 == 1 => self.changed[(before + (bits & !(!0 << (face % 64))).count_ones()) as usize],
+            _ => mesh.triangles[face],
+        }
+    }
+
+    /// `moves` holds (corner, copy) pairs.
+    fn move_corners(&mut self, mesh: &Mesh, mut moves: Vec<(u32, u32)>) {
+        moves.par_sort_unstable();
+        for of_face in moves.chunk_by(|a, b| a.0 / 3 == b.0 / 3) {
+            let face = of_face[0].0 as usize / 3;
+            self.blocks.resize(face / 64 + 1, (0, self.changed.len() as u32));
+            self.blocks[face / 64].0 |= 1 << (face % 64);
+            let mut triangle = mesh.triangles[face];
+            of_face.iter().for_each(|&(corner, copy)| triangle[corner as usize % 3] = copy);
+            self.changed.push(triangle);
+        }
     }
 }
 
@@ -65,7 +83,7 @@ pub fn shade(mesh: &Mesh) -> Shading {
         |vertex: u32| mesh.normals.get(vertex as usize).copied().filter(|&normal| normal != Vec3::ZERO);
     if mesh.triangles.as_flattened().iter().all(|&vertex| given(vertex).is_some()) && !mesh.normals.is_empty()
     {
-        return Shading { normals: mesh.normals.clone(), copies: Vec::new(), triangles: Vec::new() };
+        return Shading { normals: mesh.normals.clone(), ..Shading::default() };
     }
     let (weld, shrink) = (mesh.welder(), 1.0 / mesh.bounds.scale());
     let mut normals = mean_normals(mesh, shrink);
@@ -82,7 +100,7 @@ pub fn shade(mesh: &Mesh) -> Shading {
         .par_chunk_by(|a, b| a.0 == b.0)
         .flat_map_iter(|fan| split_fan(mesh, fan, shrink))
         .collect();
-    let mut shading = Shading { normals, copies: Vec::new(), triangles: Vec::new() };
+    let (mut shading, mut moves) = (Shading { normals, ..Shading::default() }, Vec::new());
     for corners in
         split.chunk_by(|a, b| a.vertex == b.vertex).filter(|corners| given(corners[0].vertex).is_none())
     {
@@ -90,15 +108,12 @@ pub fn shade(mesh: &Mesh) -> Shading {
         shading.normals[corners[0].vertex as usize] =
             sharing.next().map_or(Vec3::ZERO, |first| first[0].normal);
         for corners in sharing {
-            if shading.triangles.is_empty() {
-                mesh.triangles.par_iter().copied().collect_into_vec(&mut shading.triangles);
-            }
-            let (indices, copy) = (shading.triangles.as_flattened_mut(), shading.normals.len() as u32);
-            corners.iter().for_each(|corner| indices[corner.index as usize] = copy);
+            moves.extend(corners.iter().map(|corner| (corner.index, shading.normals.len() as u32)));
             shading.normals.push(corners[0].normal);
             shading.copies.push(corners[0].vertex);
         }
     }
+    shading.move_corners(mesh, moves);
     shading
 }
 
@@ -133,7 +148,11 @@ fn rough_corners(mesh: &Mesh, means: &[Vec3], shrink: f64) -> Vec<(u32, u32)> {
         for (face, triangle) in (run * RUN..).zip(triangles) {
             let cross = Face::new(mesh, face, shrink).cross;
             let least = COS_HALF_CREASE * cross.length();
-            for vertex in triangle.iter().map(|&vertex| weld(vertex) as usize).filter(|&vertex| means[vertex].dot(cross) < least) {
+            for vertex in triangle
+                .iter()
+                .map(|&vertex| weld(vertex) as usize)
+                .filter(|&vertex| means[vertex].dot(cross) < least)
+            {
                 rough[vertex].store(true, Relaxed);
             }
         }
@@ -159,7 +178,8 @@ struct Corner {
 /// A normal for each corner at one position, ordered so that corners that can share a vertex stand together.
 fn split_fan(mesh: &Mesh, fan: &[(u32, u32)], shrink: f64) -> Vec<Corner> {
     let describe = |&(_, corner): &(u32, u32)| {
-        let (face, Face { cross, angles }) = (corner as usize / 3, Face::new(mesh, corner as usize / 3, shrink));
+        let (face, Face { cross, angles }) =
+            (corner as usize / 3, Face::new(mesh, corner as usize / 3, shrink));
         (unit(cross), cross * angles[corner as usize % 3], mesh.smoothing.get(face).copied().flatten())
     };
     let faces: Vec<_> = fan.iter().map(describe).collect();

@@ -13,7 +13,8 @@ pub trait Position: Copy + Send + Sync {
     #[inline(always)]
     fn hash(self) -> u64 {
         // Multiplying moves information only upward, and round coordinates have theirs at the top: fold it down.
-        let mix = |hash: u64, bits: u64| (hash ^ bits ^ (hash ^ bits) >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mix =
+            |hash: u64, bits: u64| (hash ^ bits ^ (hash ^ bits) >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let [x, y, z] = self.bits();
         mix(mix(mix(0, x), y), z)
     }
@@ -35,7 +36,11 @@ impl Position for DVec3 {
 impl Position for Vec3 {
     #[inline(always)]
     fn bits(self) -> [u64; 3] {
-        [u64::from((self.x + 0.0).to_bits()) << 32 | u64::from((self.y + 0.0).to_bits()), (self.z + 0.0).to_bits().into(), 0]
+        [
+            u64::from((self.x + 0.0).to_bits()) << 32 | u64::from((self.y + 0.0).to_bits()),
+            (self.z + 0.0).to_bits().into(),
+            0,
+        ]
     }
 }
 
@@ -56,7 +61,8 @@ impl Table {
     #[inline(always)]
     pub fn find_or_insert<P: Position>(&mut self, position: P, known: &[P], index: u32) -> u32 {
         let hash = position.hash();
-        let (mut slot, tag) = (((hash >> 32) * self.slots.len() as u64 >> 32) as usize, hash as u32 & !self.index_mask);
+        let (mut slot, tag) =
+            (((hash >> 32) * self.slots.len() as u64 >> 32) as usize, hash as u32 & !self.index_mask);
         loop {
             let (entry, found) = (self.slots[slot], (self.slots[slot] & self.index_mask).wrapping_sub(1));
             if entry == 0 {
@@ -84,9 +90,12 @@ pub fn first_occurrences<P: Position>(positions: &[P]) -> Vec<u32> {
     };
     let runs: Vec<_> = positions.par_chunks(RUN).enumerate().map(sort_run).collect();
     let repeats_in = |share: usize| {
-        let (own, indices): (Vec<P>, Vec<u32>) = runs.iter().flat_map(|run| run[share].iter().copied()).unzip();
+        let (own, indices): (Vec<P>, Vec<u32>) =
+            runs.iter().flat_map(|run| run[share].iter().copied()).unzip();
         let mut table = Table::new(3 * own.len() + 1, own.len());
-        let pair = |entry: usize| (indices[entry], indices[table.find_or_insert(own[entry], &own, entry as u32) as usize]);
+        let pair = |entry: usize| {
+            (indices[entry], indices[table.find_or_insert(own[entry], &own, entry as u32) as usize])
+        };
         (0..own.len()).map(pair).filter(|(index, first)| index != first).collect::<Vec<_>>()
     };
     let repeats: Vec<_> = (0..shares).into_par_iter().map(repeats_in).collect();

@@ -243,7 +243,10 @@ fn a_mesh_finer_than_the_pixels_has_no_holes() {
     for samples in [Samples::One, Samples::Four] {
         let mut settings = plain(160, 120, Style::Unlit);
         settings.samples = samples;
-        let pictures: Vec<_> = renderers().iter_mut().map(|renderer| draw(renderer, &scene, View::default(), &settings)).collect();
+        let pictures: Vec<_> = renderers()
+            .iter_mut()
+            .map(|renderer| draw(renderer, &scene, View::default(), &settings))
+            .collect();
         pictures.iter().for_each(|picture| assert_same(&pictures[0], picture));
     }
 }

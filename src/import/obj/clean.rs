@@ -1,7 +1,8 @@
 //! Rewrites OBJ text into the subset that tobj reads correctly, and keeps what tobj would lose.
 //!
 //! Elements go out in groups of one kind, material, smoothing group and set of attributes. tobj makes a model of
-//! each group, so the list of groups says what each of its models is.
+//! each group, so the list of groups says what each of its models is. Since tobj allocates for every line, the
+//! elements of a group run on in one, and their lengths are kept here.
 
 use std::collections::HashMap;
 use std::fmt::Write;
@@ -11,9 +12,9 @@ use crate::import::error::{Fault, excerpt, fail};
 use crate::import::limits;
 use crate::import::text::{self, Statements};
 
-/// tobj keeps about 100 bytes and a hash entry for each element of the current group, which should fit the cache.
-const MOST_IN_GROUP: usize = 1 << 15;
-const BLOCK_BYTES: usize = 1 << 16;
+/// tobj keeps a hash entry for each vertex of the current group, which should fit the cache.
+const MOST_IN_GROUP: usize = 1 << 14;
+const BLOCK_BYTES: usize = 1 << 14;
 const ATTRIBUTES: [&str; 3] = ["vertex", "texture coordinate", "normal"];
 
 #[derive(Clone, Copy, Default)]
@@ -44,7 +45,8 @@ pub struct Group {
 
 #[derive(Default)]
 pub struct Summary {
-    pub groups: Vec<Group>,
+    /// With the number of corners of each element.
+    pub groups: Vec<(Group, Vec<u32>)>,
     pub materials: Vec<String>,
     pub libraries: Vec<String>,
     pub warnings: Vec<String>,
@@ -68,7 +70,8 @@ struct Cleaner {
     state: Group,
     /// How many of each of [`ATTRIBUTES`] have been read.
     counts: [u64; 3],
-    in_group: usize,
+    /// The block ends in an `f` line that more corners can be added to.
+    in_elements: bool,
     primitives: usize,
     corners: Vec<Corner>,
     /// Elements that name what the file has not yet defined, with their lines.
@@ -85,7 +88,7 @@ pub fn run(mut statements: Statements, mode: Mode, sender: SyncSender<String>) -
         material_indices: HashMap::new(),
         state: Group::default(),
         counts: [0; 3],
-        in_group: 0,
+        in_elements: false,
         primitives: 0,
         corners: Vec::new(),
         deferred: Vec::new(),
@@ -145,7 +148,7 @@ impl Cleaner {
         let wanted = if which == 1 { 2 } else { 3 };
         self.counts[which] += 1;
         limits::VERTICES.check(self.counts[which])?;
-        self.block.push_str(["v ", "vt ", "vn "][which]);
+        self.start_line(["v ", "vt ", "vn "][which]);
         let count = if self.mode.check_numbers { None } else { count_plain_numbers(rest) };
         if count == Some(if which == 0 && self.mode.coloured { 6 } else { wanted }) {
             self.block.push_str(rest);
@@ -163,7 +166,6 @@ impl Cleaner {
             numbers.resize(if which == 0 && self.mode.coloured { 6 } else { wanted }, -1.0);
             numbers.iter().for_each(|number| _ = write!(self.block, "{number:e} "));
         }
-        self.end_line();
         Ok(())
     }
 
@@ -217,31 +219,35 @@ impl Cleaner {
         let all_have =
             |which: usize| corners.iter().all(|corner| (1..=self.counts[which]).contains(&corner[which]));
         let group = Group { has_uvs: all_have(1), has_normals: all_have(2), ..group };
-        if self.summary.groups.last() != Some(&group) || self.in_group >= MOST_IN_GROUP {
-            self.block.push_str("g\n");
-            self.summary.groups.push(group);
-            self.in_group = 0;
+        match self.summary.groups.last_mut() {
+            Some((last, lengths)) if *last == group && lengths.len() < MOST_IN_GROUP => lengths.push(corners.len() as u32),
+            _ => {
+                self.start_line("g");
+                self.summary.groups.push((group, vec![corners.len() as u32]));
+            }
         }
-        self.in_group += 1;
         self.primitives += corners.len() - [2, 1, 0][group.kind as usize];
         limits::TRIANGLES.check(self.primitives)?;
         if group.kind == Kind::Faces {
             limits::POLYGON_CORNERS.check(corners.len())?;
         }
-        self.block.push('f');
+        if !self.in_elements || self.block.len() >= BLOCK_BYTES {
+            self.start_line("f");
+            self.in_elements = true;
+        }
         let mut digits = itoa::Buffer::new();
         for &[vertex, uv, normal] in corners {
-            self.block.extend([" ", digits.format(vertex)]);
+            self.block.push(' ');
+            self.block.push_str(digits.format(vertex));
             if group.has_uvs || group.has_normals {
                 self.block.extend(["/", if group.has_uvs { digits.format(uv) } else { "" }]);
                 self.block.extend(["/", if group.has_normals { digits.format(normal) } else { "" }]);
             }
         }
-        self.end_line();
         Ok(())
     }
 
-    fn end_line(&mut self) {
+    fn start_line(&mut self, keyword: &str) {
         self.block.push('\n');
         if self.block.len() >= BLOCK_BYTES {
             // If tobj has stopped listening, it has an error of its own.
@@ -249,6 +255,8 @@ impl Cleaner {
                 .sender
                 .send(std::mem::replace(&mut self.block, String::with_capacity(BLOCK_BYTES + 256)));
         }
+        self.block.push_str(keyword);
+        self.in_elements = false;
     }
 
     fn finish(mut self) -> Result<Summary, Fault> {

@@ -35,14 +35,14 @@ pub fn read(context: &mut Context) -> Result<MeshBuilder, Fault> {
         .flat_map(|model| &model.mesh.vertex_color)
         .fold(0.0, |largest, &value| value.max(largest));
     let colour_range = if largest_colour > 2.0 { 255.0 } else { 1.0 };
-    let mut groups: Vec<_> = summary.groups.into_iter().zip(models).collect();
+    let mut groups: Vec<_> = summary.groups.into_iter().zip(models).map(|((group, lengths), model)| (group, (lengths, model.mesh))).collect();
     groups.sort_by_key(|(group, _)| group.material);
     let mut mesh = MeshBuilder::default();
     for same_material in groups.chunk_by_mut(|a, b| a.0.material == b.0.material) {
         let name = same_material[0].0.material.map(|index| summary.materials[index].as_str());
         let look = library.look(context, name, same_material.iter().any(|(group, _)| group.has_uvs))?;
-        for (group, model) in same_material {
-            mesh.append(piece(*group, std::mem::take(&mut model.mesh), &look, colour_range)?);
+        for (group, read) in same_material {
+            mesh.append(piece(*group, std::mem::take(read), &look, colour_range)?);
         }
         mesh.end_part(look.material);
     }
@@ -54,7 +54,7 @@ fn parse(
     mode: Mode,
 ) -> Result<(Result<Vec<tobj::Model>, tobj::LoadError>, Outcome), Fault> {
     let statements = Statements::new(context.open()?)?;
-    let (sender, receiver) = mpsc::sync_channel(16);
+    let (sender, receiver) = mpsc::sync_channel(64);
     std::thread::scope(|scope| {
         let cleaner = scope.spawn(move || clean::run(statements, mode, sender));
         let options = tobj::LoadOptions { single_index: true, ..Default::default() };
@@ -93,7 +93,7 @@ impl Read for Blocks {
     }
 }
 
-fn piece(group: Group, read: tobj::Mesh, look: &mtl::Look, colour_range: f64) -> Result<MeshBuilder, Fault> {
+fn piece(group: Group, (lengths, read): (Vec<u32>, tobj::Mesh), look: &mtl::Look, colour_range: f64) -> Result<MeshBuilder, Fault> {
     fn vectors(numbers: &[f64]) -> impl Iterator<Item = DVec3> {
         numbers.as_chunks().0.iter().map(|&vector| DVec3::from_array(vector))
     }
@@ -112,10 +112,8 @@ fn piece(group: Group, read: tobj::Mesh, look: &mtl::Look, colour_range: f64) ->
         uvs: uvs.map(|&uv| look.texture_position(DVec2::from_array(uv))).collect(),
         ..MeshBuilder::default()
     };
-    // tobj gives no counts where all are 3.
-    let mut counts = read.face_arities.iter().map(|&count| count as usize);
     let mut rest = &read.indices[..];
-    while let Some(corners) = rest.split_off(..counts.next().unwrap_or(3)) {
+    for corners in lengths.into_iter().filter_map(|length| rest.split_off(..length as usize)) {
         match group.kind {
             Kind::Faces => polygon::triangulate(&piece.positions, corners, &mut piece.triangles)?,
             Kind::Lines => piece.lines.extend(corners.array_windows::<2>()),

@@ -6,7 +6,7 @@ use glam::IVec2;
 use rayon::prelude::*;
 
 use super::geometry::{Geometry, Ribbon};
-use super::raster::{Rect, snap};
+use super::raster::{Rect, may_cover, snap};
 use crate::render::frame::{Item, Stroke};
 use crate::scene::Mesh;
 
@@ -38,17 +38,13 @@ impl Layers {
         let (frame, picture) = (geometry.frame, geometry.picture);
         let tiles = picture.max.as_usizevec2() / TILE + 1;
         let triangle = |item| {
-            let (mut low, mut high) = (IVec2::splat(1 << 30), IVec2::splat(-1));
-            geometry.triangles(item, #[inline(always)] |[a, b, c]| {
-                let (a, b, c) = (snap(a.truncate()), snap(b.truncate()), snap(c.truncate()));
-                (low, high) = (low.min(a).min(b).min(c), high.max(a).max(b).max(c));
-            });
-            picture.sampled_between::<SAMPLES>(low, high)
+            let [a, b, c] = geometry.projected(item);
+            if (a.x + b.x + c.x).is_nan() {
+                return picture.sampled_around::<SAMPLES>(geometry.clipped(item).as_flattened().iter().map(|corner| snap(corner.truncate())));
+            }
+            may_cover::<SAMPLES>([snap(a.truncate()), snap(b.truncate()), snap(c.truncate())], picture)
         };
-        let ribbon = |ribbon: Option<Ribbon>| {
-            let corners = ribbon?.strip.into_iter();
-            picture.sampled_between::<SAMPLES>(corners.clone().reduce(IVec2::min)?, corners.reduce(IVec2::max)?)
-        };
+        let ribbon = |ribbon: Option<Ribbon>| picture.sampled_around::<SAMPLES>(ribbon?.strip.into_iter());
         let strokes = |strokes: &[Stroke]| {
             Bins::new(tiles, runs(0, 0..strokes.len()).collect(), |item| {
                 ribbon(geometry.stroke(&strokes[item.index as usize]))

@@ -7,7 +7,7 @@ use super::raster::{Rect, snap};
 use crate::camera::ClipPlane;
 use crate::picture::Colour;
 use crate::render::frame::{Frame, Item, Stroke};
-use crate::scene::{Instance, Mesh, cofactors};
+use crate::scene::{Instance, Mesh, Shading, cofactors};
 
 /// Past this many vertices in a frame, which only instancing reaches, they are projected each time they are used.
 const MOST_CACHED: usize = 1 << 24;
@@ -24,11 +24,16 @@ pub struct Placed<'a> {
     pub mesh: &'a Mesh,
     pub clip_from_object: DMat4,
     pub view_from_normal: DMat3,
-    /// Triangles, and the normals that they index.
-    pub shading: Option<(&'a [[u32; 3]], &'a [Vec3])>,
+    pub shading: Option<&'a Shading>,
     has_holes: bool,
     /// Each vertex after [`Geometry::project`], or nothing.
     projected: Vec<DVec3>,
+}
+
+pub struct Attributes {
+    pub item: Item,
+    positions: [DVec3; 3],
+    pub normals: [Vec3; 3],
 }
 
 /// A line or point as a strip of six triangles: a band with half a hexagon on each end.
@@ -43,9 +48,11 @@ impl<'a> Geometry<'a> {
     pub fn new(frame: &'a Frame<'a>) -> Self {
         let size = frame.settings.size.as_dvec2();
         let picture = Rect { min: IVec2::ZERO, max: size.as_ivec2() - 1 };
-        let geometry = Self { frame, instances: Vec::new(), picture, half_size: DVec2::new(size.x, -size.y) / 2.0 };
+        let geometry =
+            Self { frame, instances: Vec::new(), picture, half_size: DVec2::new(size.x, -size.y) / 2.0 };
         let instances = &frame.scene.instances;
-        let caches = frame.draws_surfaces() && instances.iter().map(|instance| instance.mesh.positions.len()).sum::<usize>() <= MOST_CACHED;
+        let caches = frame.draws_surfaces()
+            && instances.iter().map(|instance| instance.mesh.positions.len()).sum::<usize>() <= MOST_CACHED;
         let place = |Instance { mesh, world_from_object }: &'a Instance| {
             let view_from_object = frame.camera.view_from_world() * *world_from_object;
             let clip_from_object = frame.camera.clip_from_view() * view_from_object;
@@ -54,9 +61,13 @@ impl<'a> Geometry<'a> {
                 mesh,
                 clip_from_object,
                 view_from_normal: cofactors(view_from_object),
-                shading: frame.needs_normals().then(|| (mesh.shading().triangles(mesh), &mesh.shading().normals[..])),
+                shading: frame.needs_normals().then(|| mesh.shading()),
                 has_holes: mesh.parts.iter().any(|part| part.material.alpha.cutoff().is_some()),
-                projected: cached.par_iter().with_min_len(4096).map(|&position| geometry.project(&clip_from_object, position)).collect(),
+                projected: cached
+                    .par_iter()
+                    .with_min_len(4096)
+                    .map(|&position| geometry.project(&clip_from_object, position))
+                    .collect(),
             }
         };
         Self { instances: instances.par_iter().map(place).collect(), ..geometry }
@@ -72,37 +83,64 @@ impl<'a> Geometry<'a> {
     fn project(&self, clip_from_object: &DMat4, position: DVec3) -> DVec3 {
         let clip = *clip_from_object * position.extend(1.0);
         let ndc = clip.xyz() * clip.w.recip();
-        if (clip.x.abs() < clip.w) & (clip.y.abs() < clip.w) & (clip.z.abs() < clip.w) { self.pixel(ndc).extend(ndc.z) } else { DVec3::NAN }
+        if (clip.x.abs() < clip.w) & (clip.y.abs() < clip.w) & (clip.z.abs() < clip.w) {
+            self.pixel(ndc).extend(ndc.z)
+        } else {
+            DVec3::NAN
+        }
     }
 
-    /// Calls `visit` with what is left of a triangle within the view volume, in pixel coordinates and NDC z.
+    /// A triangle's corners after [`project`](Self::project).
     #[inline(always)]
-    pub fn triangles(&self, item: Item, mut visit: impl FnMut([DVec3; 3])) {
-        let placed = &self.instances[item.instance as usize];
-        let [a, b, c] = placed.mesh.triangles[item.index as usize];
-        let corner = |vertex: u32| match placed.projected.get(vertex as usize) {
-            Some(&projected) => projected,
-            None => self.project(&placed.clip_from_object, placed.mesh.positions[vertex as usize]),
-        };
-        let (a, b, c) = (corner(a), corner(b), corner(c));
-        if (a.x + b.x + c.x).is_nan() { self.clipped(item, &mut visit) } else { visit([a, b, c]) }
+    pub fn projected(&self, item: Item) -> [DVec3; 3] {
+        let Placed { mesh, clip_from_object, projected, .. } = &self.instances[item.instance as usize];
+        let [a, b, c] = mesh.triangles[item.index as usize];
+        if projected.is_empty() {
+            return mesh.corners(item.index as usize).map(|corner| self.project(clip_from_object, corner));
+        }
+        [projected[a as usize], projected[b as usize], projected[c as usize]]
+    }
+
+    /// Calls `visit` with what is left of a projected triangle within the view volume.
+    #[inline(always)]
+    pub fn triangles(&self, item: Item, [a, b, c]: [DVec3; 3], mut visit: impl FnMut([DVec3; 3])) {
+        if (a.x + b.x + c.x).is_nan() { self.clipped(item).into_iter().for_each(visit) } else { visit([a, b, c]) }
     }
 
     #[cold]
-    fn clipped(&self, item: Item, visit: &mut impl FnMut([DVec3; 3])) {
+    pub fn clipped(&self, item: Item) -> Vec<[DVec3; 3]> {
         let Placed { mesh, clip_from_object, .. } = &self.instances[item.instance as usize];
-        let polygon = clip_triangle(&mesh.corners(item.index as usize).map(|corner| *clip_from_object * corner.extend(1.0)));
-        let ndc = polygon.iter().map(|clip| clip.xyz() * clip.w.recip()).filter(|ndc| ndc.abs().cmplt(DVec3::splat(1.01)).all());
+        let polygon = clip_triangle(
+            &mesh.corners(item.index as usize).map(|corner| *clip_from_object * corner.extend(1.0)),
+        );
+        let ndc = polygon
+            .iter()
+            .map(|clip| clip.xyz() * clip.w.recip())
+            .filter(|ndc| ndc.abs().cmplt(DVec3::splat(1.01)).all());
         let corners: Vec<_> = ndc.map(|ndc| self.pixel(ndc).extend(ndc.z)).collect();
-        (2..corners.len()).for_each(|last| visit([corners[0], corners[last - 1], corners[last]]));
+        (2..corners.len()).map(|last| [corners[0], corners[last - 1], corners[last]]).collect()
+    }
+
+    /// What shading needs of a triangle, in object space.
+    #[inline(always)]
+    pub fn attributes(&self, item: Item) -> Attributes {
+        let (Placed { mesh, shading, .. }, face) = (&self.instances[item.instance as usize], item.index as usize);
+        let normals = shading.map_or([Vec3::ZERO; 3], |shading| {
+            let [a, b, c] = shading.triangle(mesh, face);
+            [shading.normals[a as usize], shading.normals[b as usize], shading.normals[c as usize]]
+        });
+        Attributes { item, positions: mesh.corners(face), normals }
     }
 
     /// A pixel near a triangle, and its corners as (x·w, y·w, w) with x and y counted from that pixel's centre.
     #[inline(always)]
-    pub fn homogeneous_corners(&self, item: Item) -> (IVec2, [DVec3; 3]) {
-        let Placed { mesh, clip_from_object, .. } = &self.instances[item.instance as usize];
-        let [a, b, c] = mesh.corners(item.index as usize);
-        let (a, b, c) = (*clip_from_object * a.extend(1.0), *clip_from_object * b.extend(1.0), *clip_from_object * c.extend(1.0));
+    pub fn homogeneous_corners(&self, &Attributes { item, positions: [a, b, c], .. }: &Attributes) -> (IVec2, [DVec3; 3]) {
+        let clip_from_object = &self.instances[item.instance as usize].clip_from_object;
+        let (a, b, c) = (
+            *clip_from_object * a.extend(1.0),
+            *clip_from_object * b.extend(1.0),
+            *clip_from_object * c.extend(1.0),
+        );
         let origin = self.pixel(a.xyz() / a.w).as_ivec2().clamp(self.picture.min, self.picture.max);
         let middle = self.half_size.abs() - origin.as_dvec2() - 0.5;
         let corner = |clip: DVec4| (clip.xy() * self.half_size + middle * clip.w).extend(clip.w);

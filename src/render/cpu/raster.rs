@@ -37,12 +37,29 @@ pub struct Rect {
 impl Rect {
     /// Those of its pixels that may have a sample between two snapped points; `None` if there are none.
     #[inline(always)]
-    pub fn sampled_between<const SAMPLES: usize>(self, low: IVec2, high: IVec2) -> Option<Self> {
+    fn sampled_between<const SAMPLES: usize>(self, low: IVec2, high: IVec2) -> Option<Self> {
         let (first_sample, last_sample) = if SAMPLES == 1 { (128, 128) } else { (32, 224) };
         let min = ((low + (PIXEL - 1 - last_sample)) >> SUBPIXEL_BITS).max(self.min);
         let max = ((high - first_sample) >> SUBPIXEL_BITS).min(self.max);
         ((min.x <= max.x) & (min.y <= max.y)).then_some(Self { min, max })
     }
+
+    pub fn sampled_around<const SAMPLES: usize>(self, points: impl Iterator<Item = IVec2> + Clone) -> Option<Self> {
+        self.sampled_between::<SAMPLES>(points.clone().reduce(IVec2::min)?, points.reduce(IVec2::max)?)
+    }
+}
+
+/// The pixels in which a triangle may cover a sample. Most triangles of a dense mesh have none, or just one to test.
+#[inline(always)]
+pub fn may_cover<const SAMPLES: usize>([a, b, c]: [IVec2; 3], within: Rect) -> Option<Rect> {
+    let rect = within.sampled_between::<SAMPLES>(a.min(b).min(c), a.max(b).max(c))?;
+    if SAMPLES > 1 || rect.min != rect.max {
+        return Some(rect);
+    }
+    let from_sample = |corner: IVec2| (corner - rect.min * PIXEL - PIXEL / 2).as_i64vec2();
+    let (a, b, c) = (from_sample(a), from_sample(b), from_sample(c));
+    let (ab, bc, ca) = (a.perp_dot(b), b.perp_dot(c), c.perp_dot(a));
+    ((ab | bc | ca >= 0) | (-ab | -bc | -ca >= 0)).then_some(rect)
 }
 
 /// Calls `visit(cell, margins)` for the cells of `within` that a triangle of either winding may touch. It covers the
@@ -52,17 +69,28 @@ impl Rect {
 #[inline(always)]
 pub fn cover<const SAMPLES: usize>([a, b, c]: [IVec2; 3], within: Rect, mut visit: impl FnMut(IVec2, i32x4)) {
     let area = (b - a).as_i64vec2().perp_dot((c - a).as_i64vec2());
-    let (Some(rect), true) = (within.sampled_between::<SAMPLES>(a.min(b).min(c), a.max(b).max(c)), area != 0) else { return };
+    let (Some(rect), true) = (within.sampled_between::<SAMPLES>(a.min(b).min(c), a.max(b).max(c)), area != 0)
+    else {
+        return;
+    };
     let (side, (b, c)) = (cell_side::<SAMPLES>(), if area > 0 { (b, c) } else { (c, b) });
     let first = rect.min & !(side - 1);
     let cells = (rect.max - first) / side + 1;
-    let mut edges = [Edge::new::<SAMPLES>(a, b, first), Edge::new::<SAMPLES>(b, c, first), Edge::new::<SAMPLES>(c, a, first)];
+    let mut edges = [
+        Edge::new::<SAMPLES>(a, b, first),
+        Edge::new::<SAMPLES>(b, c, first),
+        Edge::new::<SAMPLES>(c, a, first),
+    ];
     for row in 0..cells.y {
-        let (mut columns, mut values) = (0..cells.x, [edges[0].row_start, edges[1].row_start, edges[2].row_start]);
+        let (mut columns, mut values) =
+            (0..cells.x, [edges[0].row_start, edges[1].row_start, edges[2].row_start]);
         // On a short row the divisions would cost more than they save.
         if cells.x > 12 {
             edges.iter().for_each(|edge| edge.narrow(&mut columns));
-            values.iter_mut().zip(&edges).for_each(|(value, edge)| *value += i32x4::splat(edge.step.x.wrapping_mul(columns.start)));
+            values
+                .iter_mut()
+                .zip(&edges)
+                .for_each(|(value, edge)| *value += i32x4::splat(edge.step.x.wrapping_mul(columns.start)));
         }
         for column in columns {
             visit(first + IVec2::new(column, row) * side, values[0] | values[1] | values[2]);
@@ -88,10 +116,14 @@ impl Edge {
     fn new<const SAMPLES: usize>(from: IVec2, to: IVec2, first_pixel: IVec2) -> Self {
         let inward = (to - from).perp();
         let top_or_left = (inward.x > 0) | ((inward.x == 0) & (inward.y > 0));
-        let at_corner = inward.as_i64vec2().dot((first_pixel * PIXEL - from).as_i64vec2()) - i64::from(!top_or_left);
-        let (whole, eighths) = ((at_corner >> SUBPIXEL_BITS).clamp(-1 << 30, 1 << 30) as i32, (at_corner >> 5 & 7) as i32);
+        let at_corner =
+            inward.as_i64vec2().dot((first_pixel * PIXEL - from).as_i64vec2()) - i64::from(!top_or_left);
+        let (whole, eighths) =
+            ((at_corner >> SUBPIXEL_BITS).clamp(-1 << 30, 1 << 30) as i32, (at_corner >> 5 & 7) as i32);
         let [x, y] = sample_eighths::<SAMPLES>();
-        let to_samples = i32x4::splat(eighths) + i32x4::splat(inward.x) * i32x4::from_array(x) + i32x4::splat(inward.y) * i32x4::from_array(y);
+        let to_samples = i32x4::splat(eighths)
+            + i32x4::splat(inward.x) * i32x4::from_array(x)
+            + i32x4::splat(inward.y) * i32x4::from_array(y);
         Self { row_start: i32x4::splat(whole) + (to_samples >> 3), step: inward * cell_side::<SAMPLES>() }
     }
 
@@ -120,7 +152,9 @@ mod tests {
         let mut samples = Vec::new();
         for triangle in [[0, 1, 2], [0, 3, 2]] {
             cover::<1>(triangle.map(|corner| corners[corner]), AREA, |cell, margins| {
-                samples.extend((0..4).filter(|&lane| margins.as_array()[lane] >= 0).map(|lane| (cell.x, cell.y, lane)));
+                samples.extend(
+                    (0..4).filter(|&lane| margins.as_array()[lane] >= 0).map(|lane| (cell.x, cell.y, lane)),
+                );
             });
         }
         samples.sort_unstable();
@@ -133,17 +167,30 @@ mod tests {
         for case in 0..300 {
             // Eighths of a pixel put corners and edges right on samples. The largest triangles span the largest picture.
             let (reach, grain) = [(40, 32), (600, 32), (20_000, 1), (4_000_000, 1)][case % 4];
-            let triangle = [(); 3].map(|()| IVec2::new(random.i32(-reach..reach), random.i32(-reach..reach)) * grain + 4096);
+            let triangle = [(); 3]
+                .map(|()| IVec2::new(random.i32(-reach..reach), random.i32(-reach..reach)) * grain + 4096);
             let mut found = [[[false; 4]; 64]; 64];
-            cover::<4>(triangle, AREA, |cell, margins| found[cell.y as usize][cell.x as usize] = margins.to_array().map(|margin| margin >= 0));
+            cover::<4>(triangle, AREA, |cell, margins| {
+                found[cell.y as usize][cell.x as usize] = margins.to_array().map(|margin| margin >= 0)
+            });
 
             // The fill rule is the same as moving each sample a hair to the right, and far less than that down.
             let [a, b, c] = triangle.map(|corner| corner.as_i64vec2());
-            let side = |from: glam::I64Vec2, to: glam::I64Vec2, sample| ((to - from).perp_dot(sample - from), from.y - to.y, to.x - from.x) > (0, 0, 0);
+            let side = |from: glam::I64Vec2, to: glam::I64Vec2, sample| {
+                ((to - from).perp_dot(sample - from), from.y - to.y, to.x - from.x) > (0, 0, 0)
+            };
             for (x, y, lane) in (0..64 * 64 * 4).map(|index| (index / 4 % 64, index / 256, index % 4)) {
-                let sample = glam::I64Vec2::new(x as i64 * 256 + [96, 224, 32, 160][lane], y as i64 * 256 + [32, 96, 160, 224][lane]);
-                let inside = side(a, b, sample) == side(b, c, sample) && side(b, c, sample) == side(c, a, sample);
-                assert_eq!(found[y][x][lane], inside && (b - a).perp_dot(c - a) != 0, "{triangle:?} at {x}, {y}");
+                let sample = glam::I64Vec2::new(
+                    x as i64 * 256 + [96, 224, 32, 160][lane],
+                    y as i64 * 256 + [32, 96, 160, 224][lane],
+                );
+                let inside =
+                    side(a, b, sample) == side(b, c, sample) && side(b, c, sample) == side(c, a, sample);
+                assert_eq!(
+                    found[y][x][lane],
+                    inside && (b - a).perp_dot(c - a) != 0,
+                    "{triangle:?} at {x}, {y}"
+                );
             }
         }
     }

@@ -2,12 +2,12 @@
 
 use glam::{DMat3, DMat4, DVec3, DVec4, IVec2, Mat3A, Vec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
 
-use super::geometry::Geometry;
+use super::geometry::{Attributes, Geometry};
 use super::sampler;
 use crate::camera::Viewport;
 use crate::picture::{Picture, srgb};
 use crate::render::Style;
-use crate::render::frame::{Item, Lights};
+use crate::render::frame::Lights;
 use crate::scene::{Mesh, Part};
 
 /// What is the same for every triangle of a frame.
@@ -45,7 +45,11 @@ struct Paint<'a> {
 #[inline(always)]
 fn narrowed(matrix: DMat3, sign: f64) -> Mat3A {
     let scale = sign / (matrix.x_axis.abs() + matrix.y_axis.abs() + matrix.z_axis.abs()).element_sum();
-    Mat3A::from_cols((matrix.x_axis * scale).as_vec3a(), (matrix.y_axis * scale).as_vec3a(), (matrix.z_axis * scale).as_vec3a())
+    Mat3A::from_cols(
+        (matrix.x_axis * scale).as_vec3a(),
+        (matrix.y_axis * scale).as_vec3a(),
+        (matrix.z_axis * scale).as_vec3a(),
+    )
 }
 
 /// The matrix times (x, y, 1). It is spelled out, since glam's own product rounds differently on some processors.
@@ -57,12 +61,21 @@ fn at(matrix: &Mat3A, pixel: IVec2) -> Vec3A {
 impl<'a> Shader<'a> {
     pub fn new(geometry: &'a Geometry<'a>) -> Self {
         let (camera, size) = (geometry.frame.camera, geometry.frame.settings.size);
-        let pixel_from_view = Viewport::new(size).whole_number_centres().depth_range(-1.0, 1.0).pixel_from_ndc() * camera.clip_from_view();
+        let pixel_from_view =
+            Viewport::new(size).whole_number_centres().depth_range(-1.0, 1.0).pixel_from_ndc()
+                * camera.clip_from_view();
         let (view_from_pixel, centre) = (pixel_from_view.inverse(), camera.centre_in_view());
         let projector = |point: DVec4| centre.xyz() * point.w - point.xyz() * centre.w;
-        let [across, down, on_near_plane] = [view_from_pixel.x_axis, view_from_pixel.y_axis, view_from_pixel.w_axis - view_from_pixel.z_axis].map(projector);
+        let [across, down, on_near_plane] =
+            [view_from_pixel.x_axis, view_from_pixel.y_axis, view_from_pixel.w_axis - view_from_pixel.z_axis]
+                .map(projector);
         let projector_from_pixel = narrowed(DMat3::from_cols(across, down, on_near_plane), 1.0);
-        Self { geometry, view_from_pixel, projector_from_pixel, front_sign: -pixel_from_view.determinant().signum() }
+        Self {
+            geometry,
+            view_from_pixel,
+            projector_from_pixel,
+            front_sign: -pixel_from_view.determinant().signum(),
+        }
     }
 
     /// The distance along −z of the point with this NDC z at a pixel's centre.
@@ -73,16 +86,17 @@ impl<'a> Shader<'a> {
     /// The corners' weights come from before clipping and before the division by w. So they hold for a triangle that
     /// reaches behind the eye, and attributes need no clipping of their own.
     #[inline(always)]
-    pub fn surface(&self, item: Item) -> Surface<'a> {
+    pub fn surface(&self, attributes: &Attributes) -> Surface<'a> {
+        let item = attributes.item;
         let (frame, placed) = (self.geometry.frame, &self.geometry.instances[item.instance as usize]);
         let (mesh, face) = (placed.mesh, item.index as usize);
-        let (origin, [a, b, c]) = self.geometry.homogeneous_corners(item);
+        let (origin, [a, b, c]) = self.geometry.homogeneous_corners(attributes);
         // The rows of the inverse of (a, b, c), times its determinant, whose sign is the winding in the picture.
         let weights_from_pixel = DMat3::from_cols(b.cross(c), c.cross(a), a.cross(b)).transpose();
 
         let mut normal_from_pixel = Mat3A::ZERO;
-        if let Some((triangles, normals)) = placed.shading {
-            let normal = |corner: usize| normals[triangles[face][corner] as usize].as_dvec3();
+        if placed.shading.is_some() {
+            let normal = |corner: usize| attributes.normals[corner].as_dvec3();
             let in_object = DMat3::from_cols(normal(0), normal(1), normal(2)) * weights_from_pixel;
             // Dividing by the determinant, and turning the normal round on a back face, cancel.
             normal_from_pixel = narrowed(placed.view_from_normal * in_object, self.front_sign);
@@ -108,7 +122,8 @@ impl<'a> Shader<'a> {
         if surface.unlit {
             return colour;
         }
-        let (Lights { key, fill, head, ambient }, toward_eye) = (frame.lights, Vec3::from(at(&self.projector_from_pixel, pixel)));
+        let (Lights { key, fill, head, ambient }, toward_eye) =
+            (frame.lights, Vec3::from(at(&self.projector_from_pixel, pixel)));
         let facing = |light: Vec3| if normal.dot(light) > 0.0 { normal.dot(light) } else { 0.0 };
         let direct = facing(key) + facing(fill) + facing(toward_eye) * head / toward_eye.length();
         colour * Vec4::splat(ambient + if direct > 0.0 { direct / normal.length() } else { 0.0 }).with_w(1.0)
@@ -143,7 +158,9 @@ impl<'a> Paint<'a> {
         let (here, [a, b, c]) = (weights(pixel), self.colours);
         let colour = (a + (b - a) * here.y + (c - a) * here.z).max(Vec4::ZERO).min(Vec4::ONE);
         let Some((_, sampler)) = self.part.material.texture else { return colour };
-        let uv = |weights: Vec3| self.uvs[0] + (self.uvs[1] - self.uvs[0]) * weights.y + (self.uvs[2] - self.uvs[0]) * weights.z;
+        let uv = |weights: Vec3| {
+            self.uvs[0] + (self.uvs[1] - self.uvs[0]) * weights.y + (self.uvs[2] - self.uvs[0]) * weights.z
+        };
         // A GPU takes differences within blocks of 2×2 pixels.
         let per_pixel = IVec2::AXES.map(|axis| uv(weights(pixel ^ axis)) - uv(here));
         colour * sampler::sample(&self.levels, sampler, uv(here), per_pixel)

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3, IVec2, Vec3Swizzles, Vec4};
 use wide::{f64x4, i32x4};
 
 use super::bins::{Layers, TILE};
-use super::geometry::{Geometry, Ribbon};
+use super::geometry::{Attributes, Geometry, Ribbon};
 use super::raster::{Rect, cell_side, cover, sample_eighths, snap};
 use super::shade::{Shader, Surface};
 use crate::picture::srgb::{self, Tables};
@@ -30,24 +30,40 @@ pub struct Tile<'a, const SAMPLES: usize> {
     /// For each item that shows, its index in `surfaces`.
     surface_of: Vec<u32>,
     surfaces: Vec<Surface<'a>>,
+    /// Fetched from the mesh in loops of their own, in which the processor can wait for many at once.
+    projected: Vec<[DVec3; 3]>,
+    attributes: Vec<Attributes>,
 }
 
 /// Calls `visit(cell, covered, depths)` for the cells that a triangle may touch. Depth is linear in the picture.
 #[inline(always)]
-fn rasterise<const SAMPLES: usize>([a, b, c]: [DVec3; 3], rect: Rect, mut visit: impl FnMut(IVec2, f64x4, f64x4)) {
+fn rasterise<const SAMPLES: usize>(
+    [a, b, c]: [DVec3; 3],
+    rect: Rect,
+    mut visit: impl FnMut(IVec2, f64x4, f64x4),
+) {
     let normal = (b - a).cross(c - a);
     let slope = normal.xy() * (-1.0 / normal.z);
     let [x, y] = sample_eighths::<SAMPLES>();
     let from_a = |eighths, start: f64| f64x4::from_i32x4(i32x4::from_array(eighths)) * 0.125 - start;
-    let at_origin = from_a(x, a.x - f64::from(rect.min.x)) * slope.x + from_a(y, a.y - f64::from(rect.min.y)) * slope.y + a.z;
+    let at_origin = from_a(x, a.x - f64::from(rect.min.x)) * slope.x
+        + from_a(y, a.y - f64::from(rect.min.y)) * slope.y
+        + a.z;
     // Snapping can take a sliver to samples where its plane is far off, so depth is kept within its corners'.
     let [z_a, z_b, z_c] = [f64x4::splat(a.z), f64x4::splat(b.z), f64x4::splat(c.z)];
     let (least, greatest) = (z_a.fast_min(z_b).fast_min(z_c), z_a.fast_max(z_b).fast_max(z_c));
-    let (slope, at_origin) = if slope.abs().element_sum() < 1e100 { (slope, at_origin) } else { (DVec2::ZERO, greatest) };
-    cover::<SAMPLES>([snap(a.xy()), snap(b.xy()), snap(c.xy())], rect, #[inline(always)] |cell, margins| {
-        let depths = (at_origin + slope.dot((cell - rect.min).as_dvec2())).fast_max(least).fast_min(greatest);
-        visit(cell, f64x4::from_i32x4(margins).simd_ge(f64x4::ZERO), depths);
-    });
+    let (slope, at_origin) =
+        if slope.abs().element_sum() < 1e100 { (slope, at_origin) } else { (DVec2::ZERO, greatest) };
+    cover::<SAMPLES>(
+        [snap(a.xy()), snap(b.xy()), snap(c.xy())],
+        rect,
+        #[inline(always)]
+        |cell, margins| {
+            let depths =
+                (at_origin + slope.dot((cell - rect.min).as_dvec2())).fast_max(least).fast_min(greatest);
+            visit(cell, f64x4::from_i32x4(margins).simd_ge(f64x4::ZERO), depths);
+        },
+    );
 }
 
 /// A mask of 64-bit lanes as one of 32-bit lanes.
@@ -68,7 +84,9 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
 
     pub fn new(geometry: &'a Geometry<'a>) -> Self {
         let clear = match geometry.frame.output {
-            Output::Colour => srgb::TABLES.encode(srgb::premultiply(geometry.frame.settings.background.to_linear())),
+            Output::Colour => {
+                srgb::TABLES.encode(srgb::premultiply(geometry.frame.settings.background.to_linear()))
+            }
             Output::Distance => f32::INFINITY.to_le_bytes(),
         };
         Self {
@@ -81,7 +99,7 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
             owners: Vec::new(),
             colours: Vec::new(),
             surface_of: Vec::new(),
-            surfaces: Vec::new(),
+            surfaces: Vec::new(), projected: Vec::new(), attributes: Vec::new(),
         }
     }
 
@@ -113,7 +131,11 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
         refill(&mut self.depths, cells, f64x4::splat(f64::INFINITY));
         refill(&mut self.owners, cells, i32x4::splat(NO_OWNER));
         refill(&mut self.colours, cells, [self.clear; 4]);
-        layers.under.of(tile).iter().for_each(|item| self.ribbon(geometry.stroke(&frame.under[item.index as usize]), false));
+        layers
+            .under
+            .of(tile)
+            .iter()
+            .for_each(|item| self.ribbon(geometry.stroke(&frame.under[item.index as usize]), false));
         self.find_owners(layers.opaque.of(tile));
         if frame.output == Output::Colour {
             self.shade_owners(layers.opaque.of(tile));
@@ -121,25 +143,33 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
         layers.points.of(tile).iter().for_each(|&item| self.ribbon(geometry.point(item), true));
         layers.translucent.of(tile).iter().for_each(|&item| self.translucent(item));
         layers.wires.of(tile).iter().for_each(|&item| self.ribbon(geometry.wire(item), false));
-        layers.over.of(tile).iter().for_each(|item| self.ribbon(geometry.stroke(&frame.over[item.index as usize]), false));
+        layers
+            .over
+            .of(tile)
+            .iter()
+            .for_each(|item| self.ribbon(geometry.stroke(&frame.over[item.index as usize]), false));
         (min.y..).zip(rows).for_each(|(y, row)| self.resolve(y, row));
     }
 
     /// Each triangle claims the samples at which it is the nearest so far. Of two at one depth, the first keeps it.
     fn find_owners(&mut self, items: &[Item]) {
-        let (geometry, rect, depths, owners) = (self.geometry, self.rect, &mut self.depths[..], &mut self.owners[..]);
+        let (geometry, rect, depths, owners) =
+            (self.geometry, self.rect, &mut self.depths[..], &mut self.owners[..]);
         let mut claim = |owner: i32, cell: IVec2, covered: f64x4, new: f64x4| {
             let (depth, old_owner) = (&mut depths[Self::slot(cell)], &mut owners[Self::slot(cell)]);
             let wins = covered & (new + SAME_DEPTH).simd_lt(*depth);
-            (*depth, *old_owner) = (wins.select(new, *depth), narrowed(wins).select(i32x4::splat(owner), *old_owner));
+            (*depth, *old_owner) =
+                (wins.select(new, *depth), narrowed(wins).select(i32x4::splat(owner), *old_owner));
         };
-        for (owner, &item) in (0..).zip(items) {
+        self.projected.clear();
+        self.projected.extend(items.iter().map(|&item| geometry.projected(item)));
+        for ((owner, &item), &corners) in (0..).zip(items).zip(&self.projected) {
             let Some(cutoff) = geometry.cutoff(item) else {
-                geometry.triangles(item, #[inline(always)] |triangle| rasterise::<SAMPLES>(triangle, rect, #[inline(always)] |cell, covered, new| claim(owner, cell, covered, new)));
+                geometry.triangles(item, corners, #[inline(always)] |triangle| rasterise::<SAMPLES>(triangle, rect, #[inline(always)] |cell, covered, new| claim(owner, cell, covered, new)));
                 continue;
             };
-            let surface = self.shader.surface(item);
-            geometry.triangles(item, |triangle| {
+            let surface = self.shader.surface(&geometry.attributes(item));
+            geometry.triangles(item, corners, |triangle| {
                 rasterise::<SAMPLES>(triangle, rect, |cell, covered, new| {
                     if covered.any() {
                         let alpha = |lane| f64::from(surface.albedo(Self::pixel(cell, lane)).w);
@@ -152,25 +182,31 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
     }
 
     fn shade_owners(&mut self, items: &[Item]) {
-        // Setting the triangles up in their own order reads the mesh in order too.
         refill(&mut self.surface_of, items.len() + 1, 0);
         for owners in &self.owners {
             owners.as_array().iter().for_each(|&owner| self.surface_of[(owner - NO_OWNER) as usize] = 1);
         }
-        self.surfaces.clear();
-        for (&item, surface) in items.iter().zip(&mut self.surface_of[1..]).filter(|(_, shows)| **shows == 1) {
-            *surface = self.surfaces.len() as u32;
-            self.surfaces.push(self.shader.surface(item));
+        let (mut showing, mut count) = (items.to_vec(), 0);
+        for (&item, surface) in items.iter().zip(&mut self.surface_of[1..]) {
+            showing[count as usize] = item;
+            count += std::mem::replace(surface, count);
         }
+        self.attributes.clear();
+        self.attributes.extend(showing[..count as usize].iter().map(|&item| self.geometry.attributes(item)));
+        self.surfaces.clear();
+        self.surfaces.extend(self.attributes.iter().map(|attributes| self.shader.surface(attributes)));
 
         for (slot, (owners, colours)) in self.owners.iter().zip(&mut self.colours).enumerate() {
-            let cell = self.rect.min + IVec2::new((slot % Self::CELLS_ACROSS) as i32, (slot / Self::CELLS_ACROSS) as i32) * cell_side::<SAMPLES>();
+            let cell = self.rect.min
+                + IVec2::new((slot % Self::CELLS_ACROSS) as i32, (slot / Self::CELLS_ACROSS) as i32)
+                    * cell_side::<SAMPLES>();
             let mut left = owners.simd_gt(NO_OWNER).to_bitmask();
             while left != 0 {
                 let lane = left.trailing_zeros() as usize % 4;
                 let owner = owners.as_array()[lane];
                 let surface = &self.surfaces[self.surface_of[(owner - NO_OWNER) as usize] as usize];
-                let colour = self.tables.encode(self.shader.colour(surface, Self::pixel(cell, lane)).with_w(1.0));
+                let colour =
+                    self.tables.encode(self.shader.colour(surface, Self::pixel(cell, lane)).with_w(1.0));
                 if SAMPLES == 1 {
                     (colours[lane], left) = (colour, left & (left - 1));
                 } else {
@@ -182,12 +218,16 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
     }
 
     fn translucent(&mut self, item: Item) {
-        let surface = self.shader.surface(item);
-        self.geometry.triangles(item, |triangle| {
+        let surface = self.shader.surface(&self.geometry.attributes(item));
+        self.geometry.triangles(item, self.geometry.projected(item), |triangle| {
             rasterise::<SAMPLES>(triangle, self.rect, |cell, covered, new| {
                 let mut shared = None;
                 for lane in lanes(covered & (new + SAME_DEPTH).simd_lt(self.depths[Self::slot(cell)])) {
-                    let shade = || srgb::premultiply(self.shader.colour(&surface, Self::pixel(cell, lane)).min(Vec4::ONE));
+                    let shade = || {
+                        srgb::premultiply(
+                            self.shader.colour(&surface, Self::pixel(cell, lane)).min(Vec4::ONE),
+                        )
+                    };
                     let colour = if SAMPLES == 1 { shade() } else { *shared.get_or_insert_with(shade) };
                     let stored = &mut self.colours[Self::slot(cell)][lane];
                     *stored = self.tables.encode(colour + self.tables.decode(*stored) * (1.0 - colour.w));
@@ -203,8 +243,10 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
             cover::<SAMPLES>(triangle, self.rect, |cell, margins| {
                 let (mut shows, slot) = (margins.simd_gt(-1), Self::slot(cell));
                 if has_depth {
-                    let wins = f64x4::from_i32x4(margins).simd_ge(f64x4::ZERO) & f64x4::splat(depth).simd_lt(self.depths[slot]);
-                    (self.depths[slot], shows) = (wins.select(f64x4::splat(depth), self.depths[slot]), narrowed(wins));
+                    let wins = f64x4::from_i32x4(margins).simd_ge(f64x4::ZERO)
+                        & f64x4::splat(depth).simd_lt(self.depths[slot]);
+                    (self.depths[slot], shows) =
+                        (wins.select(f64x4::splat(depth), self.depths[slot]), narrowed(wins));
                 }
                 self.colours[slot] = painted(self.colours[slot], shows, [red, green, blue, 255]);
             });
@@ -217,16 +259,26 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
         if self.geometry.frame.output == Output::Distance {
             for (x, pixel) in row.iter_mut().enumerate() {
                 let depth = self.depths[first + x / 2].as_array()[lane(x)];
-                let distance = if depth.is_finite() { self.shader.distance(IVec2::new(self.rect.min.x + x as i32, y), depth) } else { depth };
+                let distance = if depth.is_finite() {
+                    self.shader.distance(IVec2::new(self.rect.min.x + x as i32, y), depth)
+                } else {
+                    depth
+                };
                 *pixel = (distance as f32).to_le_bytes();
             }
         } else if SAMPLES == 1 {
-            let pairs = self.colours[first..][..Self::CELLS_ACROSS].iter().flat_map(|cell| &cell[lane(0)..lane(0) + 2]);
+            let pairs = self.colours[first..][..Self::CELLS_ACROSS]
+                .iter()
+                .flat_map(|cell| &cell[lane(0)..lane(0) + 2]);
             row.iter_mut().zip(pairs).for_each(|(pixel, sample)| *pixel = *sample);
         } else {
             for (pixel, &[a, b, c, d]) in row.iter_mut().zip(&self.colours[first..]) {
                 let decode = |sample| self.tables.decode(sample);
-                *pixel = if (a == b) & (a == c) & (a == d) { a } else { self.tables.encode((decode(a) + decode(b) + decode(c) + decode(d)) * 0.25) };
+                *pixel = if (a == b) & (a == c) & (a == d) {
+                    a
+                } else {
+                    self.tables.encode((decode(a) + decode(b) + decode(c) + decode(d)) * 0.25)
+                };
             }
         }
     }

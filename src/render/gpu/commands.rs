@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use wgpu::{BindGroup, Buffer, BufferUsages, RenderPipeline};
 
-use super::{Gpu, cull};
 use super::pipelines::{PassKind, Program, SurfaceOptions};
 use super::uniforms::{Draw, Instance, Spaces};
-use super::upload::{Marks, Piece, Segment};
+use super::upload::{Marks, Piece, Segment, drawn_triangle};
+use super::{Gpu, cull};
 use crate::render::Style;
 use crate::render::frame::{Frame, Item, Stroke};
 use crate::scene::{Mesh, Part};
@@ -108,33 +108,42 @@ impl Builder<'_> {
         let frame = self.frame;
         for (first, batch) in frame.scene.batches().filter(|(_, batch)| !batch[0].mesh.triangles.is_empty()) {
             let (mesh, instances) = (&batch[0].mesh, first as u32..(first + batch.len()) as u32);
-            let (pieces, triangles) = (self.pieces(mesh), self.triangles(mesh));
-            let culls = self.gpu.info.device_type == wgpu::DeviceType::Cpu && batch.len() == 1 && triangles.len() >= cull::LEAST_TRIANGLES;
+            let (pieces, shading) = (self.pieces(mesh), frame.needs_normals().then(|| mesh.shading()));
+            let culls = self.gpu.info.device_type == wgpu::DeviceType::Cpu
+                && batch.len() == 1
+                && mesh.triangles.len() >= cull::LEAST_TRIANGLES;
             let pixels = culls.then(|| cull::project(mesh, self.spaces.pixel_from_object(&batch[0])));
-            for (piece, part) in pieces.iter().flat_map(|piece| mesh.parts.iter().map(move |part| (piece, part))) {
-                let faces = part.triangles.start.max(piece.faces.start)..part.triangles.end.min(piece.faces.end);
+            for (piece, part) in
+                pieces.iter().flat_map(|piece| mesh.parts.iter().map(move |part| (piece, part)))
+            {
+                let faces =
+                    part.triangles.start.max(piece.faces.start)..part.triangles.end.min(piece.faces.end);
                 if faces.is_empty() || frame.blends(part) {
                     continue;
                 }
-                let upload = |triangles: &[[u32; 3]]| self.gpu.uploader.buffer(BufferUsages::INDEX, triangles);
+                                let uploader = &self.gpu.uploader;
+                let upload_all = || uploader.generated(BufferUsages::INDEX, mesh.triangles.len(), |face| drawn_triangle(mesh, shading, face));
                 let (indices, faces) = match (&piece.indices, &pixels) {
                     (None, _) => (None, faces.start - piece.faces.start..faces.end - piece.faces.start),
-                    (Some(all), None) => (Some(all.get_or_init(|| upload(triangles)).clone()), faces),
+                    (Some(all), None) => (Some(all.get_or_init(upload_all).clone()), faces),
                     (Some(_), Some(pixels)) => {
-                        let kept = cull::keep(mesh, triangles, faces, pixels, frame.samples());
-                        (Some(upload(&kept)), 0..kept.len())
+                        let kept = cull::keep(mesh, shading, faces, pixels, frame.samples());
+                        let count = kept.iter().map(Vec::len).sum();
+                        (Some(uploader.buffer_in_pieces(BufferUsages::INDEX, count, kept)), 0..count)
                     }
                 };
                 if !faces.is_empty() {
-                    self.surface(mesh, part, piece, indices, 3 * faces.start as u32..3 * faces.end as u32, instances.clone());
+                    self.surface(
+                        mesh,
+                        part,
+                        piece,
+                        indices,
+                        3 * faces.start as u32..3 * faces.end as u32,
+                        instances.clone(),
+                    );
                 }
             }
         }
-    }
-
-    /// A mesh's triangles, as indices into its uploaded vertices.
-    fn triangles<'m>(&self, mesh: &'m Mesh) -> &'m [[u32; 3]] {
-        if self.frame.needs_normals() { mesh.shading().triangles(mesh) } else { &mesh.triangles }
     }
 
     /// One call for each run of the sorted triangles that stays within a part.
@@ -152,13 +161,13 @@ impl Builder<'_> {
             for run in items.chunk_by(|a, b| a.instance == b.instance && std::ptr::eq(part_of(a), part_of(b)))
             {
                 let (mesh, instance) = (mesh_of(&run[0]), run[0].instance);
-                let (pieces, triangles) = (self.pieces(mesh), self.triangles(mesh));
+                let (pieces, shading) = (self.pieces(mesh), frame.needs_normals().then(|| mesh.shading()));
                 let piece_of =
                     |item: &Item| pieces.partition_point(|piece| piece.faces.end <= item.index as usize);
                 for run in run.chunk_by(|a, b| piece_of(a) == piece_of(b)) {
                     let (piece, start) = (&pieces[piece_of(&run[0])], indices.len() as u32);
                     indices.extend(run.iter().flat_map(|item| match piece.indices {
-                        Some(_) => triangles[item.index as usize],
+                        Some(_) => drawn_triangle(mesh, shading, item.index as usize),
                         None => [0, 1, 2].map(|corner| 3 * (item.index - piece.faces.start as u32) + corner),
                     }));
                     self.surface(

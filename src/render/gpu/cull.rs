@@ -6,7 +6,8 @@ use std::ops::Range;
 use glam::{DMat4, DVec3, Vec2, Vec4Swizzles};
 use rayon::prelude::*;
 
-use crate::scene::Mesh;
+use super::upload::drawn_triangle;
+use crate::scene::{Mesh, Shading};
 
 /// Below this many triangles the test wins nothing.
 pub const LEAST_TRIANGLES: usize = 200_000;
@@ -17,26 +18,34 @@ const MARGIN_PX: f32 = 1.0 / 64.0;
 pub fn project(mesh: &Mesh, pixel_from_object: DMat4) -> Vec<Vec2> {
     let project = |position: &DVec3| {
         let pixel = pixel_from_object * position.extend(1.0);
-        if pixel.x.abs() + pixel.y.abs() < 16_384.0 * pixel.w { (pixel.xy() * pixel.w.recip()).as_vec2() } else { Vec2::NAN }
+        if pixel.x.abs() + pixel.y.abs() < 16_384.0 * pixel.w {
+            (pixel.xy() * pixel.w.recip()).as_vec2()
+        } else {
+            Vec2::NAN
+        }
     };
     mesh.positions.par_iter().map(project).collect()
 }
 
-/// Those of `triangles[faces]` that may cover a sample, in order.
-pub fn keep(mesh: &Mesh, triangles: &[[u32; 3]], faces: Range<usize>, pixels: &[Vec2], samples: u32) -> Vec<[u32; 3]> {
+/// Those of `faces` that may cover a sample, in order and in runs.
+pub fn keep(mesh: &Mesh, shading: Option<&Shading>, faces: Range<usize>, pixels: &[Vec2], samples: u32) -> Vec<Vec<[u32; 3]>> {
     const RUN: usize = 1 << 14;
-    let positions = if samples == 1 { &[[0.5, 0.5]][..] } else { &[[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]] };
-    let runs = mesh.triangles[faces.clone()].par_chunks(RUN).zip(triangles[faces].par_chunks(RUN));
-    let kept = runs.fold(Vec::new, |mut kept, (own, drawn)| {
-        for (&[a, b, c], &triangle) in own.iter().zip(drawn) {
+    let positions = if samples == 1 {
+        &[[0.5, 0.5]][..]
+    } else {
+        &[[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]]
+    };
+    let keep_of_run = |(run, triangles): (usize, &[[u32; 3]])| {
+        let mut kept = Vec::new();
+        for (face, &[a, b, c]) in (faces.start + run * RUN..).zip(triangles) {
             let corners = [pixels[a as usize], pixels[b as usize], pixels[c as usize]];
             if positions.iter().any(|&position| may_cover(corners, position.into())) {
-                kept.push(triangle);
+                kept.push(drawn_triangle(mesh, shading, face));
             }
         }
         kept
-    });
-    kept.collect::<Vec<_>>().concat()
+    };
+    mesh.triangles[faces.clone()].par_chunks(RUN).enumerate().map(keep_of_run).collect()
 }
 
 /// Whether a triangle may cover the sample at `position` in any pixel.
@@ -50,7 +59,11 @@ fn may_cover([a, b, c]: [Vec2; 3], position: Vec2) -> bool {
         return true;
     }
     let sample = (last - 16_384).as_vec2() + position;
-    let side = |from: Vec2, to: Vec2| ((from - sample).perp_dot(to - sample), MARGIN_PX * (to - from).abs().element_sum());
+    let side = |from: Vec2, to: Vec2| {
+        ((from - sample).perp_dot(to - sample), MARGIN_PX * (to - from).abs().element_sum())
+    };
     let ((ab, ab_margin), (bc, bc_margin), (ca, ca_margin)) = (side(a, b), side(b, c), side(c, a));
-    (count.x * count.y == 1) & (((ab >= -ab_margin) & (bc >= -bc_margin) & (ca >= -ca_margin)) | ((ab <= ab_margin) & (bc <= bc_margin) & (ca <= ca_margin)))
+    (count.x * count.y == 1)
+        & (((ab >= -ab_margin) & (bc >= -bc_margin) & (ca >= -ca_margin))
+            | ((ab <= ab_margin) & (bc <= bc_margin) & (ca <= ca_margin)))
 }

@@ -66,7 +66,11 @@ impl Gpu {
     pub fn new(adapter: &wgpu::Adapter) -> Result<Self, RenderError> {
         let limits = adapter.limits();
         // A software adapter's memory is the processor's own, so a staging copy would only cost time.
-        let direct = if adapter::is_software(adapter) { wgpu::Features::MAPPABLE_PRIMARY_BUFFERS } else { wgpu::Features::empty() };
+        let direct = if adapter::is_software(adapter) {
+            wgpu::Features::MAPPABLE_PRIMARY_BUFFERS
+        } else {
+            wgpu::Features::empty()
+        };
         let descriptor = wgpu::DeviceDescriptor {
             required_features: adapter.features() & direct,
             required_limits: limits.clone(),

@@ -60,24 +60,17 @@ fn what_is_past_the_adapters_limits_is_split_and_tiled() {
     let mut scene = house();
     let pane = Mesh::new(
         vec![dvec3(-4.0, 0.0, 5.0), dvec3(4.0, 0.0, 5.0), dvec3(0.0, 4.0, 5.0)],
-        vec![[0, 1, 2]; 40],
+        vec![[0, 1, 2]; 3],
     )
     .unwrap();
-    scene.add(pane.with_material(Material::new(Colour([0, 90, 255, 4]))), [DMat4::IDENTITY]);
+    scene.add(pane.with_material(Material::new(Colour([0, 90, 255, 60]))), [DMat4::IDENTITY]);
     for mut renderer in renderers() {
         let uploader = &mut renderer.gpu.as_mut().unwrap().uploader;
-        (uploader.max_buffer_bytes, uploader.max_texture_side) = (400, 128);
+        (uploader.max_buffer_bytes, uploader.max_texture_side) = (200, 128);
         for style in [Style::Outlined, Style::Wireframe] {
-            assert_eq!(
-                verdict(
-                    &mut renderer,
-                    &scene,
-                    ProjectionName::TwoPoint,
-                    Settings { style, ..Settings::default() }
-                ),
-                Verdict::Pass,
-                "{style:?}"
-            );
+            let (settings, camera) = (Settings { style, size: SIZE, ..Settings::default() }, View::new(ProjectionName::TwoPoint).camera(&scene, SIZE));
+            let result = Verification::new(&mut renderer, &scene, &camera.unwrap(), &settings, &Default::default()).unwrap();
+            assert_eq!(result.verdict(), Verdict::Pass, "{style:?}: {:?} {:?}", result.colour, result.depth);
         }
     }
 }

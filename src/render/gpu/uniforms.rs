@@ -98,14 +98,19 @@ impl<'a> Spaces<'a> {
     pub fn camera(&self) -> Camera {
         let (frame, lights) = (self.frame, self.frame.lights);
         let fragment_from_clip = Viewport::new(self.region.size).depth_range(-1.0, 1.0).pixel_from_ndc();
-        let (view_from_fragment, centre) = ((fragment_from_clip * self.clip_from_view).inverse(), frame.camera.centre_in_view());
+        let (view_from_fragment, centre) =
+            ((fragment_from_clip * self.clip_from_view).inverse(), frame.camera.centre_in_view());
         let projector = |point: DVec4| centre * point.w - point * centre.w;
-        let [across, down, corner] = [view_from_fragment.x_axis, view_from_fragment.y_axis, view_from_fragment.w_axis].map(projector);
+        let [across, down, corner] =
+            [view_from_fragment.x_axis, view_from_fragment.y_axis, view_from_fragment.w_axis].map(projector);
         Camera {
             clip_from_view: narrow_projective(self.clip_from_view * self.view_from_near_view),
             view_from_world: DMat4::from_mat3(DMat3::from_mat4(frame.camera.view_from_world())).as_mat4(),
-            observed_clip_from_fragment: narrow_projective(frame.observed_clip_from_view.unwrap_or_default() * view_from_fragment),
-            projector_from_fragment: (DMat4::from_cols(across, down, DVec4::ZERO, corner) / corner.length()).as_mat4(),
+            observed_clip_from_fragment: narrow_projective(
+                frame.observed_clip_from_view.unwrap_or_default() * view_from_fragment,
+            ),
+            projector_from_fragment: (DMat4::from_cols(across, down, DVec4::ZERO, corner) / corner.length())
+                .as_mat4(),
             distance_from_view: -self.view_from_near_view.row(2).as_vec4(),
             background: frame.settings.background.to_linear(),
             key: lights.key,
@@ -133,7 +138,10 @@ impl<'a> Spaces<'a> {
 
     /// For culling on the CPU: to pixels of the region, before the division by w.
     pub fn pixel_from_object(&self, instance: &scene::Instance) -> DMat4 {
-        Viewport::new(self.region.size).pixel_from_ndc() * self.clip_from_view * self.frame.camera.view_from_world() * instance.world_from_object
+        Viewport::new(self.region.size).pixel_from_ndc()
+            * self.clip_from_view
+            * self.frame.camera.view_from_world()
+            * instance.world_from_object
     }
 
     /// The matrices for an instance's lines and points.

@@ -7,14 +7,13 @@ use std::sync::{Arc, OnceLock, Weak};
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec2, Vec3, Vec4};
-use rayon::prelude::*;
 use wgpu::util::DeviceExt;
 use wgpu::{BindGroup, Buffer, BufferUsages, Device, Queue};
 
 use super::uniforms::object_from_stored;
 use crate::camera::Size;
 use crate::picture::{Colour, Picture};
-use crate::scene::{Mesh, Sampler, Texture, Wrap};
+use crate::scene::{Mesh, Sampler, Shading, Texture, Wrap};
 
 /// Values made from shared things, found again by the thing's address. The weak pointer keeps it from reuse.
 pub struct Cache<T, K, V>(HashMap<(usize, K), (Weak<T>, V)>);
@@ -70,29 +69,39 @@ pub struct Uploader {
 }
 
 impl Uploader {
-    pub fn buffer<T: Pod>(&self, mut usage: BufferUsages, contents: &[T]) -> Buffer {
+    pub fn buffer<T: Pod>(&self, usage: BufferUsages, contents: &[T]) -> Buffer {
+        self.buffer_in_pieces(usage, contents.len(), [contents])
+    }
+
+    /// Takes its `count` items piece by piece, so that they need never be in memory twice.
+    pub fn buffer_in_pieces<T: Pod>(&self, mut usage: BufferUsages, count: usize, pieces: impl IntoIterator<Item: AsRef<[T]>>) -> Buffer {
         usage.set(BufferUsages::MAP_WRITE, self.device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS));
-        let bytes: &[u8] = bytemuck::cast_slice(contents);
-        let descriptor = wgpu::BufferDescriptor { label: None, size: bytes.len() as u64, usage, mapped_at_creation: !bytes.is_empty() };
-        let buffer = self.device.create_buffer(&descriptor);
+        let size = (count * size_of::<T>()) as u64;
+        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: count > 0 });
         // A failure has reached the device's error handler already.
-        if let Some(Ok(mut mapped)) = descriptor.mapped_at_creation.then(|| buffer.get_mapped_range_mut(..)) {
-            mapped.copy_from_slice(bytes);
+        if let Some(Ok(mut mapped)) = (count > 0).then(|| buffer.get_mapped_range_mut(..)) {
+            let mut start = 0;
+            for piece in pieces {
+                let bytes: &[u8] = bytemuck::cast_slice(piece.as_ref());
+                mapped.slice(start..start + bytes.len()).copy_from_slice(bytes);
+                start += bytes.len();
+            }
             drop(mapped);
             buffer.unmap();
         }
         buffer
     }
 
-    fn vertex_buffer<T: Pod + Send>(&self, count: usize, vertex: impl Fn(usize) -> T + Sync + Send) -> Buffer {
-        self.buffer(BufferUsages::VERTEX, &(0..count).into_par_iter().with_min_len(4096).map(vertex).collect::<Vec<_>>())
+    pub fn generated<T: Pod>(&self, usage: BufferUsages, count: usize, item: impl Fn(usize) -> T) -> Buffer {
+        const PIECE: usize = 1 << 11;
+        let piece = |start: usize| (start..count.min(start + PIECE)).map(&item).collect::<Vec<_>>();
+        self.buffer_in_pieces(usage, count, (0..count).step_by(PIECE).map(piece))
     }
 
     pub fn surfaces(&self, mesh: &Mesh, with_normals: bool) -> Arc<[Piece]> {
         const VERTEX_BYTES: usize = size_of::<[f32; 6]>();
         let shading = with_normals.then(|| mesh.shading());
-        let (triangles, copies) = shading
-            .map_or((&mesh.triangles[..], &[][..]), |shading| (shading.triangles(mesh), &shading.copies));
+        let (triangles, copies) = (&mesh.triangles[..], shading.map_or(&[][..], |shading| &shading.copies));
         let original = |vertex: usize| {
             vertex.checked_sub(mesh.positions.len()).map_or(vertex, |copy| copies[copy] as usize)
         };
@@ -115,18 +124,18 @@ impl Uploader {
         if (count * VERTEX_BYTES).max(size_of_val(triangles)) <= self.max_buffer_bytes {
             return Arc::new([Piece {
                 faces: 0..triangles.len(),
-                vertices: self.vertex_buffer(count, geometry),
-                paint: painted.then(|| self.vertex_buffer(count, paint)),
+                vertices: self.generated(BufferUsages::VERTEX, count, geometry),
+                paint: painted.then(|| self.generated(BufferUsages::VERTEX, count, paint)),
                 indices: Some(OnceLock::new()),
             }]);
         }
         let piece = |faces: Range<usize>| {
-            let corners = triangles[faces.clone()].as_flattened();
+            let corners: Vec<_> = faces.clone().flat_map(|face| drawn_triangle(mesh, shading, face)).collect();
             Piece {
                 faces,
-                vertices: self.vertex_buffer(corners.len(), |corner| geometry(corners[corner] as usize)),
+                vertices: self.generated(BufferUsages::VERTEX, corners.len(), |corner| geometry(corners[corner] as usize)),
                 paint: painted
-                    .then(|| self.vertex_buffer(corners.len(), |corner| paint(corners[corner] as usize))),
+                    .then(|| self.generated(BufferUsages::VERTEX, corners.len(), |corner| paint(corners[corner] as usize))),
                 indices: None,
             }
         };
@@ -215,6 +224,12 @@ impl Uploader {
             .collect();
         self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
     }
+}
+
+/// A triangle as indices into the uploaded vertices.
+#[inline(always)]
+pub fn drawn_triangle(mesh: &Mesh, shading: Option<&Shading>, face: usize) -> [u32; 3] {
+    shading.map_or(mesh.triangles[face], |shading| shading.triangle(mesh, face))
 }
 
 fn storer(mesh: &Mesh) -> impl Fn(DVec3) -> Vec3 + Sync + use<> {

@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# Remakes the pictures in docs/images. The screenshots need the packages that scripts/test.sh installs.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+monge=${MONGE:-target/release/monge}
+images=docs/images
+
+$monge render assets/house.obj --style outlined --size 440x360 --line-width 1.1 --background white --backend cpu \
+    -p one-point,two-point,three-point,front,top,right,isometric,dimetric,trimetric,pixel-art,cavalier,cabinet,military \
+    -o "$images/{projection}.png"
+$monge render assets/rails.obj -p one-point --eye 0.4,1.6,-1 --target 0,1.2,-30 --style outlined --size 440x360 \
+    --line-width 1.1 --background white --backend cpu -o $images/rails.png
+$monge render assets/bracket.stl -p cabinet --hidden dashed --scale 1:1 --background white -o $images/bracket.svg
+$monge sheet assets/bracket.stl --title Bracket --dpi 130 -o $images/sheet.png
+
+xvfb-run -a -s '-screen 0 1280x900x24' bash -ec "
+    $monge --style outlined -p two-point &
+    window=\$(xdotool search --sync --onlyvisible --name Monge)
+    shot() { sleep 3; import -window \$window png24:$images/\$1.png; }
+    xdotool windowfocus --sync \$window mousemove 1270 890 sleep 2 key g l
+    shot viewer
+    xdotool key g l o
+    shot observer
+    xdotool key ctrl+q
+    wait"
