@@ -2,6 +2,8 @@
 //!
 //! `cargo bench` starts from 100,000 triangles, and `cargo bench -- 1000000` from a million.
 
+#![allow(clippy::disallowed_methods, reason = "no baseline depends on this code")]
+
 use std::collections::HashMap;
 use std::fmt::Write;
 use std::path::Path;

@@ -8,8 +8,8 @@ images=docs/images
 $monge render assets/house.obj --style outlined --size 440x360 --line-width 1.1 --background white --backend cpu \
     -p one-point,two-point,three-point,front,top,right,isometric,dimetric,trimetric,pixel-art,cavalier,cabinet,military \
     -o "$images/{projection}.png"
-$monge render assets/rails.obj -p one-point --eye 0.4,1.6,-1 --target 0,1.2,-30 --style outlined --size 440x360 \
-    --line-width 1.1 --background white --backend cpu -o $images/rails.png
+$monge render assets/rails.obj -p one-point --eye 0.4,1.6,-7.5 --target 0,1.2,-30 --size 440x360 \
+    --background white --backend cpu -o $images/rails.png
 $monge render assets/bracket.stl -p cabinet --hidden dashed --scale 1:1 --background white -o $images/bracket.svg
 $monge sheet assets/bracket.stl --title Bracket --dpi 130 -o $images/sheet.png
 

@@ -1,5 +1,7 @@
 //! The camera maths against Mesa's GLU, closed forms and plain geometry.
 
+#![allow(clippy::disallowed_methods, reason = "no baseline depends on this code")]
+
 use monge::camera::ProjectionName::*;
 use monge::camera::*;
 use monge::glam::{DMat4, DVec2, DVec3, DVec4, Vec3Swizzles, dvec2, dvec3, dvec4};
@@ -430,13 +432,27 @@ fn a_fit_shows_everything_and_is_tight() {
             (any_view(random, centre), Size::new(random.0.u32(200..2000), random.0.u32(200..2000)));
         let camera = view.camera(&points[..], size).unwrap();
         let ndc = Bounds::around(points.iter().map(|&point| camera.clip_from_world().project_point3(point)));
+        let (seen, projection) = (
+            Bounds::around(points.iter().map(|&point| camera.view_from_world().transform_point3(point))),
+            camera.projection().unwrap(),
+        );
+        let spare = (projection.far() - projection.near() - (seen.max.z - seen.min.z))
+            / Bounds::around(points.clone()).diagonal();
         assert!(
-            ndc.min.z > -1.0 && ndc.max.z < 1.0 && (ndc.max.z - ndc.min.z > 0.5 || view.near.is_some()),
+            ndc.min.z > -1.0 && ndc.max.z < 1.0 && (spare < 0.021 || view.near.is_some()),
             "{view:?} {ndc:?}"
         );
-        assert_close!(ndc.max.xy().max_element(), 0.9, 1e-6);
-        assert_close!(ndc.centre().xy(), DVec2::ZERO, 1e-6);
+        assert_close!(ndc.max.xy().max(-ndc.min.xy()).max_element(), 0.9, 1e-6);
+        let keeps_its_angles = [Perspective, OnePoint, TwoPoint, ThreePoint].contains(&view.projection);
+        assert_close!(ndc.centre().xy(), DVec2::ZERO, if keeps_its_angles { 0.2 } else { 1e-6 });
     });
+}
+
+#[test]
+fn a_cube_shows_three_faces_in_every_default_perspective() {
+    for name in [Perspective, OnePoint, TwoPoint, ThreePoint] {
+        assert!(camera(view!(name)).eye().min_element() > 1.25, "{name}");
+    }
 }
 
 #[test]

@@ -105,16 +105,29 @@ impl<'a, S: Subject + ?Sized> Oriented<'a, S> {
         DVec3::new(x, y, z)
     }
 
-    /// How far along `back` from the origin the eye must be, for the subject to fit `window` at unit distance.
-    pub fn distance(&self, window: Window, back: DVec3) -> f64 {
+    /// The nearest eye on the line from `start` along `back` from which the subject fits `window` at unit distance.
+    pub fn eye_on_line(&self, window: Window, start: DVec3, back: DVec3) -> DVec3 {
         let Window { left, right, bottom, top } =
             Window::around(window.centre(), window.half_size().abs() * FILL);
         let outward =
             [(-1.0, 0.0, -left), (1.0, 0.0, right), (0.0, -1.0, -bottom), (0.0, 1.0, top)].map(DVec3::from);
-        let least = (self.clear_of_front() / back.z).max(1e-3 * self.scale);
-        // Backing away does not help with a side that a shifted window has moved past the origin.
+        let least = ((self.clear_of_front() - start.z) / back.z).max(1e-3 * self.scale);
+        // Backing away does not help with a side that a shifted window has moved past the line.
         let helped = outward.into_iter().filter(|normal| normal.dot(back) > 1e-9);
-        helped.fold(least, |distance, normal| distance.max(self.extent(normal)[1] / normal.dot(back)))
+        start
+            + back
+                * helped.fold(least, |distance, normal| {
+                    distance.max((self.farthest(normal) - start).dot(normal) / normal.dot(back))
+                })
+    }
+
+    /// Like [`eye`](Self::eye), but a little closer to the line from the origin along `back`. Even margins alone would
+    /// lower the eye until a cube seen from 20° above showed no top.
+    pub fn eye_near_line(&self, window: Window, back: DVec3) -> DVec3 {
+        let even = self.eye(window);
+        let off_line = even - back * even.z / back.z;
+        let most = 0.13 * window.half_size().abs().min_element() * even.z.abs();
+        self.eye_on_line(window, off_line - (0.75 * off_line).clamp_length_max(most), back)
     }
 
     /// The z of the subject's front.

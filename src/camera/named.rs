@@ -57,8 +57,8 @@ macro_rules! named_views {
 
 named_views! {
     Perspective "perspective" Perspective (30.0, 20.0), "The eye looks straight at the target";
-    OnePoint "one-point" Perspective (20.0, 15.0), "The picture plane is parallel to the front";
-    TwoPoint "two-point" Perspective (35.0, 15.0), "The picture plane is vertical, so verticals stay vertical";
+    OnePoint "one-point" Perspective (32.0, 22.0), "The picture plane is parallel to the front";
+    TwoPoint "two-point" Perspective (35.0, 20.0), "The picture plane is vertical, so verticals stay vertical";
     ThreePoint "three-point" Perspective (40.0, 35.0), "The picture plane cuts all three axes";
     Frustum "frustum" Perspective (30.0, 20.0), "Off-axis perspective, as glFrustum makes it";
     Plane "plane" Perspective (0.0, 0.0), "Central projection from the eye onto any plane";

@@ -21,7 +21,7 @@ pub fn look_at(eye: DVec3, target: DVec3, up: DVec3) -> Result<DMat4, CameraErro
 pub fn toward_eye(eye: DVec3, target: DVec3) -> Result<DVec3, CameraError> {
     finite("eye", &eye.to_array())?;
     finite("target", &target.to_array())?;
-    (eye - target).try_normalize().ok_or(CameraError::EyeOnTarget(eye))
+    ((eye - target) / (eye - target).abs().max_element()).try_normalize().ok_or(CameraError::EyeOnTarget(eye))
 }
 
 /// `axes` holds the camera's right, up and back in world space, as columns.

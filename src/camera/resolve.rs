@@ -158,8 +158,9 @@ impl View {
                 let eye = self.eye.unwrap_or_else(|| {
                     let mut eye = match (self.distance, self.target) {
                         (Some(distance), _) => return aim.target + aim.toward_eye * distance,
-                        (None, Some(_)) => back * around_target.distance(window, back),
-                        (None, None) => around_target.eye(window),
+                        (None, Some(_)) => around_target.eye_on_line(window, DVec3::ZERO, back),
+                        (None, None) if self.projection.needs_numbers() => around_target.eye(window),
+                        (None, None) => around_target.eye_near_line(window, back),
                     };
                     eye += back * ((around_target.front() + 1.01 * least_distance - eye.z) / back.z).max(0.0);
                     aim.target + aim.axes * eye

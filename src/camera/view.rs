@@ -164,6 +164,11 @@ impl View {
                 return Err(CameraError::ConflictingOptions(first, second));
             }
         }
+        if let Some(near) =
+            self.near.filter(|&near| near <= 0.0 && projection.family() == Family::Perspective)
+        {
+            return Err(CameraError::NearNotPositive(near));
+        }
         for (name, numbers) in &given {
             match (*name, &numbers[..]) {
                 ("far", [f64::INFINITY]) => {}

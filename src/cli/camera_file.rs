@@ -94,9 +94,9 @@ impl CameraFile {
             anyhow!([error.to_string()].into_iter().chain(warnings.clone()).collect::<Vec<_>>().join("; "))
         })?;
 
-        let size: Option<[u32; 2]> =
+        let size: Option<[f64; 2]> =
             serde_json::from_value(file["size"].clone()).ok().context("\"size\" must be [width, height]")?;
-        let size = size.map(|[width, height]| Size::new(width, height));
+        let size = size.map(|[width, height]| Size::new(width.round() as u32, height.round() as u32));
         size.map(check_size).transpose()?;
         let model = matrix(&file, "model")?.unwrap_or_default();
         ensure!(

@@ -39,6 +39,8 @@ pub struct Plan {
     pub frames: Option<u32>,
     /// The model matrix.
     pub transform: DMat4,
+    /// A page has no pixels, so their limit does not apply.
+    pub is_vector: bool,
     up: Option<DVec3>,
     /// The size that was asked for, if any.
     size: Option<Size>,
@@ -65,6 +67,7 @@ impl Plan {
             settings: picture.settings(),
             frames,
             transform: camera.transform.as_ref().map_or(DMat4::IDENTITY, |transform| transform.matrix),
+            is_vector: false,
             up: camera.up,
             size: picture.size,
             scale: picture.scale.clone(),
@@ -150,13 +153,15 @@ impl Plan {
         };
         let cameras = match source {
             Source::Named(view) => {
-                let pixels_per_unit =
-                    self.scale.scale.map(|scale| scale * model.unit_mm * self.dpi() / MM_PER_INCH);
+                let scale = self.scale.scale.filter(|_| view.projection.family() != Family::Perspective);
+                let pixels_per_unit = scale.map(|scale| scale * model.unit_mm * self.dpi() / MM_PER_INCH);
                 let view = View { up: model.up, pixels_per_unit, true_axes: self.scale.true_axes, ..**view };
                 if pixels_per_unit.is_some() && self.size.is_none() {
                     settings.size = view.size_at_scale(subject, frames)?;
-                    check_size(settings.size)
-                        .context("the model is too large for this --scale, --dpi and --units")?;
+                    if !(self.is_vector && settings.size.width.max(settings.size.height) < u32::MAX) {
+                        check_size(settings.size)
+                            .context("the model is too large for this --scale, --dpi and --units")?;
+                    }
                 }
                 if frames == 1 {
                     vec![view.camera(subject, settings.size)?]
@@ -187,7 +192,7 @@ impl Plan {
                     file.warnings.iter().for_each(|warning| terminal::notice("warning", warning))
                 }
                 Source::Named(view) => {
-                    misnomer(view).into_iter().for_each(|text| terminal::notice("note", text))
+                    misnomer(view, self.up).into_iter().for_each(|text| terminal::notice("note", text))
                 }
                 Source::InModel(_) => {}
             }
@@ -223,23 +228,30 @@ fn named_views(options: &CameraOptions, true_scale: bool, optional: &[String]) -
         let option = if option == "fov" && options.screen.is_some() { "screen" } else { option };
         return Err(CameraError::UnusedOption { projection: names[0], option }.into());
     }
+    let needs_scale = true_scale && !optional.iter().any(|option| option == "scale");
     for view in &views {
-        View { pixels_per_unit: true_scale.then_some(1.0), ..*view }.validate()?;
+        View { pixels_per_unit: needs_scale.then_some(1.0), ..*view }.validate()?;
     }
     Ok(views.into_iter().map(|view| Source::Named(Box::new(view))).collect())
 }
 
 /// Angles that are given are kept, even where they make a view something else than its name says.
-fn misnomer(view: &View) -> Option<String> {
+fn misnomer(view: &View, up: Option<DVec3>) -> Option<String> {
     let (azimuth, elevation) = view.projection.angles();
     let (promised, angles) = match view.projection {
         ProjectionName::Isometric => (Kind::Isometric, format!("an azimuth of {azimuth} plus quarter turns")),
         ProjectionName::Dimetric | ProjectionName::PixelArt => {
             (Kind::Dimetric, format!("an azimuth of ±{azimuth:.3} plus quarter turns"))
         }
+        ProjectionName::ThreePoint => (Kind::ThreePoint, format!("by default an azimuth of {azimuth}")),
         _ => return None,
     };
-    let kind = view.camera(&[DVec3::ZERO][..], Size::new(1, 1)).ok().filter(|_| view.eye.is_none())?.kind();
+    // An eye without a target looks at the model, which is not known yet.
+    let kind = View { up: up.unwrap_or(view.up), ..*view }
+        .camera(&[DVec3::ZERO][..], Size::new(1, 1))
+        .ok()
+        .filter(|_| view.eye.is_none() || view.target.is_some())?
+        .kind();
     (kind != promised).then(|| {
         format!("this view is {kind}; {} has {angles} and an elevation of ±{elevation:.3}", view.projection)
     })

@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::options::{CameraOptions, LoadArgs, PictureOptions, ScaleOptions, values};
 use super::plan::{Plan, Source};
-use super::render::names::Format;
+use super::render::names::{Format, Subject, fill};
 use super::timings::time;
 use super::{Status, inputs, terminal};
 use crate::camera::{ProjectionName, View};
@@ -88,5 +88,7 @@ pub fn run(args: &SheetArgs) -> Result<Status> {
         Format::Pdf => drawing.to_pdf(),
         Format::Png => drawing.to_picture(dpi)?.to_png_with(PngOptions { dpi: Some(dpi), compact: true }),
     };
-    terminal::save(&args.output, &bytes).map(|()| Status::Done)
+    let subject =
+        Subject { model: &inputs::stem(&args.model), projection: pictorial.projection.as_str(), frame: 0 };
+    terminal::save(&fill(&args.output, subject)?, &bytes).map(|()| Status::Done)
 }

@@ -58,6 +58,8 @@ struct Run<'a> {
     tolerance: Tolerance,
     rows: Vec<Value>,
     passed: usize,
+    /// Every view of some model was blank.
+    has_unseen_model: bool,
 }
 
 pub fn run(args: &VerifyArgs) -> Result<Status> {
@@ -86,6 +88,7 @@ pub fn run(args: &VerifyArgs) -> Result<Status> {
         tolerance: args.tolerance.resolve(),
         rows: Vec::new(),
         passed: 0,
+        has_unseen_model: false,
     };
 
     let mut status = Status::Done;
@@ -99,6 +102,10 @@ pub fn run(args: &VerifyArgs) -> Result<Status> {
     }
     if models.is_empty() {
         run.built_in_scenes()?;
+    }
+    if run.has_unseen_model {
+        terminal::notice("error", "a model is blank in every view, so nothing of it was checked");
+        status = status.max(Status::Differ);
     }
     let (passed, total) = (run.passed, run.rows.len());
     if args.json {
@@ -214,6 +221,7 @@ impl Run<'_> {
             }
             sources.extend(extra.into_iter().map(|(name, view)| (name, Source::Named(Box::new(view)))));
         }
+        let rows_before = self.rows.len();
         for (view, source) in sources {
             for (frame, shot) in self.plan.shots(&source, &model)?.iter().enumerate() {
                 let view =
@@ -221,6 +229,7 @@ impl Run<'_> {
                 self.view(name, &view, &model, shot)?;
             }
         }
+        self.has_unseen_model |= self.rows.len() == rows_before && in_planned_views;
         Ok(())
     }
 
@@ -236,6 +245,14 @@ impl Run<'_> {
         let stem = self.args.output.join(format!("{name}-{view}"));
         let (verdict, remark) = match result.verdict() {
             Verdict::Pass => ("pass", String::new()),
+            // A flat model has views of ours that are edge-on.
+            Verdict::Blank if self.is_free => {
+                terminal::notice(
+                    "note",
+                    format_args!("{name} shows nothing in the view {view}, which is left out"),
+                );
+                return Ok(());
+            }
             Verdict::Blank => ("blank", ": the view shows nothing, so it checks nothing".to_owned()),
             Verdict::Fail => {
                 self.save(&stem, &result)?;

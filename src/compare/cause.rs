@@ -67,7 +67,7 @@ pub fn find(expected: &Picture, actual: &Picture, tolerance: &Tolerance, outlier
     }
     let pair = Pair::new(expected, actual, tolerance, outliers);
     // A symmetric thing that has moved by a pixel is its own mirror image as well, and the move is the likelier.
-    let fixed = [Background, RedBlueSwapped, SrgbTwice, SrgbMissing]
+    let fixed = [RedBlueSwapped, Background, SrgbTwice, SrgbMissing]
         .into_iter()
         .chain(nudges())
         .chain([Flipped, Mirrored, HalfTurn]);
@@ -144,7 +144,7 @@ impl<'a> Pair<'a> {
         }
         let misfits = || all_pixels(size).map(|pixel| !self.fits(cause, pixel));
         misfits().filter(|&misfit| misfit).nth(most_left).is_none()
-            && judge(size, misfits().map(f64::from), 0.5, self.tolerance, |_, _| [true; 2]).equal
+            && judge(size, misfits().map(f64::from), 0.5, self.tolerance, |_| true).equal
     }
 
     #[inline]

@@ -5,10 +5,10 @@ mod diff;
 
 pub use cause::Cause;
 pub use diff::diff_picture;
-use glam::UVec2;
+use glam::{UVec2, Vec4};
 
 use crate::camera::Size;
-use crate::picture::{DepthMap, Picture};
+use crate::picture::{DepthMap, Picture, srgb};
 
 /// How far two pictures may be apart and still count as equal. Start from [`Tolerance::default`].
 ///
@@ -64,8 +64,8 @@ pub struct Comparison {
     pub outliers: usize,
     /// The same, in percent of the picture.
     pub outlier_percent: f64,
-    /// The most outliers that touch each other, corners included. A run one pixel wide along an edge of both
-    /// pictures is no patch: a straight edge that is rounded the other way changes a sample in every row.
+    /// The most outliers that touch each other, corners included. A run one pixel wide that rounding
+    /// can explain is no patch: a straight edge that is rounded the other way changes a sample in every row.
     pub largest_patch: usize,
     /// The rectangle around all outliers.
     pub area: Option<Area>,
@@ -94,8 +94,9 @@ pub fn compare(
         return Err(SizeMismatch { expected: expected.size, actual: actual.size });
     }
     let errors = expected.pixels.iter().zip(&actual.pixels).map(|(&a, &b)| f64::from(difference(a, b)));
-    let steps = |a, b| [expected, actual].map(|picture| difference(picture.pixels[a], picture.pixels[b]) > 0);
-    let mut comparison = judge(expected.size, errors, tolerance.channel.into(), tolerance, steps);
+    let mut comparison = judge(expected.size, errors, tolerance.channel.into(), tolerance, |pixel| {
+        may_be_rounding([expected, actual], pixel)
+    });
     if !comparison.equal {
         comparison.cause = cause::find(expected, actual, tolerance, comparison.outliers);
     } else if comparison.outliers > tolerance.patch {
@@ -118,21 +119,36 @@ pub(crate) fn compare_depth(
 ) -> Comparison {
     let error =
         |(&a, &b): (&f32, &f32)| if a == b { 0.0 } else { (f64::from(a) - f64::from(b)).abs() / model_size };
-    let steps = |a: usize, b: usize| {
-        [expected, actual].map(|map| error((&map.distances[a], &map.distances[b])) > DEPTH_TOLERANCE)
-    };
+    // On a slope every pixel differs from its neighbours, so any thin run may be an edge's.
     judge(
         expected.size,
         expected.distances.iter().zip(&actual.distances).map(error),
         DEPTH_TOLERANCE,
         tolerance,
-        steps,
+        |_| true,
     )
+}
+
+/// Whether an edge that was rounded the other way could have made the difference at a pixel: both pictures have an edge
+/// there, and either one sample of four has changed, or each picture's colour is a mix of the other's around it.
+fn may_be_rounding(pictures: [&Picture; 2], pixel: UVec2) -> bool {
+    let light =
+        |picture: &Picture, at: UVec2| srgb::premultiply(srgb::TABLES.decode(picture.pixel(at.x, at.y)));
+    let [a, b] = pictures.map(|picture| {
+        let near = around(picture.size, pixel, 1).map(|at| light(picture, at));
+        let (least, most) =
+            near.fold((Vec4::MAX, Vec4::MIN), |(least, most), colour| (least.min(colour), most.max(colour)));
+        (light(picture, pixel), least, most)
+    });
+    let is_mix = |colour: Vec4, (_, least, most): (Vec4, Vec4, Vec4)| {
+        colour.abs_diff_eq(colour.clamp(least, most), 0.02)
+    };
+    a.1 != a.2 && b.1 != b.2 && (a.0.abs_diff_eq(b.0, 0.27) || (is_mix(a.0, b) && is_mix(b.0, a)))
 }
 
 /// The largest difference in any channel, with colour weighted by alpha.
 #[inline]
-fn difference(a: [u8; 4], b: [u8; 4]) -> u8 {
+pub(crate) fn difference(a: [u8; 4], b: [u8; 4]) -> u8 {
     if a == b {
         return 0;
     }
@@ -141,13 +157,12 @@ fn difference(a: [u8; 4], b: [u8; 4]) -> u8 {
     a[3].abs_diff(b[3]).max(((colour + 127) / 255) as u8)
 }
 
-/// `steps` tells, for each picture, whether the pixels at two indices differ.
 fn judge(
     size: Size,
     errors: impl Iterator<Item = f64>,
     limit: f64,
     tolerance: &Tolerance,
-    steps: impl Fn(usize, usize) -> [bool; 2],
+    may_be_rounding: impl Fn(UVec2) -> bool,
 ) -> Comparison {
     let (mut largest_error, mut inlier_error) = (0.0_f64, 0.0_f64);
     let is_outlier = |error: f64| {
@@ -157,9 +172,6 @@ fn judge(
     };
     let mut unvisited: Vec<bool> = errors.map(is_outlier).collect();
     let index = |pixel: UVec2| pixel.y as usize * size.width as usize + pixel.x as usize;
-    let is_on_edge = |&pixel: &UVec2| {
-        (0..2).all(|picture| around(size, pixel, 1).any(|near| steps(index(pixel), index(near))[picture]))
-    };
 
     let (mut outliers, mut largest_patch, mut corners, mut patch) = (0, 0, None, Vec::new());
     for seed in all_pixels(size) {
@@ -173,7 +185,8 @@ fn judge(
         }
         let grow = |(low, high): (UVec2, UVec2), &pixel: &UVec2| (low.min(pixel), high.max(pixel));
         let (low, high) = patch.iter().fold((seed, seed), grow);
-        let is_run = patch.len() as u32 <= (high - low).max_element() + 4 && patch.iter().all(is_on_edge);
+        let is_run = patch.len() as u32 <= (high - low).max_element() + 4
+            && patch.iter().all(|&pixel| may_be_rounding(pixel));
         largest_patch = largest_patch.max(if is_run { 1 } else { patch.len() });
         outliers += patch.len();
         corners = Some([low, high].iter().fold(corners.unwrap_or((low, high)), grow));

@@ -131,6 +131,11 @@ impl<'a> Context<'a> {
 
     pub fn find(&self, reference: &str, from: Option<&Path>) -> Result<PathBuf, Fault> {
         let plain = reference.trim_matches(['"', '\'']).replace('\\', "/");
+        let plain = if plain.starts_with("file:") {
+            percent_encoding::percent_decode_str(&plain).decode_utf8_lossy().into_owned()
+        } else {
+            plain
+        };
         let scheme = plain
             .split_once(':')
             .map(|(start, _)| start)

@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::error::Fault;
 use super::limits;
+use crate::camera::Bounds;
 
 pub fn triangulate(positions: &[DVec3], corners: &[u32], triangles: &mut Vec<[u32; 3]>) -> Result<(), Fault> {
     if let [a, b, c] = *corners {
@@ -35,6 +36,7 @@ pub fn triangulate(positions: &[DVec3], corners: &[u32], triangles: &mut Vec<[u3
     let flat: Vec<_> = (0..count)
         .map(|corner| DVec2::new(point(corner)[(dropped + 1) % 3], point(corner)[(dropped + 2) % 3]))
         .collect();
+    check_effort(&flat)?;
     let mut cut: Vec<u32> = Vec::new();
     earcut::Earcut::new().earcut(flat.iter().map(DVec2::to_array), &[], &mut cut);
     triangles.extend(cut.as_chunks().0.iter().map(|&[a, b, c]| {
@@ -42,5 +44,19 @@ pub fn triangulate(positions: &[DVec3], corners: &[u32], triangles: &mut Vec<[u3
         if turn * unit_normal[dropped] < 0.0 { [a, c, b] } else { [a, b, c] }
             .map(|corner| corners[corner as usize])
     }));
+    Ok(())
+}
+
+/// Each ear is tested against the corners in its box, so long sides among many corners take quadratic time.
+fn check_effort(corners: &[DVec2]) -> Result<(), Fault> {
+    const MOST_TESTS: f64 = 1e8;
+    let size = Bounds::around(corners.iter().map(|corner| corner.extend(0.0))).diagonal();
+    let boxes: f64 = corners.array_windows().map(|[a, b]| a.distance_squared(*b) / (size * size)).sum();
+    if boxes * corners.len() as f64 > MOST_TESTS {
+        return Err(Fault::refusal(format!(
+            "has a polygon of {} corners that is too tangled to cut into triangles",
+            corners.len()
+        )));
+    }
     Ok(())
 }

@@ -42,13 +42,17 @@ pub fn read_binary(context: &mut Context) -> Result<MeshBuilder, Fault> {
         queue.0.read_exact(buffer)?;
         drop(queue);
         let corners = buffer.as_chunks::<FACET_BYTES>().0.iter().map(|facet| {
-            let number = |at: usize| f32::from_le_bytes([facet[at], facet[at + 1], facet[at + 2], facet[at + 3]]);
+            let number =
+                |at: usize| f32::from_le_bytes([facet[at], facet[at + 1], facet[at + 2], facet[at + 3]]);
             let corner = |at: usize| Vec3::new(number(at), number(at + 4), number(at + 8));
             [corner(12), corner(24), corner(36)]
         });
         Ok((index, weld_batch(corners, triangles)))
     };
-    let mut vertices = (0..count.div_ceil(BATCH)).into_par_iter().map_init(Vec::new, weld_next).collect::<io::Result<Vec<_>>>()?;
+    let mut vertices = (0..count.div_ceil(BATCH))
+        .into_par_iter()
+        .map_init(Vec::new, weld_next)
+        .collect::<io::Result<Vec<_>>>()?;
     vertices.sort_unstable_by_key(|&(index, _)| index);
     Ok(weld_batches(vertices.into_iter().map(|(_, vertices)| vertices).collect(), triangles))
 }
@@ -181,7 +185,7 @@ fn weld_batch<P: Position>(facets: impl Iterator<Item = [P; 3]>, triangles: &mut
         (Table::new(4 * triangles.len() + 1, 3 * triangles.len()), Vec::with_capacity(triangles.len()));
     for (corners, triangle) in facets.zip(triangles) {
         for (corner, index) in corners.into_iter().zip(triangle) {
-            *index = table.find_or_insert(corner, &vertices, vertices.len() as u32);
+            *index = table.find_or_insert(corner.hash(), || corner, &vertices, vertices.len() as u32);
             if *index as usize == vertices.len() {
                 vertices.push(corner);
             }

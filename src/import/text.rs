@@ -89,9 +89,7 @@ impl<'a> Statements<'a> {
             let line = line.trim_matches(|c| c <= ' ');
             match line.strip_suffix('\\') {
                 _ if line.starts_with('#') => {}
-                Some(start) if !start.starts_with("comment") && !start.contains(" # ") => {
-                    self.statement.extend([start, " "])
-                }
+                Some(start) if !ends_in_folder(start) => self.statement.extend([start, " "]),
                 _ => {
                     self.statement.push_str(line);
                     if !self.statement.trim_ascii().is_empty() {
@@ -126,6 +124,13 @@ impl<'a> Statements<'a> {
             limits::LINE_BYTES.check(self.raw.len())?;
         }
     }
+}
+
+/// Whether a backslash after `text` is part of a comment or a name such as `C:\parts\`, and so continues nothing.
+fn ends_in_folder(text: &str) -> bool {
+    text.starts_with("comment")
+        || text.contains(" # ")
+        || (text.contains(' ') && text.ends_with(|c: char| c.is_alphabetic() || c == ':'))
 }
 
 /// A statement's first word, and the rest.

@@ -55,18 +55,18 @@ impl Stage {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn clip(&self, view: DVec3) -> DVec4 {
         self.clip_from_view * view.extend(1.0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn end(&self, view: DVec3) -> End {
         let clip = self.clip(view);
         End { view, pixel: self.viewport.pixel(clip.xyz() * clip.w.recip()), w: clip.w }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn toward_eye(&self, view: DVec3) -> DVec3 {
         self.centre.xyz() - view * self.centre.w
     }
@@ -85,6 +85,7 @@ impl Stage {
 
 pub fn find(scene: &Scene, stage: &Stage, wanted: Wanted) -> Vec<Candidate> {
     if wanted.crease_angle.is_some() {
+        // Before the instances run side by side, or each of a mesh's would find its edges again.
         scene.batches().collect::<Vec<_>>().par_iter().for_each(|(_, batch)| _ = batch[0].mesh.edges());
     }
     scene.instances.par_iter().flat_map_iter(|instance| of_instance(instance, stage, wanted)).collect()

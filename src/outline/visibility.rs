@@ -12,8 +12,8 @@ use super::features::{Candidate, End, Stage};
 use super::intervals::{Interval, Intervals, WHOLE, where_positive};
 use super::{Role, Segment};
 use crate::camera::{Bounds, ClipPlane};
-use crate::scene::Scene;
 use crate::scene::bvh::Bvh;
+use crate::scene::{Instance, Scene};
 
 /// A triangle that may hide something.
 struct Occluder {
@@ -26,6 +26,7 @@ struct Occluder {
 
 pub struct Occluders {
     triangles: Vec<Occluder>,
+    boxes: Vec<Bounds>,
     bvh: Bvh,
     hair_px: f64,
 }
@@ -34,28 +35,12 @@ impl Occluders {
     pub fn new(scene: &Scene, stage: &Stage, candidates: &[Candidate], hair_px: f64) -> Self {
         let grid = DepthGrid::new(stage, candidates, hair_px);
         let instances = if candidates.is_empty() { &[] } else { &scene.instances[..] };
-        let runs: Vec<_> = instances
-            .iter()
-            .flat_map(|instance| instance.mesh.triangles.chunks(4096).map(move |run| (instance, run)))
+        let found: Vec<_> = instances
+            .par_iter()
+            .flat_map_iter(|instance| Occluder::of_instance(instance, stage, &grid))
             .collect();
-        let found = runs.into_par_iter().flat_map_iter(|(instance, run)| {
-            let view_from_object = stage.view_from_world * instance.world_from_object;
-            let mut found = Vec::new();
-            for triangle in run {
-                let corners = triangle.map(|vertex| {
-                    view_from_object.transform_point3(instance.mesh.positions[vertex as usize])
-                });
-                beyond_near_plane(stage, corners, |ends| {
-                    let bounds = Bounds::around(ends.map(|end| end.pixel));
-                    if grid.has_line_behind(&bounds) {
-                        found.extend(Occluder::new(stage, ends).map(|occluder| (occluder, bounds)));
-                    }
-                });
-            }
-            found
-        });
-        let (triangles, boxes): (Vec<_>, Vec<_>) = found.unzip();
-        Self { bvh: Bvh::new(&boxes), triangles, hair_px }
+        let (triangles, boxes): (Vec<_>, Vec<_>) = found.into_iter().flatten().unzip();
+        Self { bvh: Bvh::new(&boxes), triangles, boxes, hair_px }
     }
 
     /// The visible pieces of a candidate, and the hidden ones if they are wanted.
@@ -69,18 +54,23 @@ impl Occluders {
         }
         let (aside, crumb) = (direction.perp() * self.hair_px, (self.hair_px / length).min(0.25));
         let extent = Bounds::new(start, end);
-        let in_reach = |bounds: &Bounds| {
-            let (centre, half) = (
-                bounds.min.xy().midpoint(bounds.max.xy()),
-                (bounds.max - bounds.min).xy() / 2.0 + self.hair_px,
-            );
-            bounds.min.z < extent.max.z
-                && (centre - half).cmple(extent.max.xy()).all()
-                && (centre + half).cmpge(extent.min.xy()).all()
-                && direction.perp_dot(centre - start.xy()).abs() <= half.dot(direction.perp().abs())
+        let (low, high, across) =
+            (extent.min.xy() - self.hair_px, extent.max.xy() + self.hair_px, direction.perp());
+        let in_reach = |&Bounds { min, max }: &Bounds| {
+            let off_line =
+                across.dot(min.xy() + max.xy() - 2.0 * start.xy()).abs() - (max - min).xy().dot(across.abs());
+            (min.z < extent.max.z)
+                & (min.x <= high.x)
+                & (min.y <= high.y)
+                & (max.x >= low.x)
+                & (max.y >= low.y)
+                & (off_line <= 2.0 * self.hair_px)
         };
         let mut sides = [Intervals::whole(), Intervals::whole()];
         self.bvh.search(in_reach, |index| {
+            if !in_reach(&self.boxes[index]) {
+                return ControlFlow::Continue(());
+            }
             let occluder = &self.triangles[index];
             let [behind_start, behind_end] =
                 candidate.ends.map(|end| (occluder.normal.dot(end.view) - occluder.offset) / end.w);
@@ -112,6 +102,47 @@ impl Occluders {
 }
 
 impl Occluder {
+    /// The triangles that lie in front of some line, with their boxes, in runs.
+    fn of_instance(
+        Instance { mesh, world_from_object }: &Instance,
+        stage: &Stage,
+        grid: &DepthGrid,
+    ) -> Vec<Vec<(Self, Bounds)>> {
+        let view_from_object = stage.view_from_world * *world_from_object;
+        let in_view = |vertex: u32| view_from_object.transform_point3(mesh.positions[vertex as usize]);
+        let pixel = |vertex: u32| {
+            if ClipPlane::Near.inside_by(stage.clip(in_view(vertex))) >= 0.0 {
+                stage.end(in_view(vertex)).pixel
+            } else {
+                DVec3::NAN
+            }
+        };
+        let pixels: Vec<_> =
+            (0..mesh.positions.len() as u32).into_par_iter().with_min_len(4096).map(pixel).collect();
+        let of_run = |run: &[[u32; 3]]| {
+            let mut found = Vec::new();
+            for triangle in run {
+                let (a, b, c) = (
+                    pixels[triangle[0] as usize],
+                    pixels[triangle[1] as usize],
+                    pixels[triangle[2] as usize],
+                );
+                if (a.x + b.x + c.x).is_nan()
+                    || grid.has_line_behind(&Bounds { min: a.min(b).min(c), max: a.max(b).max(c) })
+                {
+                    beyond_near_plane(stage, triangle.map(in_view), |ends| {
+                        found.extend(
+                            Self::new(stage, ends)
+                                .map(|occluder| (occluder, Bounds::around(ends.map(|end| end.pixel)))),
+                        );
+                    });
+                }
+            }
+            found
+        };
+        mesh.triangles.par_chunks(4096).map(of_run).collect()
+    }
+
     fn new(stage: &Stage, ends: [End; 3]) -> Option<Self> {
         let (mut corners, [a, b, c]) = (ends.map(|end| end.pixel.xy()), ends.map(|end| end.view));
         let area = (corners[1] - corners[0]).perp_dot(corners[2] - corners[0]);

@@ -96,8 +96,12 @@ impl<'a> Frame<'a> {
     pub fn prepare(scene: &Scene, style: Style) {
         scene.batches().collect::<Vec<_>>().par_iter().for_each(|(_, batch)| {
             let mesh = &batch[0].mesh;
-            let edges = || (style.has_outlines() || style == Style::Wireframe).then(|| mesh.edges());
-            rayon::join(|| style.needs_normals().then(|| mesh.shading()), edges);
+            if style.needs_normals() {
+                mesh.shading();
+            }
+            if style.has_outlines() || style == Style::Wireframe {
+                mesh.edges();
+            }
         });
     }
 

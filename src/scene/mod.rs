@@ -18,8 +18,8 @@ use glam::{DMat3, DMat4, DVec3};
 pub use material::Material;
 pub(crate) use material::{Alpha, Sampler, Wrap};
 pub(crate) use mesh::Part;
-pub(crate) use normals::Shading;
 pub use mesh::{Mesh, MeshError};
+pub(crate) use normals::Shading;
 use rayon::prelude::*;
 pub(crate) use texture::Texture;
 

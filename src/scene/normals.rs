@@ -32,7 +32,9 @@ impl Shading {
     #[inline(always)]
     pub fn triangle(&self, mesh: &Mesh, face: usize) -> [u32; 3] {
         match self.blocks.get(face / 64) {
-            Some(&(bits, before)) if bits >> (face % 64) & 1 == 1 => self.changed[(before + (bits & !(!0 << (face % 64))).count_ones()) as usize],
+            Some(&(bits, before)) if bits >> (face % 64) & 1 == 1 => {
+                self.changed[(before + (bits & !(!0 << (face % 64))).count_ones()) as usize]
+            }
             _ => mesh.triangles[face],
         }
     }

@@ -11,12 +11,12 @@ pub trait Position: Copy + Send + Sync {
     fn bits(self) -> [u64; 3];
 
     #[inline(always)]
-    fn hash(self) -> u64 {
+    fn hash(self) -> u32 {
         // Multiplying moves information only upward, and round coordinates have theirs at the top: fold it down.
         let mix =
             |hash: u64, bits: u64| (hash ^ bits ^ (hash ^ bits) >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let [x, y, z] = self.bits();
-        mix(mix(mix(0, x), y), z)
+        (mix(mix(mix(0, x), y), z) >> 32) as u32
     }
 
     #[inline(always)]
@@ -57,19 +57,27 @@ impl Table {
         Self { slots: vec![0; slots], index_mask: ((list_length + 1).next_power_of_two() - 1) as u32 }
     }
 
-    /// The index of an equal position in `known`, or else `index`, which is then remembered for it.
+    /// The index of an equal position in `known`, or else `index`, which is then remembered for `position`.
+    /// `position` is only fetched where the hashes agree.
     #[inline(always)]
-    pub fn find_or_insert<P: Position>(&mut self, position: P, known: &[P], index: u32) -> u32 {
-        let hash = position.hash();
-        let (mut slot, tag) =
-            (((hash >> 32) * self.slots.len() as u64 >> 32) as usize, hash as u32 & !self.index_mask);
+    pub fn find_or_insert<P: Position>(
+        &mut self,
+        hash: u32,
+        position: impl Fn() -> P,
+        known: &[P],
+        index: u32,
+    ) -> u32 {
+        let (mut slot, tag) = (
+            ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize,
+            hash.rotate_right(16) & !self.index_mask,
+        );
         loop {
             let (entry, found) = (self.slots[slot], (self.slots[slot] & self.index_mask).wrapping_sub(1));
             if entry == 0 {
                 self.slots[slot] = tag | (index + 1);
                 return index;
             }
-            if entry & !self.index_mask == tag && known[found as usize].is(position) {
+            if entry & !self.index_mask == tag && known[found as usize].is(position()) {
                 return found;
             }
             slot = if slot + 1 == self.slots.len() { 0 } else { slot + 1 };
@@ -84,19 +92,22 @@ pub fn first_occurrences<P: Position>(positions: &[P]) -> Vec<u32> {
     let sort_run = |(run, positions): (usize, &[P])| {
         let mut sorted = vec![Vec::with_capacity(positions.len() / shares * 9 / 8); shares];
         for (index, &position) in ((run * RUN) as u32..).zip(positions) {
-            sorted[(position.hash() >> 12) as usize & (shares - 1)].push((position, index));
+            sorted[position.hash() as usize & (shares - 1)].push((position.hash(), index));
         }
         sorted
     };
     let runs: Vec<_> = positions.par_chunks(RUN).enumerate().map(sort_run).collect();
     let repeats_in = |share: usize| {
-        let (own, indices): (Vec<P>, Vec<u32>) =
-            runs.iter().flat_map(|run| run[share].iter().copied()).unzip();
-        let mut table = Table::new(3 * own.len() + 1, own.len());
-        let pair = |entry: usize| {
-            (indices[entry], indices[table.find_or_insert(own[entry], &own, entry as u32) as usize])
+        let mut table =
+            Table::new(3 * runs.iter().map(|run| run[share].len()).sum::<usize>() + 1, positions.len());
+        let with_first = |&(hash, index): &(u32, u32)| {
+            (index, table.find_or_insert(hash, || positions[index as usize], positions, index))
         };
-        (0..own.len()).map(pair).filter(|(index, first)| index != first).collect::<Vec<_>>()
+        runs.iter()
+            .flat_map(|run| &run[share])
+            .map(with_first)
+            .filter(|(index, first)| index != first)
+            .collect::<Vec<_>>()
     };
     let repeats: Vec<_> = (0..shares).into_par_iter().map(repeats_in).collect();
     let mut firsts: Vec<u32> = (0..positions.len() as u32).collect();

@@ -265,15 +265,17 @@ impl App {
 
         let (before, mut actions) = ((state.orbit, state.observer, state.settings), Vec::new());
         let mut output = context.run_ui(self.egui.take_egui_input(&self.window), |ui| {
-            overlay::paint(ui.painter(), state, &panes, &textures);
+            overlay::paint(ui.painter(), state, &panes, textures[0]);
             actions.extend(panel::show(ui, state, &panes[0], &self.status));
         });
         let was_steered = before != (state.orbit, state.observer, state.settings);
         self.egui.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
         let jobs = context.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point);
-        let [r, g, b, _] =
-            pane_settings(&state.settings, &panes[0], level).background.0.map(|byte| f64::from(byte) / 255.0);
+        let [r, g, b, _] = panel::backdrop(state.settings.background.is_dark())
+            .to_array()
+            .map(|byte| f64::from(byte) / 255.0);
         let presented = self.display.present(
+            &panes,
             &jobs,
             &mut output.textures_delta,
             output.pixels_per_point,

@@ -6,6 +6,7 @@ use anyhow::{Context, Result, anyhow};
 use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
+use super::blit::Blit;
 use super::guides;
 use super::panes::{Content, Pane};
 use super::state::State;
@@ -22,12 +23,14 @@ pub struct Display {
     is_configured: bool,
     pub renderer: Renderer,
     egui: egui_wgpu::Renderer,
+    blit: Blit,
     pictures: Vec<PanePicture>,
 }
 
 /// A pane's last picture, which is kept until something that it shows has changed.
 struct PanePicture {
     texture: wgpu::Texture,
+    binding: wgpu::BindGroup,
     id: egui::TextureId,
     shows: Option<(Pane, Settings, u64, bool)>,
 }
@@ -71,6 +74,7 @@ impl Display {
             egui_wgpu::RendererOptions { dithering: false, ..Default::default() },
         );
         Ok(Self {
+            blit: Blit::new(&gpu.uploader.device, config.format),
             window,
             instance,
             surface,
@@ -112,14 +116,14 @@ impl Display {
                 wgpu::TextureFormat::Rgba8Unorm,
                 usage,
             ));
-            let id = self.egui.register_native_texture(
-                &gpu.uploader.device,
-                &texture.create_view(&Default::default()),
-                wgpu::FilterMode::Linear,
+            let (device, view) = (&gpu.uploader.device, texture.create_view(&Default::default()));
+            let (binding, id) = (
+                self.blit.bind(device, &view),
+                self.egui.register_native_texture(device, &view, wgpu::FilterMode::Linear),
             );
             let replaced = self.pictures.splice(
                 index..self.pictures.len().min(index + 1),
-                [PanePicture { texture, id, shows: None }],
+                [PanePicture { texture, binding, id, shows: None }],
             );
             replaced.for_each(|old| self.egui.free_texture(&old.id));
         }
@@ -142,6 +146,7 @@ impl Display {
     /// Returns false if the surface was not ready, and the frame should be tried again.
     pub fn present(
         &mut self,
+        panes: &[Pane],
         jobs: &[egui::ClippedPrimitive],
         textures: &mut egui::TexturesDelta,
         pixels_per_point: f32,
@@ -160,7 +165,7 @@ impl Display {
         };
         let mut encoder = device.create_command_encoder(&Default::default());
         let uploads = self.egui.update_buffers(&device, &queue, &mut encoder, jobs, &screen);
-        let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
                 view: &target.texture.create_view(&Default::default()),
                 depth_slice: None,
@@ -169,6 +174,10 @@ impl Display {
             })],
             ..Default::default()
         });
+        panes
+            .iter()
+            .zip(&self.pictures)
+            .for_each(|(pane, picture)| self.blit.draw(&mut pass, &picture.binding, pane));
         self.egui.render(&mut pass.forget_lifetime(), jobs, &screen);
         queue.submit(uploads.into_iter().chain([encoder.finish()]));
         self.window.pre_present_notify();

@@ -19,7 +19,7 @@ pub struct Observer {
 
 impl Default for Observer {
     fn default() -> Self {
-        Self { morph: 0.0, angles: DVec2::new(62.0, 22.0), magnification: 1.0, offset: DVec2::ZERO }
+        Self { morph: 0.0, angles: DVec2::new(58.0, 20.0), magnification: 1.0, offset: DVec2::ZERO }
     }
 }
 

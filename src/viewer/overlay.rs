@@ -25,19 +25,18 @@ struct Canvas<'a> {
     paper: Color32,
 }
 
-/// `textures` holds each pane's picture.
-pub fn paint(painter: &Painter, state: &State, panes: &[Pane], textures: &[TextureId]) {
+/// `picture` is the main pane's.
+pub fn paint(painter: &Painter, state: &State, panes: &[Pane], picture: TextureId) {
     let opaque = |colour: crate::Colour| Color32::from_rgb(colour.0[0], colour.0[1], colour.0[2]);
     let (ink, paper) = (
         if state.settings.background.is_dark() { Color32::from_gray(220) } else { Color32::from_gray(60) },
         opaque(state.settings.background),
     );
-    for (pane, &texture) in panes.iter().zip(textures) {
+    for pane in panes {
         let [origin, size] = [pane.origin.as_dvec2(), pane.size.as_dvec2()]
             .map(|pixels| vec2(pixels.x as f32, pixels.y as f32) / painter.pixels_per_point());
         let rect = Rect::from_min_size(origin.to_pos2(), size);
         let canvas = Canvas { painter: painter.with_clip_rect(rect), pane, rect, ink, paper };
-        canvas.painter.image(texture, rect, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE);
         if state.mode != Mode::Single {
             canvas.caption(&match pane.content {
                 Content::Main => state.projection_name(),
@@ -47,7 +46,7 @@ pub fn paint(painter: &Painter, state: &State, panes: &[Pane], textures: &[Textu
             });
         }
         if pane.content == Content::Observer {
-            canvas.observed_camera(state, &panes[0], textures[0]);
+            canvas.observed_camera(state, &panes[0], picture);
         } else if state.shown.axes {
             canvas.axes();
         }
@@ -137,12 +136,11 @@ impl Canvas<'_> {
                 self.line(ends, 1.0, colour.gamma_multiply(0.75));
             }
             let Some(point) = camera.vanishing_point(axis, &Viewport::new(size)) else { continue };
-            // A point beyond the pane is marked where the way to it leaves.
-            let (middle, away) = (size.as_dvec2() / 2.0, point - size.as_dvec2() / 2.0);
-            let beyond = (away / middle).abs().max_element();
-            let mark = self.position(middle + away / beyond.max(1.0));
+            // A point beyond the pane is marked on the nearest part of its border.
+            let within = point.clamp(DVec2::splat(5.0), (size.as_dvec2() - 5.0).max(DVec2::splat(5.0)));
+            let mark = self.position(within);
             self.painter.circle_filled(mark, 5.0, colour);
-            let text = if beyond > 1.0 {
+            let text = if within != point {
                 format!("{name} vanishes at {:.0}, {:.0}", point.x, point.y)
             } else {
                 name.to_owned()
@@ -151,7 +149,7 @@ impl Canvas<'_> {
         }
     }
 
-    /// The main camera's eye, view volume and projectors, with its picture on the near plane.
+    /// The main camera's eye, view volume and projectors, and its picture on the picture plane.
     fn observed_camera(&self, state: &State, main: &Pane, picture: TextureId) {
         let (clip_from_view, size, scene) =
             (self.pane.camera.clip_from_view(), self.pane.size, &state.model.scene);
@@ -173,7 +171,17 @@ impl Canvas<'_> {
         };
         let eye_z = if main.camera.is_parallel() { corners[0].z.max(0.0) } else { centre.z };
 
-        self.picture_on([2, 3, 0, 1].map(|corner| corners[corner]), picture, place);
+        // The picture plane stands clear of the model, and moves to the near plane as the morph begins.
+        let picture_z =
+            corners[0].z + (eye_z - corners[0].z) * 0.42 * (1.0 - 4.0 * state.observer.morph).max(0.0);
+        let frame = [2, 3, 0, 1].map(|corner| at_z(corners[corner], picture_z));
+        self.picture_on(frame, picture, place);
+        [(0, 1), (1, 3), (3, 2), (2, 0)]
+            .into_iter()
+            .for_each(|(a, b)| line(frame[a], frame[b], 1.0, self.ink));
+        if let Some(at) = place(frame[0]).filter(|_| state.observer.morph == 0.0) {
+            self.label(at - vec2(4.0, 4.0), Align2::RIGHT_BOTTOM, "picture plane", self.ink);
+        }
         for (corner, bit) in (0..8)
             .flat_map(|corner| [1, 2, 4].map(|bit| (corner, bit)))
             .filter(|(corner, bit)| corner & bit == 0)
@@ -195,7 +203,7 @@ impl Canvas<'_> {
             let point = main.camera.view_from_world().transform_point3(point);
             if point.z < eye_z {
                 line(point, at_z(point, eye_z), 1.2, PROJECTOR);
-                [point, at_z(point, corners[0].z)]
+                [point, at_z(point, picture_z)]
                     .into_iter()
                     .filter_map(place)
                     .for_each(|dot| _ = self.painter.circle_filled(dot, 3.0, PROJECTOR));
@@ -245,7 +253,7 @@ impl Canvas<'_> {
             mesh.vertices.push(egui::epaint::Vertex {
                 pos,
                 uv: pos2(u as f32, v as f32),
-                color: Color32::from_rgb(225, 234, 252).gamma_multiply(0.6),
+                color: Color32::WHITE.gamma_multiply(0.8),
             });
             if row < CELLS && column < CELLS {
                 mesh.add_triangle(index, index + 1, index + CELLS + 1);

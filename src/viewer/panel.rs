@@ -24,6 +24,11 @@ pub struct Status {
     pub notice: Option<String>,
 }
 
+/// What the window is cleared to, which is also the panel's colour.
+pub fn backdrop(dark: bool) -> Color32 {
+    if dark { Color32::from_gray(30) } else { Color32::WHITE }
+}
+
 pub fn set_look(context: &Context, dark: bool) {
     context.set_theme(if dark { egui::Theme::Dark } else { egui::Theme::Light });
     context.options_mut(|options| options.zoom_with_keyboard = false);
@@ -37,8 +42,7 @@ pub fn set_look(context: &Context, dark: bool) {
         style.visuals.window_shadow = egui::Shadow::NONE;
         style.visuals.widgets.noninteractive.fg_stroke.color =
             Color32::from_gray(if style.visuals.dark_mode { 210 } else { 40 });
-        style.visuals.panel_fill =
-            if style.visuals.dark_mode { Color32::from_gray(30) } else { Color32::WHITE };
+        style.visuals.panel_fill = Color32::TRANSPARENT;
     });
 }
 
@@ -46,15 +50,19 @@ pub fn set_look(context: &Context, dark: bool) {
 pub fn show(ui: &mut Ui, state: &mut State, main: &Pane, status: &Status) -> Vec<Action> {
     let mut actions = Vec::new();
     if state.shown.panel {
-        egui::Panel::right("panel").resizable(false).exact_size(WIDTH).show(ui, |ui| {
-            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                model_facts(ui, state, status);
-                projections(ui, state, &mut actions);
-                lens(ui, state, &main.camera);
-                switches(ui, state, &mut actions);
-                measurements(ui, main);
+        egui::Panel::right("panel")
+            .resizable(false)
+            .exact_size(WIDTH)
+            .frame(egui::Frame::NONE.inner_margin(8.0))
+            .show(ui, |ui| {
+                egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                    model_facts(ui, state, status);
+                    projections(ui, state, &mut actions);
+                    lens(ui, state, &main.camera);
+                    switches(ui, state, &mut actions);
+                    measurements(ui, main);
+                });
             });
-        });
     }
     floating(ui.ctx(), state, status);
     actions

@@ -61,6 +61,11 @@ fn one_broken_case_does_not_stop_the_rest() {
     let folder = checked_in();
     folder.write("bracket.stl", "");
     folder.monge("check views/monge.toml").exits(2).says("holds no geometry").says("2 error, 1 equal");
+    folder.write(
+        "views/monge.toml",
+        SUITE.replace("fov = 30", "fov = 30\nscale = '1:2'") + "[[case]]\nmodel = '../cube.obj'\nnear = -1",
+    );
+    folder.monge("check views/monge.toml --filter cube").exits(2).says("line 16: ").says("1 error, 1 equal");
 }
 
 #[test]

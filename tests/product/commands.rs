@@ -51,6 +51,15 @@ fn verify_fails_on_nothing_and_keeps_its_evidence() {
     let folder = Folder::new();
     for backend in gpu_backends() {
         folder.monge(&format!("verify cube.obj --backend {backend} -p perspective --eye 0,0,500 --target 0,0,900 --size 64x64")).exits(1).says("blank");
+        folder.write("flat.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3");
+        folder
+            .monge(&format!("verify flat.obj --backend {backend} --size 200x150"))
+            .exits(0)
+            .says("18 of 18");
+        folder
+            .monge(&format!("verify flat.obj --backend {backend} --size 8x8 --transform scale(0)"))
+            .exits(1)
+            .says("blank in every view");
         // Standard depth cannot tell the house's parts apart from this near plane.
         folder.monge(&format!("verify house.obj --backend {backend} -p perspective --near 1e-6 --depth-mode standard --size 320x240")).exits(1).says("fail");
         assert_eq!(
@@ -146,6 +155,7 @@ fn bad_input_names_its_cause_and_leaves_the_output_whole() {
         folder.monge(&format!("render {words} -o out.png")).exits(2).says(cause);
         assert_eq!(folder.text("out.png"), "kept");
     }
+    folder.monge("render cube.obj --far 1 --size 8x8 -o -").exits(0).says("only the background");
     folder.monge("render cube.obj -o out.jpg").exits(2).says(".png, .svg or .pdf");
     folder.monge("render cube.obj -o out.png/inside.png").exits(2).says("cannot write");
     folder.monge("rendre cube.obj").exits(2).says("did you mean `monge render`");

@@ -80,6 +80,21 @@ fn a_small_thing_that_moves_one_pixel_differs() {
 }
 
 #[test]
+fn a_line_along_an_edge_is_not_taken_for_rounding() {
+    let square = |border: [u8; 4]| {
+        let pixel = |index: u32| match (index % 800, index / 800) {
+            (100..300, 99) => border,
+            (100..300, 100..300) => [150, 150, 150, 255],
+            _ => [255; 4],
+        };
+        Picture::new(Size::new(800, 600), (0..800 * 600).map(pixel).collect()).unwrap()
+    };
+    let plain = square([255; 4]);
+    assert_same(&plain, &square([235, 235, 235, 255]));
+    assert_eq!([[0, 0, 0, 255], [255, 0, 0, 255]].map(|line| cause(&plain, &square(line))), [None, None]);
+}
+
+#[test]
 fn the_usual_mistakes_are_named() {
     let truth = picture_of(&house(), Colour::rgb(200, 205, 220));
     let by_channel = |curve: &dyn Fn(f64) -> u8| {

@@ -46,6 +46,7 @@ fn vector_files_are_true_to_scale_and_fit_for_a_plotter() {
     for (options, expected) in [
         ("-p isometric --scale 1:1", 734.85),
         ("-p isometric --scale 1:1 --true-axes", 900.0),
+        ("-p front --scale 1:1 --units cm --dpi 2400", 4000.0),
         ("-p cabinet --style lines --scale 1:2", 375.0),
     ] {
         folder.monge(&format!("render cube.obj {options} -o a.svg")).exits(0);

@@ -111,6 +111,7 @@ fn text_reads_the_same_however_it_was_saved() {
 #[test]
 fn obj_elements() {
     assert_eq!(facts(&read(format!("{SQUARE}l 1 2 3 4 1\np 1 3\nf 1/1 2/2 3"))), (1, 4, 2, 0.5));
+    assert_eq!(facts(&read(format!("{SQUARE}g parts\\\nf 1 2 3"))), (1, 0, 0, 0.5));
     assert_eq!(facts(&read(SQUARE)), (0, 0, 4, 0.0));
     assert_eq!(facts(&read(format!("f 1 2 3\ng later\n{SQUARE}f -4 -2 -1"))), (2, 0, 0, 1.0));
     // A dart, from each of its corners.
@@ -178,6 +179,8 @@ fn mtl_colours_opacity_and_textures() {
     };
     for (material, top_left) in [
         ("Kd 0.5", [128, 128, 128, 255]),
+        ("Kd 255 128 0", [255, 128, 0, 255]),
+        ("map_Kd file:///C:/exporter/besid%65.png", [255, 0, 0, 255]),
         ("KD 1 0,2 0 # orange", [255, 51, 0, 255]),
         ("Kd 0 0 0\nd 0.5", [188, 188, 188, 255]),
         ("Kd 0 0 0\nTr 0.75", [225, 225, 225, 255]),
@@ -265,6 +268,25 @@ fn ply_elements_in_any_order_and_type() {
     );
     assert_eq!((facts(&model), model.scene.bounds().min), ((2, 1, 0, 12.0), dvec3(-2.0, 0.0, -1.0)));
     assert_eq!(middle(&unlit_front(&model)), [255, 128, 0, 255]);
+}
+
+#[test]
+fn ply_colours_from_0_to_255_in_any_type() {
+    for kind in ["uchar", "ushort", "float"] {
+        let properties = ["float x", "float y", "float z"]
+            .map(str::to_owned)
+            .into_iter()
+            .chain(["red", "green", "blue"].map(|name| format!("{kind} {name}")));
+        let header: String = properties.map(|property| format!("property {property}\n")).collect();
+        let picture = unlit_front(&read(format!(
+            "ply\nformat ascii 1.0\nelement vertex 2\n{header}end_header\n0 0 0 255 128 0\n1 0 0 1 1 1"
+        )));
+        assert_eq!(
+            [picture.pixel(2, 20), picture.pixel(37, 20)],
+            [[255, 128, 0, 255], [1, 1, 1, 255]],
+            "{kind}"
+        );
+    }
 }
 
 #[test]

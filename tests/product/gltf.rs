@@ -27,7 +27,7 @@ pub fn square_glb(change: impl FnOnce(&mut Value)) -> Vec<u8> {
         "nodes": [{ "mesh": 0 }],
         "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0, "TEXCOORD_0": 1 }, "indices": 2, "material": 0 }] }],
         "materials": [{ "pbrMetallicRoughness": { "baseColorTexture": { "index": 0 } } }],
-        "textures": [{ "source": 0 }],
+        "textures": [{ "source": 0, "extras": "any value" }],
         "images": [{ "bufferView": 3, "mimeType": "image/png" }],
         "accessors": [
             { "bufferView": 0, "componentType": 5126, "count": 4, "type": "VEC3" },

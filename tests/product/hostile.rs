@@ -89,6 +89,16 @@ fn promises_past_the_file_or_the_limits_are_refused() {
     }
     assert!(error(format!("v 0 0 0\nf {}", "1 ".repeat(100_001)).as_bytes()).contains("the limit is 100000"));
 
+    let mut random = fastrand::Rng::with_seed(9);
+    let scribble: String =
+        (0..90_000).map(|_| format!("v {} {} 0\n", random.u16(..), random.u16(..))).collect();
+    assert!(
+        error(
+            (scribble + "f " + &(1..=90_000).map(|index| format!("{index} ")).collect::<String>()).as_bytes()
+        )
+        .contains("too tangled")
+    );
+
     let folder = Folder::new();
     let mut header =
         png::Encoder::new(std::fs::File::create(folder.path("huge.png")).unwrap(), 60_000, 60_000)

@@ -1,5 +1,7 @@
 //! The library's pictures and the real binary, as their users meet them.
 
+#![allow(clippy::disallowed_methods, reason = "no baseline depends on this code")]
+
 mod batch;
 mod check;
 mod commands;

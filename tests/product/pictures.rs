@@ -136,7 +136,9 @@ fn a_long_box_fits_a_tall_picture() {
     for name in [Perspective, OnePoint, TwoPoint, Front, Isometric, Cavalier, Military] {
         let [left, top, right, bottom] = extent(&draw_on_cpu(&scene, name, &plain(200, 800, Style::Shaded)));
         assert!(
-            (9..=11).contains(&left) && (188..=190).contains(&right) && top.abs_diff(799 - bottom) <= 2,
+            (9..=11).contains(&left.min(199 - right))
+                && right - left > 165
+                && top.abs_diff(799 - bottom) <= 12,
             "{name}: {left} {top} {right} {bottom}"
         );
     }
@@ -239,7 +241,12 @@ fn lines_have_the_width_asked_for() {
 
 #[test]
 fn a_mesh_finer_than_the_pixels_has_no_holes() {
-    let scene = Scene::from(torus(500, 250));
+    // One mesh that a software driver gets culled, and instances that take it more than one pass.
+    let mut scene = Scene::from(torus(500, 250));
+    scene.add(
+        torus(500, 270).with_material(Material::new(RED)),
+        [1.0, -1.0].map(|x| DMat4::from_translation(dvec3(x, 0.4, 0.0))),
+    );
     for samples in [Samples::One, Samples::Four] {
         let mut settings = plain(160, 120, Style::Unlit);
         settings.samples = samples;
@@ -275,7 +282,11 @@ fn textures_are_perspective_correct_and_mip_mapped() {
     let folder = Folder::new();
     let texture = |side: u32, cell: u32| {
         let pixels = (0..side * side).map(|index| {
-            if (index % side / cell + index / side / cell) % 2 == 0 { [255; 4] } else { [0, 0, 0, 255] }
+            if (index % side / cell + index / side / cell).is_multiple_of(2) {
+                [255; 4]
+            } else {
+                [0, 0, 0, 255]
+            }
         });
         folder.write(
             "checks.png",

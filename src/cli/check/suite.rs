@@ -8,7 +8,7 @@ use clap::{CommandFactory, Parser};
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
-use crate::camera::ProjectionName;
+use crate::camera::{Family, ProjectionName};
 use crate::cli::inputs::{self, file_name, path_word, shell_word};
 use crate::cli::options::{CameraOptions, PictureOptions, ToleranceOptions, TurntableOption, closest};
 use crate::cli::plan::{Plan, Source};
@@ -55,7 +55,7 @@ pub struct Suite {
 
 pub struct Case {
     pub name: String,
-    /// A camera file that cannot be read breaks only its own case.
+    /// A camera that cannot be made breaks only its own case.
     pub plan: Result<Plan, String>,
     pub backend: Backend,
     pub tolerance: Tolerance,
@@ -230,11 +230,8 @@ impl Reader<'_> {
         let optional: Vec<_> = arguments.keys().filter(|key| !own.contains_key(*key)).cloned().collect();
         arguments.extend(own);
         let options = parse_options(arguments.values().flatten()).context(self.place(offset))?;
-        let plan = match Plan::new(&options.camera, &options.picture, options.turntable.turntable, &optional)
-        {
-            Err(error) if options.camera.camera.is_none() => return Err(error.context(self.place(offset))),
-            plan => plan.map_err(|error| format!("{error:#}")),
-        };
+        let plan = Plan::new(&options.camera, &options.picture, options.turntable.turntable, &optional);
+        let plan = plan.map_err(|error| format!("{}: {error:#}", self.place(offset)));
         let model = table.get_key_value("model").or(defaults.get_key_value("model"));
         let (key, value) = model.with_context(|| format!("{}: the case has no model", self.place(offset)))?;
         let models = self.models(key, value)?;
@@ -308,7 +305,10 @@ fn command(
         options.view(ProjectionName::Perspective).map(|everything| everything.given()).unwrap_or_default();
     let is_kept = |key: &str| {
         let key = if key == "screen" { "fov" } else { key };
+        let is_unused_scale =
+            key == "scale" && view.is_some_and(|view| view.projection.family() == Family::Perspective);
         key != "projection"
+            && !is_unused_scale
             && !TOLERANCE_KEYS.contains(&key)
             && (used.contains(&key) || given.iter().all(|(name, _)| *name != key))
     };

@@ -85,7 +85,8 @@ pub fn run(args: &RenderArgs) -> Result<Status> {
             path.display()
         );
     }
-    let plan = Plan::new(&args.camera, &picture, args.turntable.turntable, &[])?;
+    let mut plan = Plan::new(&args.camera, &picture, args.turntable.turntable, &[])?;
+    plan.is_vector = format != Format::Png;
     let mut models = inputs::expand_all(&args.models)?;
     models.sort();
     let work = jobs(args, &plan, &models)?;

@@ -15,6 +15,7 @@ use crate::cli::options::LoadArgs;
 use crate::cli::plan::{Plan, Shot, open_renderer};
 use crate::cli::timings::time;
 use crate::cli::{camera_file, terminal};
+use crate::compare::difference;
 use crate::drawing::Drawing;
 use crate::import::Model;
 use crate::picture::{Picture, PngOptions};
@@ -130,7 +131,14 @@ impl Pipeline<'_> {
                             .unwrap_or_else(|error| self.fail(error.context(path.display().to_string()), 1));
                     }
                 }
-                Err(error) => self.fail(error.context(path.display().to_string()), jobs.len()),
+                Err(error) => self.fail(
+                    error.context(format!(
+                        "{}, {}",
+                        path.display(),
+                        self.plan.sources[jobs[0].source].name()
+                    )),
+                    jobs.len(),
+                ),
             }
         }
     }
@@ -182,7 +190,18 @@ impl Pipeline<'_> {
                 .and_then(|()| time("readback", || pending.picture())),
         };
         match picture.with_context(|| path.display().to_string()) {
-            Ok(picture) => self.encoders.send((picture, path)).expect("the queue outlives the pipeline"),
+            Ok(picture) => {
+                if difference(picture.pixels[0], self.plan.settings.background.0) <= 1 && picture.is_blank() {
+                    terminal::notice(
+                        "warning",
+                        format_args!(
+                            "{} shows only the background; `monge explain` shows what the camera takes in",
+                            path.display()
+                        ),
+                    );
+                }
+                self.encoders.send((picture, path)).expect("the queue outlives the pipeline");
+            }
             Err(error) => self.fail(error, 1),
         }
     }

@@ -36,6 +36,7 @@ pub fn read(context: &mut Context) -> Result<(Scene, Vec<FileCamera>), Fault> {
     let mut document: Value = serde_json::from_str(text::decode(&json).trim_end_matches(['\0', '\u{1a}']))
         .map_err(|error| Fault::new(format!("is not valid JSON: {error}")))?;
     check_support(&document)?;
+    drop_extras(&mut document);
     let Some(sections) = document.as_object_mut() else { fail!("is JSON, but not glTF") };
     // The node tree is read from the plain JSON, where its numbers still have double precision.
     let [nodes, scenes, scene, cameras, ..] =
@@ -63,6 +64,18 @@ pub fn read(context: &mut Context) -> Result<(Scene, Vec<FileCamera>), Fault> {
         scene.add(context.finish_mesh(mesh), places);
     }
     Ok((scene, placed.cameras))
+}
+
+/// `extras` may be any value, and the crate takes only objects.
+fn drop_extras(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(drop_extras),
+        Value::Object(fields) => fields.retain(|key, field| {
+            drop_extras(field);
+            key != "extras"
+        }),
+        _ => {}
+    }
 }
 
 type Chunk<'a> = Cow<'a, [u8]>;

@@ -220,7 +220,9 @@ impl Cleaner {
             |which: usize| corners.iter().all(|corner| (1..=self.counts[which]).contains(&corner[which]));
         let group = Group { has_uvs: all_have(1), has_normals: all_have(2), ..group };
         match self.summary.groups.last_mut() {
-            Some((last, lengths)) if *last == group && lengths.len() < MOST_IN_GROUP => lengths.push(corners.len() as u32),
+            Some((last, lengths)) if *last == group && lengths.len() < MOST_IN_GROUP => {
+                lengths.push(corners.len() as u32)
+            }
             _ => {
                 self.start_line("g");
                 self.summary.groups.push((group, vec![corners.len() as u32]));

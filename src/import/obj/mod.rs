@@ -35,7 +35,12 @@ pub fn read(context: &mut Context) -> Result<MeshBuilder, Fault> {
         .flat_map(|model| &model.mesh.vertex_color)
         .fold(0.0, |largest, &value| value.max(largest));
     let colour_range = if largest_colour > 2.0 { 255.0 } else { 1.0 };
-    let mut groups: Vec<_> = summary.groups.into_iter().zip(models).map(|((group, lengths), model)| (group, (lengths, model.mesh))).collect();
+    let mut groups: Vec<_> = summary
+        .groups
+        .into_iter()
+        .zip(models)
+        .map(|((group, lengths), model)| (group, (lengths, model.mesh)))
+        .collect();
     groups.sort_by_key(|(group, _)| group.material);
     let mut mesh = MeshBuilder::default();
     for same_material in groups.chunk_by_mut(|a, b| a.0.material == b.0.material) {
@@ -93,7 +98,12 @@ impl Read for Blocks {
     }
 }
 
-fn piece(group: Group, (lengths, read): (Vec<u32>, tobj::Mesh), look: &mtl::Look, colour_range: f64) -> Result<MeshBuilder, Fault> {
+fn piece(
+    group: Group,
+    (lengths, read): (Vec<u32>, tobj::Mesh),
+    look: &mtl::Look,
+    colour_range: f64,
+) -> Result<MeshBuilder, Fault> {
     fn vectors(numbers: &[f64]) -> impl Iterator<Item = DVec3> {
         numbers.as_chunks().0.iter().map(|&vector| DVec3::from_array(vector))
     }

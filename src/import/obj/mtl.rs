@@ -118,6 +118,8 @@ impl Library {
             .diffuse
             .map(DVec3::from)
             .filter(|&diffuse| diffuse != DVec3::ZERO || found.diffuse_texture.is_none());
+        let diffuse =
+            diffuse.map(|diffuse| if diffuse.max_element() > 2.0 { diffuse / 255.0 } else { diffuse });
         if diffuse.is_some() || alpha < 1.0 {
             let plain = DVec3::splat(if look.material.texture.is_some() { 1.0 } else { 0.8 });
             look.material.colour =

@@ -17,8 +17,8 @@ struct Columns {
     normal: Option<[usize; 3]>,
     colour: Option<[usize; 3]>,
     alpha: Option<[usize; 1]>,
-    /// The value of full brightness.
-    colour_range: f64,
+    /// The value of full brightness for the type of the colours.
+    colour_range: f32,
     uv: Option<[usize; 2]>,
     ends: Option<[usize; 2]>,
     corners: Option<usize>,
@@ -73,6 +73,11 @@ pub fn read(context: &mut Context) -> Result<MeshBuilder, Fault> {
                 None => fault.within(format_args!("{} {index}", element.name)),
             })?;
         }
+        match element.name.as_str() {
+            "vertex" => decode_colours(&mut mesh.colours, columns.colour_range),
+            "face" => decode_colours(&mut faces.colours, columns.colour_range),
+            _ => {}
+        }
     }
     faces.add_to(&mut mesh)?;
     if mesh.triangles.is_empty() && mesh.lines.is_empty() {
@@ -82,6 +87,19 @@ pub fn read(context: &mut Context) -> Result<MeshBuilder, Fault> {
     let material = material(context, &header, &mut mesh)?;
     mesh.end_part(material);
     Ok(mesh)
+}
+
+/// Some programs write 0 to 255 whatever the type, which shows only in the largest value of all.
+fn decode_colours(colours: &mut [Vec4], range_of_type: f32) {
+    let largest = colours.iter().fold(0.0, |largest, colour| colour.truncate().max_element().max(largest));
+    let range = if largest > 2.0 && largest <= 255.0 { 255.0 } else { range_of_type };
+    for colour in colours {
+        *colour = (colour.truncate() / range).map(srgb::to_linear).extend(if colour.w.is_nan() {
+            1.0
+        } else {
+            colour.w / range
+        });
+    }
 }
 
 fn material(context: &mut Context, header: &Header, mesh: &mut MeshBuilder) -> Result<Material, Fault> {
@@ -179,16 +197,10 @@ impl Row<'_> {
         Ok(index as u32)
     }
 
+    /// As the file has it. Alpha is NaN where there is none.
     fn colour(&self) -> Option<Vec4> {
-        let encoded = DVec3::from(self.values(self.columns.colour)?);
-        // Floats are sometimes written from 0 to 255 as well.
-        let range = if self.columns.colour_range == 1.0 && encoded.max_element() > 1.5 {
-            255.0
-        } else {
-            self.columns.colour_range
-        };
-        let alpha = self.values(self.columns.alpha).map_or(1.0, |[alpha]| alpha / range);
-        Some((encoded / range).as_vec3().map(srgb::to_linear).extend(alpha as f32))
+        let alpha = self.values(self.columns.alpha).map_or(f64::NAN, |[alpha]| alpha);
+        Some(DVec3::from(self.values(self.columns.colour)?).extend(alpha).as_vec4())
     }
 
     fn add_vertex(&self, mesh: &mut MeshBuilder) {

@@ -40,7 +40,9 @@ impl Layers {
         let triangle = |item| {
             let [a, b, c] = geometry.projected(item);
             if (a.x + b.x + c.x).is_nan() {
-                return picture.sampled_around::<SAMPLES>(geometry.clipped(item).as_flattened().iter().map(|corner| snap(corner.truncate())));
+                return picture.sampled_around::<SAMPLES>(
+                    geometry.clipped(item).as_flattened().iter().map(|corner| snap(corner.truncate())),
+                );
             }
             may_cover::<SAMPLES>([snap(a.truncate()), snap(b.truncate()), snap(c.truncate())], picture)
         };

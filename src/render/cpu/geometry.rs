@@ -104,7 +104,11 @@ impl<'a> Geometry<'a> {
     /// Calls `visit` with what is left of a projected triangle within the view volume.
     #[inline(always)]
     pub fn triangles(&self, item: Item, [a, b, c]: [DVec3; 3], mut visit: impl FnMut([DVec3; 3])) {
-        if (a.x + b.x + c.x).is_nan() { self.clipped(item).into_iter().for_each(visit) } else { visit([a, b, c]) }
+        if (a.x + b.x + c.x).is_nan() {
+            self.clipped(item).into_iter().for_each(visit)
+        } else {
+            visit([a, b, c])
+        }
     }
 
     #[cold]
@@ -124,7 +128,8 @@ impl<'a> Geometry<'a> {
     /// What shading needs of a triangle, in object space.
     #[inline(always)]
     pub fn attributes(&self, item: Item) -> Attributes {
-        let (Placed { mesh, shading, .. }, face) = (&self.instances[item.instance as usize], item.index as usize);
+        let (Placed { mesh, shading, .. }, face) =
+            (&self.instances[item.instance as usize], item.index as usize);
         let normals = shading.map_or([Vec3::ZERO; 3], |shading| {
             let [a, b, c] = shading.triangle(mesh, face);
             [shading.normals[a as usize], shading.normals[b as usize], shading.normals[c as usize]]
@@ -134,7 +139,10 @@ impl<'a> Geometry<'a> {
 
     /// A pixel near a triangle, and its corners as (x·w, y·w, w) with x and y counted from that pixel's centre.
     #[inline(always)]
-    pub fn homogeneous_corners(&self, &Attributes { item, positions: [a, b, c], .. }: &Attributes) -> (IVec2, [DVec3; 3]) {
+    pub fn homogeneous_corners(
+        &self,
+        &Attributes { item, positions: [a, b, c], .. }: &Attributes,
+    ) -> (IVec2, [DVec3; 3]) {
         let clip_from_object = &self.instances[item.instance as usize].clip_from_object;
         let (a, b, c) = (
             *clip_from_object * a.extend(1.0),

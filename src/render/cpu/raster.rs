@@ -44,7 +44,10 @@ impl Rect {
         ((min.x <= max.x) & (min.y <= max.y)).then_some(Self { min, max })
     }
 
-    pub fn sampled_around<const SAMPLES: usize>(self, points: impl Iterator<Item = IVec2> + Clone) -> Option<Self> {
+    pub fn sampled_around<const SAMPLES: usize>(
+        self,
+        points: impl Iterator<Item = IVec2> + Clone,
+    ) -> Option<Self> {
         self.sampled_between::<SAMPLES>(points.clone().reduce(IVec2::min)?, points.reduce(IVec2::max)?)
     }
 }

@@ -99,7 +99,9 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
             owners: Vec::new(),
             colours: Vec::new(),
             surface_of: Vec::new(),
-            surfaces: Vec::new(), projected: Vec::new(), attributes: Vec::new(),
+            surfaces: Vec::new(),
+            projected: Vec::new(),
+            attributes: Vec::new(),
         }
     }
 
@@ -165,7 +167,19 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
         self.projected.extend(items.iter().map(|&item| geometry.projected(item)));
         for ((owner, &item), &corners) in (0..).zip(items).zip(&self.projected) {
             let Some(cutoff) = geometry.cutoff(item) else {
-                geometry.triangles(item, corners, #[inline(always)] |triangle| rasterise::<SAMPLES>(triangle, rect, #[inline(always)] |cell, covered, new| claim(owner, cell, covered, new)));
+                geometry.triangles(
+                    item,
+                    corners,
+                    #[inline(always)]
+                    |triangle| {
+                        rasterise::<SAMPLES>(
+                            triangle,
+                            rect,
+                            #[inline(always)]
+                            |cell, covered, new| claim(owner, cell, covered, new),
+                        )
+                    },
+                );
                 continue;
             };
             let surface = self.shader.surface(&geometry.attributes(item));
@@ -173,7 +187,11 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
                 rasterise::<SAMPLES>(triangle, rect, |cell, covered, new| {
                     if covered.any() {
                         let alpha = |lane| f64::from(surface.albedo(Self::pixel(cell, lane)).w);
-                        let alphas = if SAMPLES == 1 { f64x4::from_array(std::array::from_fn(alpha)) } else { f64x4::splat(alpha(0)) };
+                        let alphas = if SAMPLES == 1 {
+                            f64x4::from_array(std::array::from_fn(alpha))
+                        } else {
+                            f64x4::splat(alpha(0))
+                        };
                         claim(owner, cell, covered & alphas.simd_ge(f64::from(cutoff)), new);
                     }
                 });

@@ -6,15 +6,22 @@ use std::sync::Arc;
 use wgpu::{BindGroup, Buffer, BufferUsages, RenderPipeline};
 
 use super::pipelines::{PassKind, Program, SurfaceOptions};
+use super::targets::Targets;
 use super::uniforms::{Draw, Instance, Spaces};
 use super::upload::{Marks, Piece, Segment, drawn_triangle};
 use super::{Gpu, cull};
+use crate::picture::Colour;
 use crate::render::Style;
 use crate::render::frame::{Frame, Item, Stroke};
 use crate::scene::{Mesh, Part};
 
 /// The distance between one draw's uniforms and the next, which every adapter accepts.
 const DRAW_STRIDE: usize = 256;
+
+/// The most triangles in a pass. A software driver keeps some 250 bytes for each until the pass has been drawn.
+fn most_in_pass(gpu: &Gpu) -> usize {
+    if gpu.is_software() { 1 << 18 } else { 1 << 30 }
+}
 
 struct Command {
     pipeline: RenderPipeline,
@@ -30,6 +37,7 @@ struct Command {
 pub struct Commands {
     commands: Vec<Command>,
     uniforms: BindGroup,
+    most_in_pass: usize,
 }
 
 struct Builder<'a> {
@@ -73,11 +81,35 @@ impl Commands {
             size: wgpu::BufferSize::new(size_of::<Draw>() as u64),
         };
         let resources = [camera.as_entire_binding(), wgpu::BindingResource::Buffer(one_draw)];
-        Self { commands, uniforms: gpu.uploader.bind_group(&gpu.pipelines.uniforms_layout, resources) }
+        Self {
+            commands,
+            most_in_pass: most_in_pass(gpu),
+            uniforms: gpu.uploader.bind_group(&gpu.pipelines.uniforms_layout, resources),
+        }
     }
 
-    pub fn record(self, pass: &mut wgpu::RenderPass) {
-        for (index, command) in self.commands.into_iter().enumerate() {
+    /// One pass, unless a software driver would have too many triangles in it.
+    pub fn record(self, encoder: &mut wgpu::CommandEncoder, targets: &Targets, background: Colour) {
+        let (mut rest, mut is_first) = (&self.commands[..], true);
+        while is_first || !rest.is_empty() {
+            let mut corners = 0;
+            let fitting = rest.iter().take_while(|command| {
+                corners += command.elements.len();
+                corners <= 3 * self.most_in_pass
+            });
+            let (first_index, (now, later)) =
+                (self.commands.len() - rest.len(), rest.split_at(fitting.count().max(1).min(rest.len())));
+            self.draw(
+                &mut targets.begin(encoder, is_first.then_some(background), later.is_empty()),
+                first_index,
+                now,
+            );
+            (rest, is_first) = (later, false);
+        }
+    }
+
+    fn draw(&self, pass: &mut wgpu::RenderPass, first_index: usize, commands: &[Command]) {
+        for (index, command) in (first_index..).zip(commands) {
             pass.set_pipeline(&command.pipeline);
             pass.set_bind_group(0, &self.uniforms, &[(index * DRAW_STRIDE) as u32]);
             if let Some(texture) = &command.texture {
@@ -89,9 +121,9 @@ impl Commands {
             match &command.index_buffer {
                 Some(indices) => {
                     pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
-                    pass.draw_indexed(command.elements, 0, command.instances);
+                    pass.draw_indexed(command.elements.clone(), 0, command.instances.clone());
                 }
-                None => pass.draw(command.elements, command.instances),
+                None => pass.draw(command.elements.clone(), command.instances.clone()),
             }
         }
     }
@@ -109,9 +141,8 @@ impl Builder<'_> {
         for (first, batch) in frame.scene.batches().filter(|(_, batch)| !batch[0].mesh.triangles.is_empty()) {
             let (mesh, instances) = (&batch[0].mesh, first as u32..(first + batch.len()) as u32);
             let (pieces, shading) = (self.pieces(mesh), frame.needs_normals().then(|| mesh.shading()));
-            let culls = self.gpu.info.device_type == wgpu::DeviceType::Cpu
-                && batch.len() == 1
-                && mesh.triangles.len() >= cull::LEAST_TRIANGLES;
+            let culls =
+                self.gpu.is_software() && batch.len() == 1 && mesh.triangles.len() >= cull::LEAST_TRIANGLES;
             let pixels = culls.then(|| cull::project(mesh, self.spaces.pixel_from_object(&batch[0])));
             for (piece, part) in
                 pieces.iter().flat_map(|piece| mesh.parts.iter().map(move |part| (piece, part)))
@@ -121,8 +152,12 @@ impl Builder<'_> {
                 if faces.is_empty() || frame.blends(part) {
                     continue;
                 }
-                                let uploader = &self.gpu.uploader;
-                let upload_all = || uploader.generated(BufferUsages::INDEX, mesh.triangles.len(), |face| drawn_triangle(mesh, shading, face));
+                let uploader = &self.gpu.uploader;
+                let upload_all = || {
+                    uploader.generated(BufferUsages::INDEX, mesh.triangles.len(), |face| {
+                        drawn_triangle(mesh, shading, face)
+                    })
+                };
                 let (indices, faces) = match (&piece.indices, &pixels) {
                     (None, _) => (None, faces.start - piece.faces.start..faces.end - piece.faces.start),
                     (Some(all), None) => (Some(all.get_or_init(upload_all).clone()), faces),
@@ -132,15 +167,9 @@ impl Builder<'_> {
                         (Some(uploader.buffer_in_pieces(BufferUsages::INDEX, count, kept)), 0..count)
                     }
                 };
-                if !faces.is_empty() {
-                    self.surface(
-                        mesh,
-                        part,
-                        piece,
-                        indices,
-                        3 * faces.start as u32..3 * faces.end as u32,
-                        instances.clone(),
-                    );
+                for start in faces.clone().step_by(most_in_pass(self.gpu)) {
+                    let corners = 3 * start as u32..3 * faces.end.min(start + most_in_pass(self.gpu)) as u32;
+                    self.surface(mesh, part, piece, indices.clone(), corners, instances.clone());
                 }
             }
         }

@@ -28,7 +28,13 @@ pub fn project(mesh: &Mesh, pixel_from_object: DMat4) -> Vec<Vec2> {
 }
 
 /// Those of `faces` that may cover a sample, in order and in runs.
-pub fn keep(mesh: &Mesh, shading: Option<&Shading>, faces: Range<usize>, pixels: &[Vec2], samples: u32) -> Vec<Vec<[u32; 3]>> {
+pub fn keep(
+    mesh: &Mesh,
+    shading: Option<&Shading>,
+    faces: Range<usize>,
+    pixels: &[Vec2],
+    samples: u32,
+) -> Vec<Vec<[u32; 3]>> {
     const RUN: usize = 1 << 14;
     let positions = if samples == 1 {
         &[[0.5, 0.5]][..]

@@ -105,6 +105,10 @@ impl Gpu {
         })
     }
 
+    fn is_software(&self) -> bool {
+        self.info.device_type == wgpu::DeviceType::Cpu
+    }
+
     /// Starts a frame and its way back, without waiting for either.
     pub fn submit(&mut self, frame: &Frame) -> Result<Readback, RenderError> {
         let mut readback =
@@ -158,7 +162,7 @@ impl Gpu {
                 None => Targets::new(&self.uploader.device, kind, region.size),
             };
         let mut encoder = self.uploader.device.create_command_encoder(&Default::default());
-        commands.record(&mut targets.begin(&mut encoder, frame.settings.background));
+        commands.record(&mut encoder, &targets, frame.settings.background);
         let result = targets.result.clone();
         self.targets.drain(..self.targets.len().saturating_sub(2));
         self.targets.push(targets);

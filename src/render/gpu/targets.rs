@@ -1,6 +1,6 @@
 //! The textures that a pass draws into.
 
-use wgpu::{Device, Texture, TextureUsages, TextureView};
+use wgpu::{Device, LoadOp, StoreOp, Texture, TextureUsages, TextureView};
 
 use super::pipelines::{DEPTH_FORMAT, PassKind, target_format};
 use super::upload::texture_descriptor;
@@ -39,31 +39,33 @@ impl Targets {
         }
     }
 
+    /// A frame's first pass clears to `background`, and its last one resolves.
     pub fn begin<'a>(
         &self,
         encoder: &'a mut wgpu::CommandEncoder,
-        background: Colour,
+        background: Option<Colour>,
+        is_last: bool,
     ) -> wgpu::RenderPass<'a> {
-        let [r, g, b, a] = match self.kind.output {
-            Output::Colour => srgb::premultiply(background.to_linear()).as_dvec4().to_array(),
-            Output::Distance => [f64::from(f32::INFINITY.to_bits()); 4],
+        let clear = |background: Colour| {
+            let [r, g, b, a] = match self.kind.output {
+                Output::Colour => srgb::premultiply(background.to_linear()).as_dvec4().to_array(),
+                Output::Distance => [f64::from(f32::INFINITY.to_bits()); 4],
+            };
+            LoadOp::Clear(wgpu::Color { r, g, b, a })
         };
         let far = if self.kind.depth_mode == DepthMode::Standard { 1.0 } else { 0.0 };
         encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
                 view: self.multisampled.as_ref().unwrap_or(&self.result_view),
                 depth_slice: None,
-                resolve_target: self.multisampled.as_ref().map(|_| &self.result_view),
-                ops: wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }),
-                    store: wgpu::StoreOp::Store,
-                },
+                resolve_target: (is_last && self.multisampled.is_some()).then_some(&self.result_view),
+                ops: wgpu::Operations { load: background.map_or(LoadOp::Load, clear), store: StoreOp::Store },
             })],
             depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
                 view: &self.depth,
                 depth_ops: Some(wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(far),
-                    store: wgpu::StoreOp::Discard,
+                    load: background.map_or(LoadOp::Load, |_| LoadOp::Clear(far)),
+                    store: if is_last { StoreOp::Discard } else { StoreOp::Store },
                 }),
                 stencil_ops: None,
             }),

@@ -66,10 +66,13 @@ fn what_is_past_the_adapters_limits_is_split_and_tiled() {
     scene.add(pane.with_material(Material::new(Colour([0, 90, 255, 60]))), [DMat4::IDENTITY]);
     for mut renderer in renderers() {
         let uploader = &mut renderer.gpu.as_mut().unwrap().uploader;
-        (uploader.max_buffer_bytes, uploader.max_texture_side) = (200, 128);
+        (uploader.max_buffer_bytes, uploader.max_texture_side) = (200, 512);
         for style in [Style::Outlined, Style::Wireframe] {
-            let (settings, camera) = (Settings { style, size: SIZE, ..Settings::default() }, View::new(ProjectionName::TwoPoint).camera(&scene, SIZE));
-            let result = Verification::new(&mut renderer, &scene, &camera.unwrap(), &settings, &Default::default()).unwrap();
+            let settings = Settings { style, size: Size::new(1000, 700), ..Settings::default() };
+            let camera = View::new(ProjectionName::TwoPoint).camera(&scene, settings.size);
+            let result =
+                Verification::new(&mut renderer, &scene, &camera.unwrap(), &settings, &Default::default())
+                    .unwrap();
             assert_eq!(result.verdict(), Verdict::Pass, "{style:?}: {:?} {:?}", result.colour, result.depth);
         }
     }
@@ -91,7 +94,7 @@ fn a_lost_device_is_an_error() {
 fn the_shaders_translate_for_every_api() {
     use naga::back::{glsl, hlsl, msl, pipeline_constants, spv};
     let mut translated = 0;
-    for source in [SURFACE_SOURCE, STROKE_SOURCE] {
+    for source in [SURFACE_SOURCE, STROKE_SOURCE, include_str!("../../../shaders/blit.wgsl")] {
         let module = naga::front::wgsl::parse_str(source).unwrap();
         let info = naga::valid::Validator::new(
             naga::valid::ValidationFlags::all(),
@@ -135,5 +138,5 @@ fn the_shaders_translate_for_every_api() {
             translated += 1;
         }
     }
-    assert_eq!(translated, 18);
+    assert_eq!(translated, 22);
 }

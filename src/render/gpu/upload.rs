@@ -74,10 +74,23 @@ impl Uploader {
     }
 
     /// Takes its `count` items piece by piece, so that they need never be in memory twice.
-    pub fn buffer_in_pieces<T: Pod>(&self, mut usage: BufferUsages, count: usize, pieces: impl IntoIterator<Item: AsRef<[T]>>) -> Buffer {
-        usage.set(BufferUsages::MAP_WRITE, self.device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS));
+    pub fn buffer_in_pieces<T: Pod>(
+        &self,
+        mut usage: BufferUsages,
+        count: usize,
+        pieces: impl IntoIterator<Item: AsRef<[T]>>,
+    ) -> Buffer {
+        usage.set(
+            BufferUsages::MAP_WRITE,
+            self.device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS),
+        );
         let size = (count * size_of::<T>()) as u64;
-        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: count > 0 });
+        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size,
+            usage,
+            mapped_at_creation: count > 0,
+        });
         // A failure has reached the device's error handler already.
         if let Some(Ok(mut mapped)) = (count > 0).then(|| buffer.get_mapped_range_mut(..)) {
             let mut start = 0;
@@ -130,12 +143,18 @@ impl Uploader {
             }]);
         }
         let piece = |faces: Range<usize>| {
-            let corners: Vec<_> = faces.clone().flat_map(|face| drawn_triangle(mesh, shading, face)).collect();
+            let corners: Vec<_> =
+                faces.clone().flat_map(|face| drawn_triangle(mesh, shading, face)).collect();
             Piece {
                 faces,
-                vertices: self.generated(BufferUsages::VERTEX, corners.len(), |corner| geometry(corners[corner] as usize)),
-                paint: painted
-                    .then(|| self.generated(BufferUsages::VERTEX, corners.len(), |corner| paint(corners[corner] as usize))),
+                vertices: self.generated(BufferUsages::VERTEX, corners.len(), |corner| {
+                    geometry(corners[corner] as usize)
+                }),
+                paint: painted.then(|| {
+                    self.generated(BufferUsages::VERTEX, corners.len(), |corner| {
+                        paint(corners[corner] as usize)
+                    })
+                }),
                 indices: None,
             }
         };
