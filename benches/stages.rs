@@ -1,6 +1,6 @@
 //! Times each stage of the real binary on a generated mesh, at one and ten times its size.
 //!
-//! `cargo bench` starts from 100,000 triangles, and `cargo bench -- 1000000` from a million.
+//! `cargo bench` starts from 100,000 triangles, with 5 runs; `cargo bench -- 1000000 2` from a million with 2.
 
 #![allow(clippy::disallowed_methods, reason = "no baseline depends on this code")]
 
@@ -12,17 +12,20 @@ use std::process::Command;
 use monge::glam::{DVec3, Vec3};
 use serde_json::json;
 
-const RUNS: usize = 5;
-
 /// Each command, and the rows to take from its `--timings`.
 const ROWS: &[(&str, &[(&str, &str)])] = &[
-    ("info mesh.obj", &[("load OBJ", "load")]),
+    ("info mesh.obj", &[("load OBJ", "load"), ("its peak memory, in MB", "peak")]),
     ("info mesh.stl", &[("load STL", "load")]),
     ("info mesh.ply", &[("load PLY", "load")]),
     ("info mesh.gltf", &[("load glTF", "load")]),
     (
         "render mesh.stl --backend cpu --samples 1 -o a.png",
-        &[("prepare", "prepare"), ("CPU frame", "CPU frame"), ("encode PNG", "encode")],
+        &[
+            ("prepare", "prepare"),
+            ("CPU frame", "CPU frame"),
+            ("encode PNG", "encode"),
+            ("peak memory of those, in MB", "peak"),
+        ],
     ),
     ("render mesh.stl --backend cpu -o b.png", &[("CPU frame, 4 samples", "CPU frame")]),
     (
@@ -98,28 +101,29 @@ fn write_models(folder: &Path, triangles: usize) -> std::io::Result<()> {
     })
 }
 
-/// The milliseconds in the stages whose names start with `stage`.
-fn milliseconds(timings: &str, stage: &str) -> f64 {
+/// The sum of the figures of the stages whose names start with `stage`.
+fn figure(timings: &str, stage: &str) -> f64 {
     let rows = timings.lines().filter_map(|line| line.strip_prefix("timing: ")?.strip_prefix(stage));
-    rows.filter_map(|row| row.split(" ms").next()?.rsplit(' ').next()?.parse::<f64>().ok())
+    rows.filter_map(|row| row.split_whitespace().find_map(|word| word.parse::<f64>().ok()))
         .reduce(|a, b| a + b)
         .unwrap_or(f64::NAN)
 }
 
 fn main() -> std::io::Result<()> {
-    let base = std::env::args().find_map(|word| word.parse().ok()).unwrap_or(100_000);
+    let mut numbers = std::env::args().filter_map(|word| word.parse::<usize>().ok());
+    let (base, runs) = (numbers.next().unwrap_or(100_000), numbers.next().unwrap_or(5));
     let folders = [tempfile::tempdir()?, tempfile::tempdir()?];
     write_models(folders[0].path(), base)?;
     write_models(folders[1].path(), 10 * base)?;
 
     println!(
-        "| Stage, least of {RUNS} runs in ms | {base} triangles | {} | Ratio |\n|---|--:|--:|--:|",
+        "| Stage, least of {runs} runs in ms | {base} triangles | {} | Ratio |\n|---|--:|--:|--:|",
         10 * base
     );
     for (words, rows) in ROWS {
         let mut least = HashMap::new();
         // The sizes take turns, so that a slow moment of the machine hits both.
-        for (size, folder) in (0..RUNS).flat_map(|_| folders.iter().enumerate()) {
+        for (size, folder) in (0..runs).flat_map(|_| folders.iter().enumerate()) {
             let output = Command::new(env!("CARGO_BIN_EXE_monge"))
                 .args(words.split(' '))
                 .arg("--timings")
@@ -127,7 +131,7 @@ fn main() -> std::io::Result<()> {
                 .output()?;
             for (name, stage) in *rows {
                 let entry = least.entry((name, size)).or_insert(f64::NAN);
-                *entry = milliseconds(&String::from_utf8_lossy(&output.stderr), stage).min(*entry);
+                *entry = figure(&String::from_utf8_lossy(&output.stderr), stage).min(*entry);
             }
         }
         for (name, _) in *rows {

@@ -1,4 +1,4 @@
-// Puts a pane's picture in the window. It fills the viewport, and takes the nearest texel.
+// Fills the viewport with a texture, taking the nearest texel.
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
 

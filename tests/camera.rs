@@ -456,6 +456,23 @@ fn a_cube_shows_three_faces_in_every_default_perspective() {
 }
 
 #[test]
+fn every_free_view_can_look_along_the_up_axis() {
+    for name in [Perspective, OnePoint, TwoPoint, ThreePoint, Orthographic, Isometric, Cabinet, Military] {
+        let camera = camera(view!(name, eye: DVec3::Y * 9.0, target: DVec3::ZERO));
+        assert!(
+            CUBE.corners().iter().all(|&corner| camera
+                .clip_from_world()
+                .project_point3(corner)
+                .abs()
+                .max_element()
+                < 1.0),
+            "{name}"
+        );
+    }
+    assert_eq!(vanishing(&camera(view!(OnePoint, azimuth: 90.0))), [true, false, false]);
+}
+
+#[test]
 fn what_is_given_is_kept() {
     let camera = camera(
         view!(Frustum, eye: DVec3::Z * 5.0, target: DVec3::ZERO, bounds: Window::new(-1.0, 2.0, -3.0, 4.0), near: 4.5, far: 5.5),

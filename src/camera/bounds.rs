@@ -68,6 +68,21 @@ impl Bounds {
 }
 
 /// Something that a camera can be fitted to. A tight fit needs only its outermost points.
+///
+/// ```
+/// use monge::camera::{Size, Subject, View};
+/// use monge::glam::DVec3;
+///
+/// struct UnitBall;
+/// impl Subject for UnitBall {
+///     fn farthest(&self, direction: DVec3) -> Option<DVec3> {
+///         Some(direction.normalize())
+///     }
+/// }
+/// let camera = View::default().camera(&UnitBall, Size::new(800, 600))?;
+/// assert!((camera.eye().length() - 2.863).abs() < 1e-3);
+/// # Ok::<(), monge::camera::CameraError>(())
+/// ```
 pub trait Subject {
     /// The point that lies farthest along `direction`, or `None` if there are no points.
     fn farthest(&self, direction: DVec3) -> Option<DVec3>;

@@ -9,6 +9,14 @@ use super::{Camera, Size, Viewport, Window, from_rows};
 const OPENCV_FROM_VIEW: DMat4 = DMat4::from_diagonal(DVec4::new(1.0, -1.0, -1.0, 1.0));
 
 /// OpenCV's focal lengths and principal point, in pixels.
+///
+/// ```
+/// use monge::camera::{Intrinsics, Size, Window};
+///
+/// let lens = Intrinsics { fx: 320.0, fy: 320.0, cx: 319.5, cy: 239.5 };
+/// assert_eq!(lens.window(Size::new(640, 480))?, Window::new(-1.0, 1.0, -0.75, 0.75));
+/// # Ok::<(), monge::camera::CameraError>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[allow(missing_docs, reason = "OpenCV's own names")]
 pub struct Intrinsics {

@@ -106,9 +106,14 @@ impl View {
         };
         let toward_eye = sight.z_axis;
         let level = sight.x_axis.cross(compass.up);
+        // A picture plane that the line of sight lies in shows nothing, so the next best one stands in for it.
+        let facing_first = |normals: &[DVec3]| {
+            let normal = normals.iter().find(|normal| normal.dot(toward_eye).abs() > IN_PLANE);
+            normal.map_or(sight, |&normal| compass.facing(normal * normal.dot(toward_eye).signum()))
+        };
         let axes = match name {
-            OnePoint => compass.facing(compass.front * toward_eye.dot(compass.front).signum()),
-            TwoPoint => compass.facing(level * toward_eye.dot(level).signum()),
+            OnePoint => facing_first(&[compass.front, compass.right]),
+            TwoPoint => facing_first(&[level]),
             Military => DMat3::from_cols(sight.x_axis, -level, compass.up),
             _ if name.is_along_axis() => named,
             _ => sight,

@@ -30,7 +30,7 @@ pub struct SheetArgs {
     /// A .pdf, .svg or .png
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// [default: a4]
+    /// The page's size [default: a4]
     #[arg(long, value_parser = values::PAPERS)]
     paper: Option<Paper>,
     /// Stand the paper on its short side

@@ -27,4 +27,11 @@ pub fn report() {
         let runs = if *runs > 1 { format!(" in {runs} runs") } else { String::new() };
         terminal::notice("timing", format_args!("{stage:<13}{:>10.1} ms{runs}", total.as_secs_f64() * 1e3));
     }
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let peak_kb = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse::<f64>().ok());
+    if let Some(peak_kb) = peak_kb {
+        terminal::notice("timing", format_args!("{:<13}{:>10.1} MB", "peak memory", peak_kb / 1024.0));
+    }
 }

@@ -27,6 +27,12 @@ use crate::camera::{Camera, CameraError, Size};
 use crate::scene::Scene;
 
 /// How to load a model. Start from [`LoadOptions::default`].
+///
+/// ```
+/// let mut options = monge::LoadOptions::default();
+/// options.confine = Some("docs".into());
+/// assert!(monge::Model::load_with("assets/house.obj", &options).is_err());
+/// ```
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct LoadOptions {

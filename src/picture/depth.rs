@@ -5,6 +5,20 @@ use super::write_atomically;
 use crate::camera::Size;
 
 /// The distance from the eye along the camera's −z at each pixel centre, in model units; infinite where empty.
+///
+/// ```
+/// use monge::camera::{ProjectionName, Size, View};
+/// use monge::{Backend, Model, Renderer, Settings};
+///
+/// let house = Model::load("assets/house.obj")?.scene;
+/// let mut settings = Settings::default();
+/// settings.size = Size::new(3, 3);
+/// let camera = View::new(ProjectionName::Front).camera(&house, settings.size)?;
+/// let depth = Renderer::new(Backend::Cpu)?.depth(&house, &camera, &settings)?;
+/// // The front wall is at z = 3.
+/// assert!((f64::from(depth.distances()[4]) - (camera.eye().z - 3.0)).abs() < 1e-5);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, PartialEq)]
 pub struct DepthMap {
     pub(crate) size: Size,

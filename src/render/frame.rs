@@ -166,8 +166,8 @@ impl Lights {
         let toward =
             |x: f64, y: f64, z: f64| (right * x + back.cross(right) * y + back * z).normalize().as_vec3();
         Self {
-            key: toward(-0.5, 0.7, 0.55) * 0.68,
-            fill: toward(0.85, -0.15, 0.4) * 0.11,
+            key: toward(-0.5, 0.8, 0.45) * 0.68,
+            fill: toward(0.85, -0.15, 0.4) * 0.06,
             head: 0.3,
             ambient: 0.14,
         }
@@ -176,11 +176,10 @@ impl Lights {
 
 /// The style's outlines and the model's own lines, where they are visible.
 fn strokes(scene: &Scene, camera: &Camera, settings: &Settings) -> Vec<Stroke> {
-    let style = settings.style;
-    if style == Style::Wireframe || !(style.has_outlines() || scene.line_count() > 0) {
+    let (wanted, ink, width_px) = (settings.wanted_lines(), settings.ink(), settings.line_width_px());
+    if wanted.wireframe || (wanted.crease_angle.is_none() && scene.line_count() == 0) {
         return Vec::new();
     }
-    let (wanted, ink, width_px) = (settings.wanted_lines(), settings.ink(), settings.line_width_px());
     let stroke = |ends, role| match role {
         Role::Line(colour) => Stroke { ends, colour: settings.mark_colour(colour), width_px },
         Role::Point(colour) => {
@@ -192,7 +191,10 @@ fn strokes(scene: &Scene, camera: &Camera, settings: &Settings) -> Vec<Stroke> {
         }
     };
     let lines = Lines::find(scene, camera, settings.size, wanted);
-    let visible = lines.segments.iter().filter(|segment| segment.role != Role::Hidden);
+    let visible = lines.segments.iter().filter(|segment| match segment.role {
+        Role::Outline | Role::Crease => settings.style.has_outlines(),
+        role => role != Role::Hidden,
+    });
     let mut strokes: Vec<_> = visible.map(|segment| stroke(segment.ends, segment.role)).collect();
     if wanted.hidden {
         let hidden = lines.into_polylines().into_iter().filter(|line| line.role == Role::Hidden);

@@ -59,6 +59,14 @@ pub enum Hidden {
 }
 
 /// Everything about a picture but its scene and camera. Start from [`Settings::default`].
+///
+/// ```
+/// let mut settings = monge::Settings::default();
+/// settings.style = monge::Style::Lines;
+/// settings.hidden = monge::Hidden::Dashed;
+/// settings.background = monge::Colour::TRANSPARENT;
+/// assert_eq!(settings.size.to_string(), "1280x960");
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
@@ -82,7 +90,7 @@ pub struct Settings {
     pub point_size: f64,
     /// Faces that meet at more than this many degrees get a line between them.
     pub crease_angle: f64,
-    /// For the styles `Outlined` and `Lines`.
+    /// For every style but `Wireframe`, which hides nothing.
     pub hidden: Hidden,
 }
 
@@ -120,12 +128,9 @@ impl Settings {
 
     pub(crate) fn wanted_lines(&self) -> Wanted {
         let wireframe = self.style == Style::Wireframe;
-        Wanted {
-            crease_angle: (self.style.has_outlines() || wireframe).then_some(self.crease_angle),
-            points: !self.style.has_surfaces(),
-            hidden: self.style.has_outlines() && self.hidden == Hidden::Dashed,
-            wireframe,
-        }
+        let hidden = self.hidden == Hidden::Dashed && !wireframe;
+        let crease_angle = (self.style.has_outlines() || wireframe || hidden).then_some(self.crease_angle);
+        Wanted { crease_angle, points: !self.style.has_surfaces(), hidden, wireframe }
     }
 
     pub(crate) fn surface_colour(&self) -> Colour {
@@ -134,7 +139,7 @@ impl Settings {
 
     /// The colour of edges.
     pub(crate) fn ink(&self) -> Colour {
-        let on_dark = self.background.is_dark() && self.style != Style::Outlined;
+        let on_dark = self.background.is_dark() && !self.style.has_surfaces();
         self.line_colour.unwrap_or(if on_dark {
             Colour::rgb(0xe8, 0xeb, 0xf0)
         } else {

@@ -21,7 +21,7 @@ pub struct MeshBuilder {
     pub lines: Vec<[u32; 2]>,
     pub points: Vec<u32>,
     pub parts: Vec<Part>,
-    /// No two vertices have one position.
+    /// No two vertices have one position, and each is in use.
     pub is_welded: bool,
 }
 
@@ -85,7 +85,9 @@ impl MeshBuilder {
             self.drop_non_finite();
         }
         let after = counts(&self);
-        self.drop_unused_vertices();
+        if !self.is_welded || after != before {
+            self.drop_unused_vertices();
+        }
         self.wind_as_normals_say();
         (Mesh::from_checked(self), std::array::from_fn(|kind| before[kind] - after[kind]))
     }

@@ -6,6 +6,16 @@ use super::Texture;
 use crate::picture::Colour;
 
 /// How a surface looks. The default takes its colour from the render settings.
+///
+/// ```
+/// use monge::glam::DVec3;
+/// use monge::{Colour, Material, Mesh, Scene};
+///
+/// let pane = Mesh::new(vec![DVec3::ZERO, DVec3::X, DVec3::Y], vec![[0, 1, 2]])?;
+/// let scene = Scene::from(pane.with_material(Material::new(Colour([120, 180, 255, 100]))));
+/// assert_eq!(scene.bounds().max, DVec3::new(1.0, 1.0, 0.0));
+/// # Ok::<(), monge::MeshError>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct Material {
     /// Linear, with straight alpha. It multiplies the vertex colours and the texture.

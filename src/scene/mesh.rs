@@ -1,9 +1,11 @@
-use std::ops::Range;
+use std::cell::Cell;
+use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
+use super::bvh::Bvh;
 use super::edges::{Edge, find_edges};
 use super::normals::{Shading, shade};
 use super::{Material, MeshBuilder, weld};
@@ -11,7 +13,7 @@ use crate::camera::{Bounds, Subject};
 use crate::picture::Colour;
 
 /// Vertices to a box, in the search for outermost points.
-const BLOCK: usize = 128;
+const BLOCK: usize = 64;
 
 /// Triangles, lines and points over one list of vertices.
 ///
@@ -34,8 +36,10 @@ pub struct Mesh {
     /// They follow one another through the triangles, lines and points.
     pub(crate) parts: Vec<Part>,
     pub(crate) bounds: Bounds,
-    /// The box around each block of vertices, and its first vertex.
-    blocks: Vec<(Bounds, DVec3)>,
+    /// Over blocks of vertices.
+    blocks: Bvh,
+    /// A few vertices from all over the list.
+    sample: Vec<DVec3>,
     welded: OnceLock<Vec<u32>>,
     shading: OnceLock<Shading>,
     edges: OnceLock<Vec<Edge>>,
@@ -83,11 +87,12 @@ impl Mesh {
     }
 
     pub(super) fn from_checked(data: MeshBuilder) -> Self {
-        let block = |vertices: &[DVec3]| (Bounds::around(vertices.iter().copied()), vertices[0]);
-        let blocks: Vec<_> = data.positions.par_chunks(BLOCK).map(block).collect();
+        let blocks: Vec<_> =
+            data.positions.par_chunks(BLOCK).map(|block| Bounds::around(block.iter().copied())).collect();
         Self {
-            bounds: blocks.iter().fold(Bounds::EMPTY, |all, block| all.union(block.0)),
-            blocks,
+            bounds: blocks.iter().copied().fold(Bounds::EMPTY, Bounds::union),
+            blocks: Bvh::new(&blocks),
+            sample: data.positions.iter().step_by(BLOCK.max(data.positions.len() / 1024)).copied().collect(),
             welded: if data.is_welded { OnceLock::from(Vec::new()) } else { OnceLock::new() },
             shading: OnceLock::new(),
             edges: OnceLock::new(),
@@ -149,27 +154,24 @@ impl Mesh {
     }
 
     /// The vertex farthest along `direction`, if its dot product with it is above `reach`.
-    pub(super) fn farthest_beyond(&self, direction: DVec3, mut reach: f64) -> Option<DVec3> {
-        let bound = |bounds: &Bounds| {
-            bounds.farthest(direction).map_or(f64::NEG_INFINITY, |corner| corner.dot(direction))
+    pub(super) fn farthest_beyond(&self, direction: DVec3, reach: f64) -> Option<DVec3> {
+        let (mut best, reach) = (None, Cell::new(reach));
+        let may_be_beyond = |bounds: &Bounds| {
+            bounds.farthest(direction).is_some_and(|corner| corner.dot(direction) > reach.get())
         };
-        if bound(&self.bounds) <= reach {
-            return None;
-        }
-        let mut best = None;
-        let mut search = |vertices: &[DVec3], reach: &mut f64| {
-            for &vertex in vertices {
-                if vertex.dot(direction) > *reach {
-                    (best, *reach) = (Some(vertex), vertex.dot(direction));
-                }
+        let mut search = |vertices: &[DVec3]| {
+            for &vertex in vertices.iter().filter(|vertex| vertex.dot(direction) > reach.get()) {
+                best = Some(vertex);
+                reach.set(vertex.dot(direction));
             }
+            ControlFlow::Continue(())
         };
-        // One vertex from each block gives a first guess that rules most blocks out.
-        self.blocks.iter().for_each(|&(_, first)| search(&[first], &mut reach));
-        for ((bounds, _), vertices) in self.blocks.iter().zip(self.positions.chunks(BLOCK)) {
-            if bound(bounds) > reach {
-                search(vertices, &mut reach);
-            }
+        if may_be_beyond(&self.bounds) {
+            // A good first guess rules most blocks out.
+            let _ = search(&self.sample);
+            self.blocks.search(may_be_beyond, |block| {
+                search(&self.positions[block * BLOCK..self.positions.len().min((block + 1) * BLOCK)])
+            });
         }
         best
     }

@@ -6,12 +6,12 @@ use anyhow::{Context, Result, anyhow};
 use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
-use super::blit::Blit;
 use super::guides;
 use super::panes::{Content, Pane};
 use super::state::State;
 use crate::camera::Size;
 use crate::render::frame::{Frame, Output};
+use crate::render::gpu::blit::{Blit, plain_pass};
 use crate::render::gpu::{Gpu, adapter, upload};
 use crate::render::{Backend, Renderer, Settings};
 
@@ -23,6 +23,7 @@ pub struct Display {
     is_configured: bool,
     pub renderer: Renderer,
     egui: egui_wgpu::Renderer,
+    /// egui could draw the pictures, but on a software driver its general shader takes longer than the model does.
     blit: Blit,
     pictures: Vec<PanePicture>,
 }
@@ -165,19 +166,11 @@ impl Display {
         };
         let mut encoder = device.create_command_encoder(&Default::default());
         let uploads = self.egui.update_buffers(&device, &queue, &mut encoder, jobs, &screen);
-        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: &target.texture.create_view(&Default::default()),
-                depth_slice: None,
-                resolve_target: None,
-                ops: wgpu::Operations { load: wgpu::LoadOp::Clear(background), store: wgpu::StoreOp::Store },
-            })],
-            ..Default::default()
-        });
+        let mut pass = plain_pass(&mut encoder, &target.texture.create_view(&Default::default()), background);
         panes
             .iter()
             .zip(&self.pictures)
-            .for_each(|(pane, picture)| self.blit.draw(&mut pass, &picture.binding, pane));
+            .for_each(|(pane, picture)| self.blit.draw(&mut pass, &picture.binding, pane.origin, pane.size));
         self.egui.render(&mut pass.forget_lifetime(), jobs, &screen);
         queue.submit(uploads.into_iter().chain([encoder.finish()]));
         self.window.pre_present_notify();

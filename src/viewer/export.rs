@@ -7,6 +7,7 @@ use glam::DVec3;
 
 use super::state::State;
 use crate::cli::inputs::{file_name, path_word, shell_word, stem};
+use crate::cli::options::PictureOptions;
 use crate::cli::options::values::{DEPTH_MODES, HIDDEN, SAMPLES, STYLES};
 use crate::cli::plan::Source;
 use crate::cli::{camera_file, terminal};
@@ -86,14 +87,7 @@ fn picture_words(settings: &Settings) -> Vec<String> {
             ("style", Some(STYLES.name_of(settings.style).to_owned())),
             ("samples", Some(SAMPLES.name_of(settings.samples).to_owned())),
             ("depth-mode", Some(DEPTH_MODES.name_of(settings.depth_mode).to_owned())),
-            (
-                "hidden",
-                settings
-                    .style
-                    .has_outlines()
-                    .then(|| HIDDEN.name_of(settings.hidden).to_owned())
-                    .filter(|_| settings.hidden != Default::default()),
-            ),
+            ("hidden", Some(HIDDEN.name_of(settings.hidden).to_owned())),
             ("background", colour(Some(settings.background))),
             ("colour", colour(settings.colour)),
             ("line-colour", colour(settings.line_colour)),
@@ -102,8 +96,12 @@ fn picture_words(settings: &Settings) -> Vec<String> {
             ("crease-angle", Some(settings.crease_angle.to_string())),
         ]
     };
-    let changed =
-        words(settings).into_iter().zip(words(&Settings::default())).filter(|(own, default)| own != default);
+    // The default style depends on `--hidden`.
+    let default = Settings {
+        style: PictureOptions { hidden: Some(settings.hidden), ..Default::default() }.settings().style,
+        ..Settings::default()
+    };
+    let changed = words(settings).into_iter().zip(words(&default)).filter(|(own, default)| own != default);
     let changed = changed.filter_map(|((option, value), _)| Some(format!("--{option} {}", value?)));
     [format!("--size {}", settings.size)].into_iter().chain(changed).collect()
 }

@@ -1,7 +1,6 @@
 //! The window. `input` and `state` decide what is shown and need no window; `app` and `display` show it.
 
 mod app;
-mod blit;
 mod display;
 mod export;
 mod guides;

@@ -10,6 +10,7 @@ use super::state::{State, named_views};
 use crate::camera::{Camera, DepthMode, Family, ProjectionName, Viewport};
 use crate::cli::camera_file::rows;
 use crate::cli::options::values::STYLES;
+use crate::render::Hidden;
 
 /// In points.
 pub const WIDTH: f32 = 276.0;
@@ -173,6 +174,10 @@ fn switches(ui: &mut Ui, state: &mut State, actions: &mut Vec<Action>) {
                     _ = ui.selectable_value(&mut state.settings.style, style, name)
                 });
             });
+        let dashed = state.settings.hidden == Hidden::Dashed;
+        if ui.add(egui::Button::new("hidden edges").selected(dashed)).clicked() {
+            state.settings.hidden = if dashed { Hidden::Removed } else { Hidden::Dashed };
+        }
         for (switch, text, key) in [
             (Switch::Grid, "grid", "G"),
             (Switch::Axes, "axes", "X"),

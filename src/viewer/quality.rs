@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::panes::{Content, Pane};
 use crate::camera::Size;
 use crate::picture::Colour;
-use crate::render::{Samples, Settings, Style};
+use crate::render::{Hidden, Samples, Settings, Style};
 
 /// A frame should take less than this.
 const BUDGET: Duration = Duration::from_millis(30);
@@ -64,7 +64,7 @@ pub fn pane_settings(settings: &Settings, pane: &Pane, level: Level) -> Settings
     let mut settings = Settings { size: pane.size, background, ..*settings };
     // Only surfaces can be dimmed where the observed camera clips them.
     if pane.content == Content::Observer && settings.style != Style::Unlit {
-        settings.style = Style::Shaded;
+        (settings.style, settings.hidden) = (Style::Shaded, Hidden::Removed);
     }
     if level >= Level::OneSample {
         settings.samples = Samples::One;

@@ -80,6 +80,15 @@ fn hidden_lines_are_dashed_in_pictures_too() {
         rows.filter(|&y| picture.pixel(150, y) != picture.pixel(150, y + 1)).count()
     };
     assert!(changes(25..140) > 12 && changes(160..275) == 0);
+    folder
+        .monge(
+            "render cube.obj -p isometric --style unlit --hidden dashed --size 301x300 --samples 1 -o b.png",
+        )
+        .exits(0);
+    assert!(
+        (25..140).any(|y| folder.picture("b.png").pixel(150, y)[0] < 60)
+            && folder.picture("b.png").pixel(150, 200)[0] > 150
+    );
 }
 
 #[test]

@@ -159,10 +159,10 @@ pub struct PictureOptions {
     #[arg(long, value_name = "MODE", value_parser = values::DEPTH_MODES)]
     pub depth_mode: Option<DepthMode>,
 
-    /// [default: 1.5; in SVG and PDF, 0.5 mm]
+    /// How wide edges are [default: 1.5; in SVG and PDF, 0.5 mm]
     #[arg(long, value_name = "PIXELS", allow_hyphen_values = true, help_heading = "Lines")]
     pub line_width: Option<f64>,
-    /// [default: dark, or light on a dark background]
+    /// The colour of edges [default: dark, or light on a dark background]
     #[arg(long, alias = "line-color", value_name = "COLOUR", value_parser = values::colour, help_heading = "Lines")]
     pub line_colour: Option<Colour>,
     /// Faces that meet at more than this get a line [default: 30]
@@ -199,7 +199,7 @@ pub struct ScaleOptions {
 impl PictureOptions {
     pub fn settings(&self) -> Settings {
         let default = Settings::default();
-        // Hidden edges mean nothing in a style without edges, so asking for them asks for one that has some.
+        // Hidden edges look odd without the visible ones.
         let implied_style = if self.hidden == Some(Hidden::Dashed) { Style::Outlined } else { default.style };
         Settings {
             size: self.size.unwrap_or(default.size),

@@ -174,6 +174,9 @@ impl Cleaner {
         corners.clear();
         for word in text::words(rest) {
             corners.push(self.corner(word)?);
+            if kind == Kind::Faces {
+                limits::POLYGON_CORNERS.check(corners.len())?;
+            }
         }
         self.has_elements = true;
         let group = Group { kind, ..self.state };
@@ -230,9 +233,6 @@ impl Cleaner {
         }
         self.primitives += corners.len() - [2, 1, 0][group.kind as usize];
         limits::TRIANGLES.check(self.primitives)?;
-        if group.kind == Kind::Faces {
-            limits::POLYGON_CORNERS.check(corners.len())?;
-        }
         if !self.in_elements || self.block.len() >= BLOCK_BYTES {
             self.start_line("f");
             self.in_elements = true;

@@ -143,7 +143,7 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
             self.shade_owners(layers.opaque.of(tile));
         }
         layers.points.of(tile).iter().for_each(|&item| self.ribbon(geometry.point(item), true));
-        layers.translucent.of(tile).iter().for_each(|&item| self.translucent(item));
+        self.blend(layers.translucent.of(tile));
         layers.wires.of(tile).iter().for_each(|&item| self.ribbon(geometry.wire(item), false));
         layers
             .over
@@ -235,23 +235,35 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
         }
     }
 
-    fn translucent(&mut self, item: Item) {
-        let surface = self.shader.surface(&self.geometry.attributes(item));
-        self.geometry.triangles(item, self.geometry.projected(item), |triangle| {
-            rasterise::<SAMPLES>(triangle, self.rect, |cell, covered, new| {
-                let mut shared = None;
-                for lane in lanes(covered & (new + SAME_DEPTH).simd_lt(self.depths[Self::slot(cell)])) {
-                    let shade = || {
-                        srgb::premultiply(
-                            self.shader.colour(&surface, Self::pixel(cell, lane)).min(Vec4::ONE),
-                        )
-                    };
-                    let colour = if SAMPLES == 1 { shade() } else { *shared.get_or_insert_with(shade) };
-                    let stored = &mut self.colours[Self::slot(cell)][lane];
-                    *stored = self.tables.encode(colour + self.tables.decode(*stored) * (1.0 - colour.w));
-                }
+    /// Blends in floats, so that rounding does not add up from layer to layer.
+    fn blend(&mut self, items: &[Item]) {
+        if items.is_empty() {
+            return;
+        }
+        let mut light: Vec<_> =
+            self.colours.iter().map(|cell| cell.map(|sample| self.tables.decode(sample))).collect();
+        for &item in items {
+            let surface = self.shader.surface(&self.geometry.attributes(item));
+            let shade = |pixel| srgb::premultiply(self.shader.colour(&surface, pixel).min(Vec4::ONE));
+            self.geometry.triangles(item, self.geometry.projected(item), |triangle| {
+                rasterise::<SAMPLES>(triangle, self.rect, |cell, covered, new| {
+                    let mut shared = None;
+                    for lane in lanes(covered & (new + SAME_DEPTH).simd_lt(self.depths[Self::slot(cell)])) {
+                        let colour = if SAMPLES == 1 {
+                            shade(Self::pixel(cell, lane))
+                        } else {
+                            *shared.get_or_insert_with(|| shade(cell))
+                        };
+                        let behind = &mut light[Self::slot(cell)][lane];
+                        *behind = colour + *behind * (1.0 - colour.w);
+                    }
+                });
             });
-        });
+        }
+        self.colours
+            .iter_mut()
+            .zip(light)
+            .for_each(|(cell, light)| *cell = light.map(|sample| self.tables.encode(sample)));
     }
 
     fn ribbon(&mut self, ribbon: Option<Ribbon>, has_depth: bool) {

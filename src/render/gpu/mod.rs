@@ -1,6 +1,7 @@
 //! The wgpu renderer, which serves both the window and offscreen pictures.
 
 pub mod adapter;
+pub mod blit;
 mod commands;
 mod cull;
 mod pipelines;
@@ -152,6 +153,7 @@ impl Gpu {
             output: frame.output,
             samples: frame.samples(),
             depth_mode: frame.settings.depth_mode,
+            blends: !frame.translucent.is_empty(),
         };
         let commands = Commands::new(self, frame, &Spaces::new(frame, region, self.conversion), kind);
 
@@ -163,6 +165,7 @@ impl Gpu {
             };
         let mut encoder = self.uploader.device.create_command_encoder(&Default::default());
         commands.record(&mut encoder, &targets, frame.settings.background);
+        targets.finish(&mut encoder);
         let result = targets.result.clone();
         self.targets.drain(..self.targets.len().saturating_sub(2));
         self.targets.push(targets);

@@ -17,19 +17,27 @@ pub const STROKE_SOURCE: &str =
 
 pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 
-pub fn target_format(output: Output) -> TextureFormat {
-    match output {
-        Output::Colour => TextureFormat::Rgba8UnormSrgb,
-        Output::Distance => TextureFormat::R32Uint,
-    }
-}
-
 /// What all pipelines of one pass have in common.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct PassKind {
     pub output: Output,
     pub samples: u32,
     pub depth_mode: DepthMode,
+    pub blends: bool,
+}
+
+impl PassKind {
+    pub fn result_format(self) -> TextureFormat {
+        match self.output {
+            Output::Colour => TextureFormat::Rgba8UnormSrgb,
+            Output::Distance => TextureFormat::R32Uint,
+        }
+    }
+
+    /// In 8 bits, each translucent layer would add its own rounding.
+    pub fn drawing_format(self) -> TextureFormat {
+        if self.blends { TextureFormat::Rgba16Float } else { self.result_format() }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -152,7 +160,7 @@ impl Pipelines {
                 )),
                 compilation_options: options,
                 targets: &[Some(wgpu::ColorTargetState {
-                    format: target_format(pass.output),
+                    format: pass.drawing_format(),
                     blend: blended.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
                     write_mask: wgpu::ColorWrites::ALL,
                 })],

@@ -2,7 +2,8 @@
 
 use wgpu::{Device, LoadOp, StoreOp, Texture, TextureUsages, TextureView};
 
-use super::pipelines::{DEPTH_FORMAT, PassKind, target_format};
+use super::blit::{Blit, plain_pass};
+use super::pipelines::{DEPTH_FORMAT, PassKind};
 use super::upload::texture_descriptor;
 use crate::camera::{DepthMode, Size};
 use crate::picture::{Colour, srgb};
@@ -14,6 +15,9 @@ pub struct Targets {
     /// The finished picture, with one sample a pixel.
     pub result: Texture,
     result_view: TextureView,
+    /// What is drawn or resolved into: the result itself, or a more precise texture and the way from there.
+    canvas: TextureView,
+    encoding: Option<(Blit, wgpu::BindGroup)>,
     multisampled: Option<TextureView>,
     depth: TextureView,
 }
@@ -28,14 +32,40 @@ impl Targets {
         let scratch = |format| {
             attachment(format, kind.samples, TextureUsages::empty()).create_view(&Default::default())
         };
-        let result = attachment(target_format(kind.output), 1, TextureUsages::COPY_SRC);
+        let result = attachment(kind.result_format(), 1, TextureUsages::COPY_SRC);
+        let canvas = if kind.blends {
+            &attachment(kind.drawing_format(), 1, TextureUsages::TEXTURE_BINDING)
+        } else {
+            &result
+        };
+        let canvas = canvas.create_view(&Default::default());
+        let encoding = kind.blends.then(|| {
+            let blit = Blit::new(device, kind.result_format());
+            let binding = blit.bind(device, &canvas);
+            (blit, binding)
+        });
+        let multisampled = (kind.samples > 1).then(|| scratch(kind.drawing_format()));
         Self {
             kind,
             size,
             result_view: result.create_view(&Default::default()),
             result,
-            multisampled: (kind.samples > 1).then(|| scratch(target_format(kind.output))),
+            canvas,
+            encoding,
+            multisampled,
             depth: scratch(DEPTH_FORMAT),
+        }
+    }
+
+    /// Brings what the passes have drawn into `result`.
+    pub fn finish(&self, encoder: &mut wgpu::CommandEncoder) {
+        if let Some((blit, canvas)) = &self.encoding {
+            blit.draw(
+                &mut plain_pass(encoder, &self.result_view, wgpu::Color::TRANSPARENT),
+                canvas,
+                glam::UVec2::ZERO,
+                self.size,
+            );
         }
     }
 
@@ -56,9 +86,9 @@ impl Targets {
         let far = if self.kind.depth_mode == DepthMode::Standard { 1.0 } else { 0.0 };
         encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: self.multisampled.as_ref().unwrap_or(&self.result_view),
+                view: self.multisampled.as_ref().unwrap_or(&self.canvas),
                 depth_slice: None,
-                resolve_target: (is_last && self.multisampled.is_some()).then_some(&self.result_view),
+                resolve_target: (is_last && self.multisampled.is_some()).then_some(&self.canvas),
                 ops: wgpu::Operations { load: background.map_or(LoadOp::Load, clear), store: StoreOp::Store },
             })],
             depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {

@@ -60,10 +60,10 @@ fn what_is_past_the_adapters_limits_is_split_and_tiled() {
     let mut scene = house();
     let pane = Mesh::new(
         vec![dvec3(-4.0, 0.0, 5.0), dvec3(4.0, 0.0, 5.0), dvec3(0.0, 4.0, 5.0)],
-        vec![[0, 1, 2]; 3],
+        vec![[0, 1, 2]; 12],
     )
     .unwrap();
-    scene.add(pane.with_material(Material::new(Colour([0, 90, 255, 60]))), [DMat4::IDENTITY]);
+    scene.add(pane.with_material(Material::new(Colour([0, 90, 255, 12]))), [DMat4::IDENTITY]);
     for mut renderer in renderers() {
         let uploader = &mut renderer.gpu.as_mut().unwrap().uploader;
         (uploader.max_buffer_bytes, uploader.max_texture_side) = (200, 512);

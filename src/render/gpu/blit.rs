@@ -1,13 +1,14 @@
-//! Puts the panes' pictures in the window. egui could, but on a software driver its general shader and blending take
-//! longer than drawing the model does.
+//! Copies a texture into part of a render target, which may have another format or size.
 
-use super::panes::Pane;
+use glam::UVec2;
+
+use crate::camera::Size;
 
 pub struct Blit(wgpu::RenderPipeline);
 
 impl Blit {
     pub fn new(device: &wgpu::Device, format: wgpu::TextureFormat) -> Self {
-        let module = &device.create_shader_module(wgpu::include_wgsl!("../../shaders/blit.wgsl"));
+        let module = &device.create_shader_module(wgpu::include_wgsl!("../../../shaders/blit.wgsl"));
         Self(device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some("blit"),
             layout: None,
@@ -44,17 +45,24 @@ impl Blit {
         })
     }
 
-    pub fn draw(&self, pass: &mut wgpu::RenderPass, picture: &wgpu::BindGroup, pane: &Pane) {
+    pub fn draw(&self, pass: &mut wgpu::RenderPass, picture: &wgpu::BindGroup, origin: UVec2, size: Size) {
         pass.set_pipeline(&self.0);
         pass.set_bind_group(0, picture, &[]);
-        pass.set_viewport(
-            pane.origin.x as f32,
-            pane.origin.y as f32,
-            pane.size.width as f32,
-            pane.size.height as f32,
-            0.0,
-            1.0,
-        );
+        pass.set_viewport(origin.x as f32, origin.y as f32, size.width as f32, size.height as f32, 0.0, 1.0);
         pass.draw(0..4, 0..1);
     }
+}
+
+/// A pass that clears one target and has no depth.
+pub fn plain_pass<'a>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    view: &wgpu::TextureView,
+    clear: wgpu::Color,
+) -> wgpu::RenderPass<'a> {
+    let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(clear), store: wgpu::StoreOp::Store };
+    let target = wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops };
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        color_attachments: &[Some(target)],
+        ..Default::default()
+    })
 }
