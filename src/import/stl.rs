@@ -16,7 +16,7 @@ use crate::scene::weld::{self, Position, Table};
 const HEADER_BYTES: usize = 84;
 const FACET_BYTES: usize = 50;
 /// Facets to a batch. A batch and its table stay in a core's own cache.
-const BATCH: usize = 1 << 12;
+const BATCH: usize = 1 << 14;
 
 pub fn promised_count(head: &[u8]) -> Option<u32> {
     head.get(80..)?.first_chunk().map(|&count| u32::from_le_bytes(count))

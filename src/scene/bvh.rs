@@ -8,7 +8,6 @@ const LEAF: usize = 4;
 
 /// A balanced tree, stored without pointers: a node's items are split in the middle, and node n has the children
 /// 2n + 1 and 2n + 2.
-#[derive(Debug)]
 pub struct Bvh {
     nodes: Vec<Bounds>,
     items: Vec<u32>,

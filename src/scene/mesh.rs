@@ -1,19 +1,14 @@
-use std::cell::Cell;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
-use rayon::prelude::*;
 
-use super::bvh::Bvh;
 use super::edges::{Edge, find_edges};
 use super::normals::{Shading, shade};
+use super::outermost::{Outermost, reach_of};
 use super::{Material, MeshBuilder, weld};
-use crate::camera::{Bounds, Subject};
+use crate::camera::Bounds;
 use crate::picture::Colour;
-
-/// Vertices to a box, in the search for outermost points.
-const BLOCK: usize = 64;
 
 /// Triangles, lines and points over one list of vertices.
 ///
@@ -36,10 +31,7 @@ pub struct Mesh {
     /// They follow one another through the triangles, lines and points.
     pub(crate) parts: Vec<Part>,
     pub(crate) bounds: Bounds,
-    /// Over blocks of vertices.
-    blocks: Bvh,
-    /// A few vertices from all over the list.
-    sample: Vec<DVec3>,
+    outermost: Outermost,
     welded: OnceLock<Vec<u32>>,
     shading: OnceLock<Shading>,
     edges: OnceLock<Vec<Edge>>,
@@ -87,12 +79,10 @@ impl Mesh {
     }
 
     pub(super) fn from_checked(data: MeshBuilder) -> Self {
-        let blocks: Vec<_> =
-            data.positions.par_chunks(BLOCK).map(|block| Bounds::around(block.iter().copied())).collect();
+        let (outermost, bounds) = Outermost::new(&data.positions);
         Self {
-            bounds: blocks.iter().copied().fold(Bounds::EMPTY, Bounds::union),
-            blocks: Bvh::new(&blocks),
-            sample: data.positions.iter().step_by(BLOCK.max(data.positions.len() / 1024)).copied().collect(),
+            bounds,
+            outermost,
             welded: if data.is_welded { OnceLock::from(Vec::new()) } else { OnceLock::new() },
             shading: OnceLock::new(),
             edges: OnceLock::new(),
@@ -155,25 +145,8 @@ impl Mesh {
 
     /// The vertex farthest along `direction`, if its dot product with it is above `reach`.
     pub(super) fn farthest_beyond(&self, direction: DVec3, reach: f64) -> Option<DVec3> {
-        let (mut best, reach) = (None, Cell::new(reach));
-        let may_be_beyond = |bounds: &Bounds| {
-            bounds.farthest(direction).is_some_and(|corner| corner.dot(direction) > reach.get())
-        };
-        let mut search = |vertices: &[DVec3]| {
-            for &vertex in vertices.iter().filter(|vertex| vertex.dot(direction) > reach.get()) {
-                best = Some(vertex);
-                reach.set(vertex.dot(direction));
-            }
-            ControlFlow::Continue(())
-        };
-        if may_be_beyond(&self.bounds) {
-            // A good first guess rules most blocks out.
-            let _ = search(&self.sample);
-            self.blocks.search(may_be_beyond, |block| {
-                search(&self.positions[block * BLOCK..self.positions.len().min((block + 1) * BLOCK)])
-            });
-        }
-        best
+        (reach_of(&self.bounds, direction) > reach)
+            .then(|| self.outermost.beyond(&self.positions, direction, reach))?
     }
 }
 

@@ -6,6 +6,7 @@ mod edges;
 mod material;
 mod mesh;
 mod normals;
+mod outermost;
 mod pick;
 mod texture;
 pub(crate) mod weld;

@@ -18,6 +18,7 @@ pub enum Level {
     Full,
     OneSample,
     HalfSize,
+    ThirdSize,
 }
 
 #[derive(Default)]
@@ -44,14 +45,21 @@ impl Quality {
 
     /// One slow frame may only have been compiling a shader, so it takes two to step down.
     pub fn record(&mut self, level: Level, took: Duration) {
+        // What a frame takes at rest says how the next move may start.
         if level == Level::Full && took < BUDGET / 2 {
             self.while_moving = Level::Full;
+        } else if level == Level::Full && took < 4 * BUDGET {
+            self.while_moving = self.while_moving.min(Level::HalfSize);
         }
         if level == self.while_moving {
             self.slow_frames = if took > BUDGET { self.slow_frames + 1 } else { 0 };
             if self.slow_frames >= 2 {
-                (self.while_moving, self.slow_frames) =
-                    (if level == Level::Full { Level::OneSample } else { Level::HalfSize }, 0);
+                let lower = match level {
+                    Level::Full if took < 4 * BUDGET => Level::OneSample,
+                    Level::Full | Level::OneSample => Level::HalfSize,
+                    Level::HalfSize | Level::ThirdSize => Level::ThirdSize,
+                };
+                (self.while_moving, self.slow_frames) = (lower, 0);
             }
         }
     }
@@ -69,10 +77,11 @@ pub fn pane_settings(settings: &Settings, pane: &Pane, level: Level) -> Settings
     if level >= Level::OneSample {
         settings.samples = Samples::One;
     }
-    if level == Level::HalfSize {
-        settings.size = Size::new(pane.size.width.div_ceil(2), pane.size.height.div_ceil(2));
-        settings.line_width = Some(settings.line_width_px() / 2.0);
-        settings.point_size = settings.point_size.max(1.0) / 2.0;
+    if level >= Level::HalfSize {
+        let shrink = if level == Level::HalfSize { 2 } else { 3 };
+        settings.size = Size::new(pane.size.width.div_ceil(shrink), pane.size.height.div_ceil(shrink));
+        settings.line_width = Some(settings.line_width_px() / f64::from(shrink));
+        settings.point_size = settings.point_size.max(1.0) / f64::from(shrink);
     }
     settings
 }

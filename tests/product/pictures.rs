@@ -145,6 +145,27 @@ fn a_long_box_fits_a_tall_picture() {
 }
 
 #[test]
+fn a_scenes_outermost_points_are_found_in_any_order_of_vertices() {
+    use monge::camera::Subject;
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut vector = || dvec3(random.f64(), random.f64(), random.f64()) - 0.5;
+    let mut points: Vec<_> = (0..9000).map(|_| vector().normalize()).collect();
+    for _ in 0..2 {
+        let scene = Scene::from(
+            Mesh::new(
+                points.clone(),
+                (0..3000).map(|face| [0, 1, 2].map(|corner| 3 * face + corner)).collect(),
+            )
+            .unwrap(),
+        );
+        (0..50)
+            .map(|_| vector())
+            .for_each(|direction| assert_eq!(scene.farthest(direction), points.farthest(direction)));
+        points.sort_by_key(|point| (*point * 5.0).floor().as_ivec3().to_array());
+    }
+}
+
+#[test]
 fn a_centred_pinhole_gives_a_symmetric_mask() {
     let mut view = looking_down_z(Pinhole, 5.0);
     view.intrinsics = Some(Intrinsics { fx: 500.0, fy: 500.0, cx: 319.5, cy: 239.5 });
@@ -247,9 +268,9 @@ fn a_mesh_finer_than_the_pixels_has_no_holes() {
         torus(500, 270).with_material(Material::new(RED)),
         [1.0, -1.0].map(|x| DMat4::from_translation(dvec3(x, 0.4, 0.0))),
     );
-    for samples in [Samples::One, Samples::Four] {
-        let mut settings = plain(160, 120, Style::Unlit);
-        settings.samples = samples;
+    for (samples, depth_mode) in [(Samples::One, DepthMode::Standard), (Samples::Four, DepthMode::Reversed)] {
+        let mut settings = plain(320, 240, Style::Shaded);
+        (settings.samples, settings.depth_mode) = (samples, depth_mode);
         let pictures: Vec<_> = renderers()
             .iter_mut()
             .map(|renderer| draw(renderer, &scene, View::default(), &settings))

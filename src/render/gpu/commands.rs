@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use wgpu::{BindGroup, Buffer, BufferUsages, RenderPipeline};
 
+use super::Gpu;
 use super::pipelines::{PassKind, Program, SurfaceOptions};
 use super::targets::Targets;
 use super::uniforms::{Draw, Instance, Spaces};
 use super::upload::{Marks, Piece, Segment, drawn_triangle};
-use super::{Gpu, cull};
 use crate::picture::Colour;
 use crate::render::Style;
 use crate::render::frame::{Frame, Item, Stroke};
@@ -141,9 +141,8 @@ impl Builder<'_> {
         for (first, batch) in frame.scene.batches().filter(|(_, batch)| !batch[0].mesh.triangles.is_empty()) {
             let (mesh, instances) = (&batch[0].mesh, first as u32..(first + batch.len()) as u32);
             let (pieces, shading) = (self.pieces(mesh), frame.needs_normals().then(|| mesh.shading()));
-            let culls =
-                self.gpu.is_software() && batch.len() == 1 && mesh.triangles.len() >= cull::LEAST_TRIANGLES;
-            let pixels = culls.then(|| cull::project(mesh, self.spaces.pixel_from_object(&batch[0])));
+            let culler =
+                (self.gpu.is_software() && batch.len() == 1).then(|| self.spaces.culler(&batch[0])).flatten();
             for (piece, part) in
                 pieces.iter().flat_map(|piece| mesh.parts.iter().map(move |part| (piece, part)))
             {
@@ -158,11 +157,11 @@ impl Builder<'_> {
                         drawn_triangle(mesh, shading, face)
                     })
                 };
-                let (indices, faces) = match (&piece.indices, &pixels) {
+                let (indices, faces) = match (&piece.indices, &culler) {
                     (None, _) => (None, faces.start - piece.faces.start..faces.end - piece.faces.start),
                     (Some(all), None) => (Some(all.get_or_init(upload_all).clone()), faces),
-                    (Some(_), Some(pixels)) => {
-                        let kept = cull::keep(mesh, shading, faces, pixels, frame.samples());
+                    (Some(_), Some(culler)) => {
+                        let kept = culler.keep(shading, faces, part.material.alpha.cutoff().is_none());
                         let count = kept.iter().map(Vec::len).sum();
                         (Some(uploader.buffer_in_pieces(BufferUsages::INDEX, count, kept)), 0..count)
                     }

@@ -1,75 +1,136 @@
-//! Leaves out triangles that cover no sample. A software driver sets each triangle up on one thread, at ten times
-//! the cost of this test, and most triangles of a dense mesh fall between the samples.
+//! Leaves out small triangles that cannot show. A software driver sets each triangle up on one thread, at many times
+//! the cost of this test, and most triangles of a dense mesh fall between the samples or behind other small ones.
 
 use std::ops::Range;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
-use glam::{DMat4, DVec3, Vec2, Vec4Swizzles};
+use glam::{DMat4, DVec3, IVec2, Vec2, Vec3, Vec3Swizzles, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::upload::drawn_triangle;
+use crate::camera::Size;
 use crate::scene::{Mesh, Shading};
 
-/// Below this many triangles the test wins nothing.
-pub const LEAST_TRIANGLES: usize = 200_000;
-/// A triangle that comes this close to a sample stays. The driver's own rounding is an eighth of it.
+/// Within this of an edge a sample may go either way. The driver's own rounding is an eighth of it.
 const MARGIN_PX: f32 = 1.0 / 64.0;
+/// A triangle with more samples than this in its box is kept untested.
+const MOST_TESTED: i32 = 6;
+/// Triangles to a task.
+const RUN: usize = 1 << 14;
 
-/// Each vertex's pixel position; NaN where it is behind the eye or too far out for f32.
-pub fn project(mesh: &Mesh, pixel_from_object: DMat4) -> Vec<Vec2> {
-    let project = |position: &DVec3| {
-        let pixel = pixel_from_object * position.extend(1.0);
-        if pixel.x.abs() + pixel.y.abs() < 16_384.0 * pixel.w {
-            (pixel.xy() * pixel.w.recip()).as_vec2()
-        } else {
-            Vec2::NAN
-        }
-    };
-    mesh.positions.par_iter().map(project).collect()
+pub struct Culler<'a> {
+    mesh: &'a Mesh,
+    size: IVec2,
+    sample_positions: &'static [[f32; 2]],
+    /// Each vertex's pixel position and nearness, which runs from 1 down to 0; NaN outside the view volume.
+    vertices: Vec<Vec3>,
+    /// For each sample, the bits of a nearness that some surface is sure to reach there. Slot 0 stays 0.
+    reached: Vec<AtomicU32>,
 }
 
-/// Those of `faces` that may cover a sample, in order and in runs.
-pub fn keep(
-    mesh: &Mesh,
-    shading: Option<&Shading>,
-    faces: Range<usize>,
-    pixels: &[Vec2],
-    samples: u32,
-) -> Vec<Vec<[u32; 3]>> {
-    const RUN: usize = 1 << 14;
-    let positions = if samples == 1 {
-        &[[0.5, 0.5]][..]
-    } else {
-        &[[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]]
-    };
-    let keep_of_run = |(run, triangles): (usize, &[[u32; 3]])| {
-        let mut kept = Vec::new();
-        for (face, &[a, b, c]) in (faces.start + run * RUN..).zip(triangles) {
-            let corners = [pixels[a as usize], pixels[b as usize], pixels[c as usize]];
-            if positions.iter().any(|&position| may_cover(corners, position.into())) {
-                kept.push(drawn_triangle(mesh, shading, face));
+/// A sample that a triangle may cover, and the most that its nearness can be there.
+struct Claim {
+    face: u32,
+    slot: u32,
+    nearness: f32,
+}
+
+impl<'a> Culler<'a> {
+    /// `None` where triangles are too large, or too few, for the test to win anything.
+    pub fn new(mesh: &'a Mesh, pixel_from_object: DMat4, size: Size, samples: u32) -> Option<Self> {
+        let slots = size.area() * samples as usize;
+        if mesh.triangles.len() < (slots / 4).max(20_000) {
+            return None;
+        }
+        let project = |position: &DVec3| {
+            let homogeneous = pixel_from_object * position.extend(1.0);
+            let pixel = homogeneous.xyz() * homogeneous.w.recip();
+            let is_inside = homogeneous.w > 0.0
+                && pixel.min_element() > 0.0
+                && pixel.cmplt(size.as_dvec2().extend(1.0)).all();
+            if is_inside { pixel.as_vec3() } else { Vec3::NAN }
+        };
+        Some(Self {
+            mesh,
+            size: size.as_dvec2().as_ivec2(),
+            sample_positions: if samples == 1 {
+                &[[0.5, 0.5]]
+            } else {
+                &[[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]]
+            },
+            vertices: mesh.positions.par_iter().map(project).collect(),
+            reached: (0..=slots).map(|_| AtomicU32::new(0)).collect(),
+        })
+    }
+
+    /// Those of `faces` that may show, in order and in runs. Faces with holes in them hide nothing.
+    pub fn keep(
+        &self,
+        shading: Option<&Shading>,
+        faces: Range<usize>,
+        are_solid: bool,
+    ) -> Vec<Vec<[u32; 3]>> {
+        let claims_of_run = |start: usize| {
+            let mut claims = Vec::new();
+            (start..faces.end.min(start + RUN)).for_each(|face| self.claim(face, are_solid, &mut claims));
+            claims
+        };
+        let claims: Vec<_> = faces.clone().into_par_iter().step_by(RUN).map(claims_of_run).collect();
+        let kept_of_run = |mut claims: Vec<Claim>| {
+            // The driver's depths are f32 as well, and may be a little off.
+            claims.retain(|claim| {
+                claim.nearness + 1e-5 >= f32::from_bits(self.reached[claim.slot as usize].load(Relaxed))
+            });
+            claims.dedup_by_key(|claim| claim.face);
+            claims.iter().map(|claim| drawn_triangle(self.mesh, shading, claim.face as usize)).collect()
+        };
+        claims.into_par_iter().map(kept_of_run).collect()
+    }
+
+    #[inline(always)]
+    fn claim(&self, face: usize, is_solid: bool, claims: &mut Vec<Claim>) {
+        let [a, b, c] = self.mesh.triangles[face];
+        let (a, b, c) = (self.vertices[a as usize], self.vertices[b as usize], self.vertices[c as usize]);
+        let (low, high, face) = (a.min(b).min(c), a.max(b).max(c), face as u32);
+        for (plane, &position) in (0..).zip(self.sample_positions) {
+            // Adding 1 makes truncation round down.
+            let first = (low.xy() - Vec2::from(position) + (1.0 - MARGIN_PX)).as_ivec2();
+            let end = (high.xy() - Vec2::from(position) + (1.0 + MARGIN_PX)).as_ivec2();
+            if (a.x + b.x + c.x).is_nan() || (end - first).element_product() > MOST_TESTED {
+                return claims.push(Claim { face, slot: 0, nearness: 1.0 });
+            }
+            for y in first.y..end.y {
+                for x in first.x..end.x {
+                    let (may, must) =
+                        coverage([a.xy(), b.xy(), c.xy()], IVec2::new(x, y).as_vec2() + Vec2::from(position));
+                    let slot = 1 + ((plane * self.size.y + y) * self.size.x + x) as u32;
+                    if may {
+                        claims.push(Claim { face, slot, nearness: high.z });
+                    }
+                    if must & is_solid {
+                        // A store that is lost to another thread only keeps a triangle that is hidden.
+                        let reached = &self.reached[slot as usize];
+                        reached.store(reached.load(Relaxed).max(low.z.to_bits()), Relaxed);
+                    }
+                }
             }
         }
-        kept
-    };
-    mesh.triangles[faces.clone()].par_chunks(RUN).enumerate().map(keep_of_run).collect()
+    }
 }
 
-/// Whether a triangle may cover the sample at `position` in any pixel.
+/// Whether a triangle of either winding may cover a sample, and whether it must.
 #[inline(always)]
-fn may_cover([a, b, c]: [Vec2; 3], position: Vec2) -> bool {
-    let (low, high) = (a.min(b).min(c) - position - MARGIN_PX, a.max(b).max(c) - position + MARGIN_PX);
-    // The offset makes truncation round down.
-    let (before, last) = ((low + 16_384.0).as_ivec2(), (high + 16_384.0).as_ivec2());
-    let count = last - before;
-    if (a.x + b.x + c.x).is_nan() || count.x * count.y > 1 {
-        return true;
-    }
-    let sample = (last - 16_384).as_vec2() + position;
-    let side = |from: Vec2, to: Vec2| {
-        ((from - sample).perp_dot(to - sample), MARGIN_PX * (to - from).abs().element_sum())
-    };
-    let ((ab, ab_margin), (bc, bc_margin), (ca, ca_margin)) = (side(a, b), side(b, c), side(c, a));
-    (count.x * count.y == 1)
-        & (((ab >= -ab_margin) & (bc >= -bc_margin) & (ca >= -ca_margin))
-            | ((ab <= ab_margin) & (bc <= bc_margin) & (ca <= ca_margin)))
+fn coverage([a, b, c]: [Vec2; 3], sample: Vec2) -> (bool, bool) {
+    let (a, b, c) = (a - sample, b - sample, c - sample);
+    let sides = glam::Vec3A::new(a.perp_dot(b), b.perp_dot(c), c.perp_dot(a));
+    let margins = glam::Vec3A::new(
+        (b - a).abs().element_sum(),
+        (c - b).abs().element_sum(),
+        (a - c).abs().element_sum(),
+    ) * MARGIN_PX;
+    (
+        sides.cmpge(-margins).all() | sides.cmple(margins).all(),
+        sides.cmpgt(margins).all() | sides.cmplt(-margins).all(),
+    )
 }

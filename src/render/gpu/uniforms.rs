@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DMat4, DVec3, DVec4, Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::Region;
+use super::cull::Culler;
 use crate::camera::{DepthMode, Viewport};
 use crate::render::frame::{DIMMED, Frame};
 use crate::scene::{self, Mesh, cofactors};
@@ -136,12 +137,19 @@ impl<'a> Spaces<'a> {
         }
     }
 
-    /// For culling on the CPU: to pixels of the region, before the division by w.
-    pub fn pixel_from_object(&self, instance: &scene::Instance) -> DMat4 {
-        Viewport::new(self.region.size).pixel_from_ndc()
-            * self.clip_from_view
-            * self.frame.camera.view_from_world()
-            * instance.world_from_object
+    pub fn culler<'m>(&self, instance: &'m scene::Instance) -> Option<Culler<'m>> {
+        // Takes wgpu's depth to 1 at the near plane and 0 at the far one.
+        let (at_minus_one, at_one) =
+            if self.frame.settings.depth_mode == DepthMode::Reversed { (-1.0, 1.0) } else { (2.0, 0.0) };
+        let pixel_from_clip =
+            Viewport::new(self.region.size).depth_range(at_minus_one, at_one).pixel_from_ndc();
+        let pixel_from_world = pixel_from_clip * self.clip_from_view * self.frame.camera.view_from_world();
+        Culler::new(
+            &instance.mesh,
+            pixel_from_world * instance.world_from_object,
+            self.region.size,
+            self.frame.samples(),
+        )
     }
 
     /// The matrices for an instance's lines and points.
