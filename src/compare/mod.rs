@@ -218,3 +218,16 @@ fn around(size: Size, pixel: UVec2, reach: u32) -> impl Iterator<Item = UVec2> {
     let span = move |middle: u32, length: u32| middle.saturating_sub(reach)..(middle + reach + 1).min(length);
     span(pixel.y, size.height).flat_map(move |y| span(pixel.x, size.width).map(move |x| UVec2::new(x, y)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn depth_is_judged_against_the_models_size() {
+        let map = |distance: f32| DepthMap { size: Size::new(8, 8), distances: vec![distance; 64] };
+        let agree = |a, b| compare_depth(&map(a), &map(b), 10.0, &Tolerance::default()).equal;
+        assert!(agree(5.0, 5.0009) && agree(f32::INFINITY, f32::INFINITY));
+        assert!(!agree(5.0, 5.0011) && !agree(5.0, f32::INFINITY) && !agree(5.0, f32::NAN));
+    }
+}

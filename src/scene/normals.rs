@@ -126,6 +126,8 @@ fn mean_normals(mesh: &Mesh, shrink: f64) -> Vec<Vec3> {
     // Each task owns a range of vertices and reads every triangle in order, so the sums do not depend on threads.
     let share = normals.len().div_ceil(rayon::current_num_threads().min(8)).max(1 << 12);
     normals.par_chunks_mut(share).enumerate().for_each(|(task, sums)| {
+        // A fresh page that is read before it is written faults twice.
+        sums.fill(Vec3::ZERO);
         for (face, &[a, b, c]) in mesh.triangles.iter().enumerate() {
             let slot = |vertex| (weld(vertex) as usize).wrapping_sub(task * share);
             let slots = [slot(a), slot(b), slot(c)];

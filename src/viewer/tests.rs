@@ -6,6 +6,7 @@ use winit::event::MouseButton;
 use winit::keyboard::{Key, KeyCode, ModifiersState, NamedKey, NativeKeyCode, PhysicalKey};
 
 use super::input::{Action, Pointer, Request, Switch, key_action};
+use super::quality::{Level, Quality};
 use super::state::{State, named_views};
 use super::{export, observer};
 use crate::camera::ProjectionName::{self, *};
@@ -293,5 +294,18 @@ fn a_window_with_no_room_still_has_panes() {
         state.area = Size::new(1, 1);
         apply(state, Action::Toggle(switch));
         assert!(state.panes(Instant::now()).iter().all(|pane| pane.size == Size::new(1, 1)));
+    }
+}
+
+#[test]
+fn quality_drops_only_on_a_slow_adapter_and_only_while_moving() {
+    for (frame_ms, expected) in [(10, Level::Full), (60, Level::ThirdSize)] {
+        let (mut quality, now) = (Quality::default(), Instant::now());
+        quality.moved(now);
+        (0..9).for_each(|_| quality.record(quality.level(now), Duration::from_millis(frame_ms)));
+        assert_eq!(
+            [quality.level(now), quality.level(now + Duration::from_secs(1))],
+            [expected, Level::Full]
+        );
     }
 }

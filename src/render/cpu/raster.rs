@@ -35,34 +35,41 @@ pub struct Rect {
 }
 
 impl Rect {
-    /// Those of its pixels that may have a sample between two snapped points; `None` if there are none.
+    /// Those of its pixels that may have a sample between two snapped points.
     #[inline(always)]
-    fn sampled_between<const SAMPLES: usize>(self, low: IVec2, high: IVec2) -> Option<Self> {
+    fn sampled_between<const SAMPLES: usize>(self, low: IVec2, high: IVec2) -> Self {
         let (first_sample, last_sample) = if SAMPLES == 1 { (128, 128) } else { (32, 224) };
-        let min = ((low + (PIXEL - 1 - last_sample)) >> SUBPIXEL_BITS).max(self.min);
-        let max = ((high - first_sample) >> SUBPIXEL_BITS).min(self.max);
-        ((min.x <= max.x) & (min.y <= max.y)).then_some(Self { min, max })
+        Self {
+            min: ((low + (PIXEL - 1 - last_sample)) >> SUBPIXEL_BITS).max(self.min),
+            max: ((high - first_sample) >> SUBPIXEL_BITS).min(self.max),
+        }
+    }
+
+    #[inline(always)]
+    fn has_pixels(&self) -> bool {
+        (self.min.x <= self.max.x) & (self.min.y <= self.max.y)
     }
 
     pub fn sampled_around<const SAMPLES: usize>(
         self,
         points: impl Iterator<Item = IVec2> + Clone,
     ) -> Option<Self> {
-        self.sampled_between::<SAMPLES>(points.clone().reduce(IVec2::min)?, points.reduce(IVec2::max)?)
+        Some(self.sampled_between::<SAMPLES>(points.clone().reduce(IVec2::min)?, points.reduce(IVec2::max)?))
+            .filter(Self::has_pixels)
     }
 }
 
 /// The pixels in which a triangle may cover a sample. Most triangles of a dense mesh have none, or just one to test.
+/// Which is as good as random, so everything is worked out and decided in one branch.
 #[inline(always)]
 pub fn may_cover<const SAMPLES: usize>([a, b, c]: [IVec2; 3], within: Rect) -> Option<Rect> {
-    let rect = within.sampled_between::<SAMPLES>(a.min(b).min(c), a.max(b).max(c))?;
-    if SAMPLES > 1 || rect.min != rect.max {
-        return Some(rect);
-    }
+    let rect = within.sampled_between::<SAMPLES>(a.min(b).min(c), a.max(b).max(c));
     let from_sample = |corner: IVec2| (corner - rect.min * PIXEL - PIXEL / 2).as_i64vec2();
     let (a, b, c) = (from_sample(a), from_sample(b), from_sample(c));
     let (ab, bc, ca) = (a.perp_dot(b), b.perp_dot(c), c.perp_dot(a));
-    ((ab | bc | ca >= 0) | (-ab | -bc | -ca >= 0)).then_some(rect)
+    let has_more = (SAMPLES > 1) | (rect.min.x != rect.max.x) | (rect.min.y != rect.max.y);
+    std::hint::black_box(rect.has_pixels() & (has_more | (ab | bc | ca >= 0) | (-ab | -bc | -ca >= 0)))
+        .then_some(rect)
 }
 
 /// Calls `visit(cell, margins)` for the cells of `within` that a triangle of either winding may touch. It covers the
@@ -72,10 +79,10 @@ pub fn may_cover<const SAMPLES: usize>([a, b, c]: [IVec2; 3], within: Rect) -> O
 #[inline(always)]
 pub fn cover<const SAMPLES: usize>([a, b, c]: [IVec2; 3], within: Rect, mut visit: impl FnMut(IVec2, i32x4)) {
     let area = (b - a).as_i64vec2().perp_dot((c - a).as_i64vec2());
-    let (Some(rect), true) = (within.sampled_between::<SAMPLES>(a.min(b).min(c), a.max(b).max(c)), area != 0)
-    else {
+    let rect = within.sampled_between::<SAMPLES>(a.min(b).min(c), a.max(b).max(c));
+    if !rect.has_pixels() || area == 0 {
         return;
-    };
+    }
     let (side, (b, c)) = (cell_side::<SAMPLES>(), if area > 0 { (b, c) } else { (c, b) });
     let first = rect.min & !(side - 1);
     let cells = (rect.max - first) / side + 1;

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use wgpu::{BindGroup, Buffer, BufferUsages, RenderPipeline};
 
-use super::Gpu;
 use super::pipelines::{PassKind, Program, SurfaceOptions};
 use super::targets::Targets;
 use super::uniforms::{Draw, Instance, Spaces};
 use super::upload::{Marks, Piece, Segment, drawn_triangle};
+use super::{Gpu, cull};
 use crate::picture::Colour;
 use crate::render::Style;
 use crate::render::frame::{Frame, Item, Stroke};
@@ -140,11 +140,25 @@ impl Builder<'_> {
         let frame = self.frame;
         for (first, batch) in frame.scene.batches().filter(|(_, batch)| !batch[0].mesh.triangles.is_empty()) {
             let (mesh, instances) = (&batch[0].mesh, first as u32..(first + batch.len()) as u32);
-            let (pieces, shading) = (self.pieces(mesh), frame.needs_normals().then(|| mesh.shading()));
-            let culler =
-                (self.gpu.is_software() && batch.len() == 1).then(|| self.spaces.culler(&batch[0])).flatten();
-            for (piece, part) in
-                pieces.iter().flat_map(|piece| mesh.parts.iter().map(move |part| (piece, part)))
+            let shading = frame.needs_normals().then(|| mesh.shading());
+            let spaces = self.spaces;
+            let culls =
+                self.gpu.is_software() && batch.len() == 1 && mesh.triangles.len() >= cull::LEAST_TRIANGLES;
+            let cull = || {
+                let culler = spaces.culler(&batch[0]);
+                let keep = |part: &Part| {
+                    culler.keep(
+                        shading,
+                        if frame.blends(part) { 0..0 } else { part.triangles.clone() },
+                        part.material.alpha.cutoff().is_none(),
+                    )
+                };
+                Some(mesh.parts.iter().map(keep).collect::<Vec<_>>())
+            };
+            let (pieces, kept) =
+                if culls { rayon::join(|| self.pieces(mesh), cull) } else { (self.pieces(mesh), None) };
+            for (piece, (index, part)) in
+                pieces.iter().flat_map(|piece| mesh.parts.iter().enumerate().map(move |part| (piece, part)))
             {
                 let faces =
                     part.triangles.start.max(piece.faces.start)..part.triangles.end.min(piece.faces.end);
@@ -157,11 +171,11 @@ impl Builder<'_> {
                         drawn_triangle(mesh, shading, face)
                     })
                 };
-                let (indices, faces) = match (&piece.indices, &culler) {
+                let (indices, faces) = match (&piece.indices, &kept) {
                     (None, _) => (None, faces.start - piece.faces.start..faces.end - piece.faces.start),
                     (Some(all), None) => (Some(all.get_or_init(upload_all).clone()), faces),
-                    (Some(_), Some(culler)) => {
-                        let kept = culler.keep(shading, faces, part.material.alpha.cutoff().is_none());
+                    (Some(_), Some(kept)) => {
+                        let kept = &kept[index];
                         let count = kept.iter().map(Vec::len).sum();
                         (Some(uploader.buffer_in_pieces(BufferUsages::INDEX, count, kept)), 0..count)
                     }

@@ -12,6 +12,8 @@ use super::upload::drawn_triangle;
 use crate::camera::Size;
 use crate::scene::{Mesh, Shading};
 
+/// With fewer triangles than this there is nothing to win.
+pub const LEAST_TRIANGLES: usize = 20_000;
 /// Within this of an edge a sample may go either way. The driver's own rounding is an eighth of it.
 const MARGIN_PX: f32 = 1.0 / 64.0;
 /// A triangle with more samples than this in its box is kept untested.
@@ -26,6 +28,7 @@ pub struct Culler<'a> {
     /// Each vertex's pixel position and nearness, which runs from 1 down to 0; NaN outside the view volume.
     vertices: Vec<Vec3>,
     /// For each sample, the bits of a nearness that some surface is sure to reach there. Slot 0 stays 0.
+    /// Empty where triangles are too large for the test to win anything.
     reached: Vec<AtomicU32>,
 }
 
@@ -37,12 +40,8 @@ struct Claim {
 }
 
 impl<'a> Culler<'a> {
-    /// `None` where triangles are too large, or too few, for the test to win anything.
-    pub fn new(mesh: &'a Mesh, pixel_from_object: DMat4, size: Size, samples: u32) -> Option<Self> {
+    pub fn new(mesh: &'a Mesh, pixel_from_object: DMat4, size: Size, samples: u32) -> Self {
         let slots = size.area() * samples as usize;
-        if mesh.triangles.len() < (slots / 4).max(20_000) {
-            return None;
-        }
         let project = |position: &DVec3| {
             let homogeneous = pixel_from_object * position.extend(1.0);
             let pixel = homogeneous.xyz() * homogeneous.w.recip();
@@ -51,7 +50,7 @@ impl<'a> Culler<'a> {
                 && pixel.cmplt(size.as_dvec2().extend(1.0)).all();
             if is_inside { pixel.as_vec3() } else { Vec3::NAN }
         };
-        Some(Self {
+        Self {
             mesh,
             size: size.as_dvec2().as_ivec2(),
             sample_positions: if samples == 1 {
@@ -60,17 +59,22 @@ impl<'a> Culler<'a> {
                 &[[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]]
             },
             vertices: mesh.positions.par_iter().map(project).collect(),
-            reached: (0..=slots).map(|_| AtomicU32::new(0)).collect(),
-        })
+            reached: (0..if mesh.triangles.len() < slots / 4 { 0 } else { slots + 1 })
+                .map(|_| AtomicU32::new(0))
+                .collect(),
+        }
     }
 
-    /// Those of `faces` that may show, in order and in runs. Faces with holes in them hide nothing.
+    /// Those of `faces` that may show, in runs. Faces with holes in them hide nothing.
     pub fn keep(
         &self,
         shading: Option<&Shading>,
         faces: Range<usize>,
         are_solid: bool,
     ) -> Vec<Vec<[u32; 3]>> {
+        if self.reached.is_empty() {
+            return self.front_first(shading, faces);
+        }
         let claims_of_run = |start: usize| {
             let mut claims = Vec::new();
             (start..faces.end.min(start + RUN)).for_each(|face| self.claim(face, are_solid, &mut claims));
@@ -86,6 +90,16 @@ impl<'a> Culler<'a> {
             claims.iter().map(|claim| drawn_triangle(self.mesh, shading, claim.face as usize)).collect()
         };
         claims.into_par_iter().map(kept_of_run).collect()
+    }
+
+    /// Large triangles all stay. With those that face the eye first, the rest mostly fail the depth test unshaded.
+    fn front_first(&self, shading: Option<&Shading>, faces: Range<usize>) -> Vec<Vec<[u32; 3]>> {
+        let mut sides = vec![Vec::new(); 2];
+        for face in faces {
+            let [a, b, c] = self.mesh.triangles[face].map(|vertex| self.vertices[vertex as usize].xy());
+            sides[usize::from((b - a).perp_dot(c - a) > 0.0)].push(drawn_triangle(self.mesh, shading, face));
+        }
+        sides
     }
 
     #[inline(always)]

@@ -137,7 +137,7 @@ impl<'a> Spaces<'a> {
         }
     }
 
-    pub fn culler<'m>(&self, instance: &'m scene::Instance) -> Option<Culler<'m>> {
+    pub fn culler<'m>(&self, instance: &'m scene::Instance) -> Culler<'m> {
         // Takes wgpu's depth to 1 at the near plane and 0 at the far one.
         let (at_minus_one, at_one) =
             if self.frame.settings.depth_mode == DepthMode::Reversed { (-1.0, 1.0) } else { (2.0, 0.0) };
