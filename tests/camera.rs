@@ -64,6 +64,13 @@ fn vanishing(camera: &Camera) -> [bool; 3] {
     DVec3::AXES.map(|axis| camera.vanishing_point(axis, &Viewport::new(SIZE)).is_some())
 }
 
+fn shows_all(camera: &Camera, bounds: Bounds) -> bool {
+    bounds
+        .corners()
+        .iter()
+        .all(|&corner| camera.clip_from_world().project_point3(corner).abs().max_element() < 1.0)
+}
+
 struct Random(fastrand::Rng);
 
 impl Random {
@@ -459,15 +466,7 @@ fn a_cube_shows_three_faces_in_every_default_perspective() {
 fn every_free_view_can_look_along_the_up_axis() {
     for name in [Perspective, OnePoint, TwoPoint, ThreePoint, Orthographic, Isometric, Cabinet, Military] {
         let camera = camera(view!(name, eye: DVec3::Y * 9.0, target: DVec3::ZERO));
-        assert!(
-            CUBE.corners().iter().all(|&corner| camera
-                .clip_from_world()
-                .project_point3(corner)
-                .abs()
-                .max_element()
-                < 1.0),
-            "{name}"
-        );
+        assert!(shows_all(&camera, CUBE), "{name}");
     }
     assert_eq!(vanishing(&camera(view!(OnePoint, azimuth: 90.0))), [true, false, false]);
 }
@@ -487,14 +486,7 @@ fn what_is_given_is_kept() {
             |camera: &Camera, point| camera.project(point, &viewport).xy() - dvec2(400.0, 300.0);
         assert_close!(from_middle(&plain, target), DVec2::ZERO, 1e-9);
         assert_close!(from_middle(&zoomed, DVec3::X), 2.0 * from_middle(&plain, DVec3::X), 1e-9);
-        assert!(
-            CUBE.corners().iter().all(|&corner| plain
-                .clip_from_world()
-                .project_point3(corner)
-                .abs()
-                .max_element()
-                < 1.0)
-        );
+        assert!(shows_all(&plain, CUBE));
     }
 }
 
@@ -505,14 +497,7 @@ fn a_turntable_keeps_one_scale_and_shows_everything() {
         let cameras = View::new(name).turntable(&bar, SIZE, 8).unwrap();
         for (frame, camera) in cameras.iter().enumerate() {
             assert_eq!(camera.clip_from_view(), cameras[0].clip_from_view());
-            assert!(
-                bar.corners().iter().all(|&corner| camera
-                    .clip_from_world()
-                    .project_point3(corner)
-                    .abs()
-                    .max_element()
-                    < 1.0)
-            );
+            assert!(shows_all(camera, bar));
             let (back, azimuth) = (camera.view_from_world().row(2), name.angles().0 + 45.0 * frame as f64);
             assert_close!(dvec2(back.z, back.x).normalize(), DVec2::from_angle(azimuth.to_radians()), 1e-12);
         }

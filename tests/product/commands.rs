@@ -20,10 +20,6 @@ fn assert_numbers(actual: &Value, expected: &[f64], within: f64) {
     );
 }
 
-fn gpu_backends() -> Vec<String> {
-    renderers().iter().skip(1).map(|renderer| format!("{:?}", renderer.backend())).collect()
-}
-
 #[test]
 fn the_gpu_agrees_with_the_reference_in_every_view() {
     let folder = Folder::new();

@@ -122,12 +122,9 @@ fn textured_and_translucent_models_verify() {
         });
         folder.write(&format!("{index}.glb"), glb);
     }
-    for renderer in renderers().iter().skip(1) {
+    for backend in gpu_backends() {
         folder
-            .monge(&format!(
-                "verify *.glb -p perspective,isometric --size 400x300 --backend {:?}",
-                renderer.backend()
-            ))
+            .monge(&format!("verify *.glb -p perspective,isometric --size 400x300 --backend {backend}"))
             .exits(0);
     }
 }

@@ -280,6 +280,17 @@ fn a_mesh_finer_than_the_pixels_has_no_holes() {
 }
 
 #[test]
+fn a_mesh_that_a_software_driver_gets_reordered_keeps_both_sides() {
+    // The near plane opens the tube, so that faces turned away from the eye show too.
+    let (scene, mut view) = (Scene::from(torus(150, 80)), looking_down_z(Perspective, 8.0));
+    view.near = Some(6.0);
+    let settings = plain(640, 480, Style::Shaded);
+    let pictures: Vec<_> =
+        renderers().iter_mut().map(|renderer| draw(renderer, &scene, view, &settings)).collect();
+    pictures.iter().for_each(|picture| assert_same(&pictures[0], picture));
+}
+
+#[test]
 fn instances_draw_as_copies_do() {
     let places =
         [DMat4::IDENTITY, DMat4::from_translation(DVec3::X * 5.0) * DMat4::from_scale(dvec3(-1.0, 2.0, 0.5))];

@@ -171,6 +171,11 @@ pub fn renderers() -> Vec<Renderer> {
     [Backend::Cpu, Backend::Vulkan, Backend::Gl].into_iter().filter_map(open).collect()
 }
 
+/// The names that `--backend` has for Vulkan and OpenGL, where they are to be had.
+pub fn gpu_backends() -> Vec<String> {
+    renderers().iter().skip(1).map(|renderer| format!("{:?}", renderer.backend())).collect()
+}
+
 /// One sample on white, so that pixels can be counted.
 pub fn plain(width: u32, height: u32, style: Style) -> Settings {
     let mut settings = Settings::default();
