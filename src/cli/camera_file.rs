@@ -62,8 +62,8 @@ impl CameraFile {
     }
 
     fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
-        let file: Value = serde_json::from_str(text::decode(bytes).trim_end_matches(['\0', '\u{1a}']))
-            .context("not valid JSON")?;
+        let file: Value =
+            serde_json::from_str(text::without_end_marks(&text::decode(bytes))).context("not valid JSON")?;
         ensure!(file.is_object(), "a camera is one JSON object, with \"view\" and \"projection_gl\"");
         match &file["version"] {
             Value::Null => {}

@@ -20,6 +20,11 @@ fn wide_encoding(head: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
+/// Drops the padding and the end-of-file mark that some programs leave after a text.
+pub fn without_end_marks(text: &str) -> &str {
+    text.trim_end_matches(['\0', '\u{1a}'])
+}
+
 /// A whole text. Bytes that are not UTF-8 are read as Windows-1252, which keeps every one of them.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let utf_32 = |bytes: &[u8], read: fn([u8; 4]) -> u32| {

@@ -9,7 +9,7 @@ use super::{RenderError, Settings, Style};
 use crate::camera::Camera;
 use crate::outline::{Lines, Role};
 use crate::picture::Colour;
-use crate::scene::{Alpha, Mesh, Part, Scene};
+use crate::scene::{Alpha, Mesh, Part, Scene, Shading};
 
 /// The share of its alpha that a surface keeps outside an observed camera's view volume.
 pub const DIMMED: f32 = 0.25;
@@ -111,6 +111,11 @@ impl<'a> Frame<'a> {
 
     pub fn needs_normals(&self) -> bool {
         self.output == Output::Colour && self.settings.style.needs_normals()
+    }
+
+    /// A mesh's normals, if this frame uses any.
+    pub fn shading<'m>(&self, mesh: &'m Mesh) -> Option<&'m Shading> {
+        self.needs_normals().then(|| mesh.shading())
     }
 
     pub fn draws_surfaces(&self) -> bool {

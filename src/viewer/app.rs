@@ -206,8 +206,9 @@ impl App {
                 "Saved",
             ),
             Request::CopyCommand => {
-                self.egui.set_clipboard_text(state.command(&self.placement));
-                (state.command(&self.placement), "Copied")
+                let command = state.command(&self.placement);
+                self.egui.set_clipboard_text(command.clone());
+                (command, "Copied")
             }
         };
         (self.status.notice, self.notice_until) =
@@ -244,7 +245,7 @@ impl App {
         }
         let (state, context) = (&mut self.state, self.egui.egui_ctx().clone());
         state.area = picture_area(state, self.display.size(), self.window.scale_factor());
-        let is_gliding = state.camera_in_transition(now).is_some();
+        let is_gliding = state.transition.and_then(|transition| transition.progress(now)).is_some();
         if is_gliding {
             self.quality.moved(now);
         }

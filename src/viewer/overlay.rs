@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3, Vec4Swizzles};
 use super::panes::{Content, Mode, Pane};
 use super::state::State;
 use super::{guides, observer};
-use crate::camera::{Bounds, Subject, Viewport};
+use crate::camera::{Subject, Viewport};
 
 const AXES: [(&str, Color32); 3] = [
     ("x", Color32::from_rgb(214, 64, 69)),
@@ -193,10 +193,9 @@ impl Canvas<'_> {
             .for_each(|&corner| line(corner, at_z(corner, eye_z), 1.0, VOLUME.gamma_multiply(0.45)));
 
         let world_from_view = main.camera.view_from_world().inverse();
-        let outermost = Bounds::new(DVec3::NEG_ONE, DVec3::ONE.with_z(-0.99))
-            .corners()
-            .map(|direction| direction.with_z(0.3));
-        for point in outermost[..4]
+        let outward =
+            [(-1.0, -1.0), (1.0, -1.0), (-1.0, 1.0), (1.0, 1.0)].map(|(x, y)| DVec3::new(x, y, 0.3));
+        for point in outward
             .iter()
             .filter_map(|&direction| scene.farthest(world_from_view.transform_vector3(direction)))
         {

@@ -68,8 +68,7 @@ impl State {
 
     /// The main pane comes first.
     pub fn panes(&self, now: Instant) -> Vec<Pane> {
-        let (scene, main) =
-            (&self.model.scene, self.camera_in_transition(now).unwrap_or_else(|| self.camera()));
+        let (scene, main) = (&self.model.scene, self.camera_at(now));
         let pane = |(content, origin, size)| {
             let camera = match content {
                 Content::Main => main,

@@ -144,9 +144,12 @@ impl State {
         camera.unwrap_or(Camera::IDENTITY)
     }
 
-    /// The main camera part of the way through a transition, if one is under way.
-    pub fn camera_in_transition(&self, now: Instant) -> Option<Camera> {
-        self.transition?.camera(&self.camera(), self.orbit.target, &self.model.scene, now)
+    /// The main camera as it is shown, which may be part of the way through a transition.
+    pub fn camera_at(&self, now: Instant) -> Camera {
+        let at_rest = self.camera();
+        self.transition
+            .and_then(|transition| transition.camera(&at_rest, self.orbit.target, &self.model.scene, now))
+            .unwrap_or(at_rest)
     }
 
     /// Changes the main camera at once.
@@ -157,7 +160,7 @@ impl State {
 
     /// Changes the main camera over a moment.
     fn glide(&mut self, now: Instant, change: impl FnOnce(&mut Self)) {
-        let from = self.camera_in_transition(now).unwrap_or_else(|| self.camera());
+        let from = self.camera_at(now);
         (self.given, self.twin) = (None, None);
         change(self);
         self.transition = Some(Transition { from, start: now });
@@ -176,10 +179,9 @@ impl State {
             orbit.fit(&self.model.scene, self.area);
             orbit
         };
-        self.multiview = Mode::MULTIVIEW
-            .map(fitted)
-            .into_iter()
-            .fold(fitted(ProjectionName::Front), |a, b| if b.half_height > a.half_height { b } else { a });
+        let [top, front, right] = Mode::MULTIVIEW.map(fitted);
+        self.multiview =
+            [top, right].into_iter().fold(front, |a, b| if b.half_height > a.half_height { b } else { a });
     }
 
     /// Returns what the window itself must do.

@@ -18,16 +18,21 @@ pub struct Transition {
 }
 
 impl Transition {
+    /// The share of its time that has passed; `None` once it has arrived.
+    pub fn progress(&self, now: Instant) -> Option<f64> {
+        Some(now.saturating_duration_since(self.start).div_duration_f64(DURATION)).filter(|&t| t < 1.0)
+    }
+
     /// The camera at `now`; `None` once it has arrived.
     pub fn camera(&self, to: &Camera, anchor: DVec3, scene: &Scene, now: Instant) -> Option<Camera> {
-        let t = now.saturating_duration_since(self.start).div_duration_f64(DURATION);
-        (t < 1.0).then(|| blend(&self.from, to, anchor, scene, t * t * (3.0 - 2.0 * t)))?
+        let t = self.progress(now)?;
+        blend(&self.from, to, anchor, scene, t * t * (3.0 - 2.0 * t))
     }
 }
 
 /// Seen from `anchor`, every projection is a place, a scale, a shear and a convergence, and those blend linearly.
 /// So does the anchor's own place and size in the picture.
-pub fn blend(from: &Camera, to: &Camera, anchor: DVec3, scene: &Scene, t: f64) -> Option<Camera> {
+fn blend(from: &Camera, to: &Camera, anchor: DVec3, scene: &Scene, t: f64) -> Option<Camera> {
     let split = |camera: &Camera| {
         let clip_from_anchor = camera.clip_from_view()
             * DMat4::from_translation(camera.view_from_world().transform_point3(anchor));

@@ -86,8 +86,7 @@ impl Suite {
     pub fn read(path: &Path) -> Result<Self> {
         let bytes =
             std::fs::read(path).with_context(|| format!("cannot read the suite {}", path.display()))?;
-        let text =
-            text::decode(&bytes).trim_end_matches(['\0', '\u{1a}']).replace("\r\n", "\n").replace('\r', "\n");
+        let text = text::without_end_marks(&text::decode(&bytes)).replace("\r\n", "\n").replace('\r', "\n");
         let suite = Self { baselines: PathBuf::new(), cases: Vec::new(), views: Vec::new() };
         let mut reader = Reader { path, text: &text, suite, taken: HashMap::new() };
         let syntax = |error: toml::de::Error| {

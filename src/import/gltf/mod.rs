@@ -33,7 +33,7 @@ const SUPPORTED_EXTENSIONS: [&str; 8] = [
 pub fn read(context: &mut Context) -> Result<(Scene, Vec<FileCamera>), Fault> {
     let bytes = context.read_all()?;
     let (json, binary_chunk) = split_container(&bytes)?;
-    let mut document: Value = serde_json::from_str(text::decode(&json).trim_end_matches(['\0', '\u{1a}']))
+    let mut document: Value = serde_json::from_str(text::without_end_marks(&text::decode(&json)))
         .map_err(|error| Fault::new(format!("is not valid JSON: {error}")))?;
     check_support(&document)?;
     drop_extras(&mut document);

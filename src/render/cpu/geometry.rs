@@ -61,7 +61,7 @@ impl<'a> Geometry<'a> {
                 mesh,
                 clip_from_object,
                 view_from_normal: cofactors(view_from_object),
-                shading: frame.needs_normals().then(|| mesh.shading()),
+                shading: frame.shading(mesh),
                 has_holes: mesh.parts.iter().any(|part| part.material.alpha.cutoff().is_some()),
                 projected: cached
                     .par_iter()

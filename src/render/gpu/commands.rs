@@ -140,7 +140,7 @@ impl Builder<'_> {
         let frame = self.frame;
         for (first, batch) in frame.scene.batches().filter(|(_, batch)| !batch[0].mesh.triangles.is_empty()) {
             let (mesh, instances) = (&batch[0].mesh, first as u32..(first + batch.len()) as u32);
-            let shading = frame.needs_normals().then(|| mesh.shading());
+            let shading = frame.shading(mesh);
             let spaces = self.spaces;
             let culls =
                 self.gpu.is_software() && batch.len() == 1 && mesh.triangles.len() >= cull::LEAST_TRIANGLES;
@@ -203,7 +203,7 @@ impl Builder<'_> {
             for run in items.chunk_by(|a, b| a.instance == b.instance && std::ptr::eq(part_of(a), part_of(b)))
             {
                 let (mesh, instance) = (mesh_of(&run[0]), run[0].instance);
-                let (pieces, shading) = (self.pieces(mesh), frame.needs_normals().then(|| mesh.shading()));
+                let (pieces, shading) = (self.pieces(mesh), frame.shading(mesh));
                 let piece_of =
                     |item: &Item| pieces.partition_point(|piece| piece.faces.end <= item.index as usize);
                 for run in run.chunk_by(|a, b| piece_of(a) == piece_of(b)) {
