@@ -26,6 +26,8 @@ pub mod camera;
 pub use glam;
 
 // The binary's code. It lives here so that what it shares with the library need not be public.
+#[cfg(feature = "render")]
+mod bulk;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;

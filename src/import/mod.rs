@@ -9,6 +9,7 @@ mod limits;
 mod obj;
 mod ply;
 mod polygon;
+mod soup;
 mod stl;
 pub(crate) mod text;
 

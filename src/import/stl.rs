@@ -1,22 +1,18 @@
 //! STL, text and binary. Its facet normals are often wrong and always flat, so they are not used.
 
-use std::io::{self, Read};
-use std::sync::{Mutex, PoisonError};
+use std::io::Read;
 
 use glam::{DVec3, Vec3};
-use rayon::prelude::*;
 
 use super::context::Context;
 use super::error::{Fault, excerpt, fail};
+use super::soup::{LADLE, Soup};
 use super::text::{self, Statements};
 use super::{limits, polygon};
 use crate::scene::MeshBuilder;
-use crate::scene::weld::{self, Position, Table};
 
 const HEADER_BYTES: usize = 84;
 const FACET_BYTES: usize = 50;
-/// Facets to a batch. A batch and its table stay in a core's own cache.
-const BATCH: usize = 1 << 14;
 
 pub fn promised_count(head: &[u8]) -> Option<u32> {
     head.get(80..)?.first_chunk().map(|&count| u32::from_le_bytes(count))
@@ -32,29 +28,20 @@ pub fn read_binary(context: &mut Context) -> Result<MeshBuilder, Fault> {
         fail!("ends at byte {}, within the {HEADER_BYTES} bytes of an STL header", context.length);
     }
     let count = checked_count(context, promised_count(&header).unwrap_or(0).into())?;
-    let mut triangles: Vec<[u32; 3]> = bytemuck::zeroed_vec(count);
-    // Tasks take turns at reading, and each reads into a buffer that it keeps.
-    let queue = Mutex::new((reader, triangles.chunks_mut(BATCH).enumerate()));
-    let weld_next = |buffer: &mut Vec<u8>, _| {
-        let mut queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
-        let (index, triangles) = queue.1.next().expect("there is a task for each batch");
-        buffer.resize(triangles.len() * FACET_BYTES, 0);
-        queue.0.read_exact(buffer)?;
-        drop(queue);
-        let corners = buffer.as_chunks::<FACET_BYTES>().0.iter().map(|facet| {
-            let number =
-                |at: usize| f32::from_le_bytes([facet[at], facet[at + 1], facet[at + 2], facet[at + 3]]);
-            let corner = |at: usize| Vec3::new(number(at), number(at + 4), number(at + 8));
-            [corner(12), corner(24), corner(36)]
-        });
-        Ok((index, weld_batch(corners, triangles)))
+    let corners = |facet: &[u8; FACET_BYTES]| {
+        let number = |at: usize| f32::from_le_bytes([facet[at], facet[at + 1], facet[at + 2], facet[at + 3]]);
+        let corner = |at: usize| Vec3::new(number(at), number(at + 4), number(at + 8));
+        [corner(12), corner(24), corner(36)]
     };
-    let mut vertices = (0..count.div_ceil(BATCH))
-        .into_par_iter()
-        .map_init(Vec::new, weld_next)
-        .collect::<io::Result<Vec<_>>>()?;
-    vertices.sort_unstable_by_key(|&(index, _)| index);
-    Ok(weld_batches(vertices.into_iter().map(|(_, vertices)| vertices).collect(), triangles))
+    let (mut soup, mut ready, mut next) = (Soup::with_capacity(count), Vec::new(), Vec::new());
+    for start in (0..count).step_by(LADLE) {
+        next.resize(LADLE.min(count - start) * FACET_BYTES, 0);
+        rayon::join(|| soup.add(ready.as_chunks().0, corners), || reader.read_exact(&mut next)).1?;
+        std::mem::swap(&mut ready, &mut next);
+    }
+    soup.add(ready.as_chunks().0, corners);
+    drop((ready, next));
+    Ok(soup.finish())
 }
 
 fn checked_count(context: &mut Context, promised: u64) -> Result<usize, Fault> {
@@ -81,26 +68,25 @@ fn checked_count(context: &mut Context, promised: u64) -> Result<usize, Fault> {
 
 pub fn read_text(context: &mut Context) -> Result<MeshBuilder, Fault> {
     let mut statements = Statements::new(context.open()?)?;
-    let (mut soup, mut last_line) = (TextSoup::default(), 0);
+    let (mut facets, mut last_line) = (TextFacets::default(), 0);
     while let Some((line, statement)) = statements.next()? {
-        soup.read(statement).map_err(|fault| fault.on_line(line))?;
+        facets.read(statement).map_err(|fault| fault.on_line(line))?;
         last_line = line;
     }
-    if !soup.facet.is_empty() || soup.numbers_due > 0 {
+    if !facets.facet.is_empty() || facets.numbers_due > 0 {
         return Err(Fault::new("ends the file in the middle of a facet").on_line(last_line));
     }
-    if soup.in_solid && !(soup.waiting.is_empty() && soup.triangles.is_empty()) {
+    if facets.in_solid && facets.waiting.len() + facets.soup.triangle_count() > 0 {
         context.warn("the file ends without endsolid, so it may be cut short");
     }
-    soup.flush();
-    Ok(weld_batches(soup.batches, soup.triangles))
+    facets.flush();
+    Ok(facets.soup.finish())
 }
 
 /// Text STL, read word by word, since writers break its lines in different places.
 #[derive(Default)]
-struct TextSoup {
-    batches: Vec<Vec<DVec3>>,
-    triangles: Vec<[u32; 3]>,
+struct TextFacets {
+    soup: Soup<DVec3>,
     waiting: Vec<[DVec3; 3]>,
     facet: Vec<DVec3>,
     numbers_due: usize,
@@ -108,7 +94,7 @@ struct TextSoup {
     in_facet: bool,
 }
 
-impl TextSoup {
+impl TextFacets {
     fn read(&mut self, statement: &str) -> Result<(), Fault> {
         let mut words = text::words(statement).peekable();
         while let Some(word) = words.next() {
@@ -162,54 +148,18 @@ impl TextSoup {
             }
         }
         self.facet.clear();
-        limits::TRIANGLES.check(self.triangles.len())
+        limits::TRIANGLES.check(self.soup.triangle_count())
     }
 
     fn add(&mut self, triangle: [DVec3; 3]) {
         self.waiting.push(triangle);
-        if self.waiting.len() == BATCH {
+        if self.waiting.len() == LADLE {
             self.flush();
         }
     }
 
     fn flush(&mut self) {
-        let start = self.triangles.len();
-        self.triangles.resize(start + self.waiting.len(), [0; 3]);
-        self.batches.push(weld_batch(self.waiting.drain(..), &mut self.triangles[start..]));
-    }
-}
-
-/// Welds within one batch, which removes most repeats cheaply. `triangles` gets indices into the result.
-fn weld_batch<P: Position>(facets: impl Iterator<Item = [P; 3]>, triangles: &mut [[u32; 3]]) -> Vec<P> {
-    let (mut table, mut vertices) =
-        (Table::new(4 * triangles.len() + 1, 3 * triangles.len()), Vec::with_capacity(triangles.len()));
-    for (corners, triangle) in facets.zip(triangles) {
-        for (corner, index) in corners.into_iter().zip(triangle) {
-            *index = table.find_or_insert(corner.hash(), || corner, &vertices, vertices.len() as u32);
-            if *index as usize == vertices.len() {
-                vertices.push(corner);
-            }
-        }
-    }
-    vertices
-}
-
-fn weld_batches<P: Position + Into<DVec3>>(
-    batches: Vec<Vec<P>>,
-    mut triangles: Vec<[u32; 3]>,
-) -> MeshBuilder {
-    let starts: Vec<usize> =
-        batches.iter().scan(0, |next, batch| Some(std::mem::replace(next, *next + batch.len()))).collect();
-    let mut vertices = batches.concat();
-    drop(batches);
-    let renumbered = weld::merge(&mut vertices);
-    triangles.par_chunks_mut(BATCH).zip(starts).for_each(|(batch, start)| {
-        batch.as_flattened_mut().iter_mut().for_each(|index| *index = renumbered[start + *index as usize]);
-    });
-    MeshBuilder {
-        positions: vertices.into_par_iter().map(Into::into).collect(),
-        triangles,
-        is_welded: true,
-        ..MeshBuilder::default()
+        self.soup.add(&self.waiting, |&corners| corners);
+        self.waiting.clear();
     }
 }

@@ -5,11 +5,13 @@ use rayon::prelude::*;
 
 use super::intervals::{WHOLE, where_positive};
 use super::{Role, Wanted};
-use crate::camera::{Camera, ClipPlane, Size, Viewport, angle};
-use crate::scene::{Edge, Instance, Joint, Scene, cofactors};
+use crate::camera::{Camera, ClipPlane, Size, Viewport};
+use crate::scene::{Instance, Joint, Scene, cofactors, cos_crease};
 
 /// A face whose normal is within this cosine of square to its projector is seen edge-on.
 const EDGE_ON: f64 = 1e-6;
+/// Faces or edges to a task.
+const RUN: usize = 4096;
 
 /// The camera and the picture, in the forms that this module needs.
 pub struct Stage {
@@ -111,10 +113,9 @@ fn of_instance(
             (normal.as_vec3(), if edge_on { 0.0 } else { facing.signum() as f32 })
         };
         let faces: Vec<(Vec3, f32)> =
-            (0..mesh.triangles.len()).into_par_iter().with_min_len(4096).map(describe).collect();
-        // The margin keeps a regular polygon whose corners have just this angle from showing some and not others.
-        let cos_crease = angle::direction((crease_angle + 0.05).max(0.1)).x as f32;
-        let role = |edge: &Edge| match edge.joint {
+            (0..mesh.triangles.len()).into_par_iter().with_min_len(RUN).map(describe).collect();
+        let cos_crease = cos_crease(crease_angle);
+        let role = |joint: Joint| match joint {
             _ if wanted.wireframe => Some(Role::Crease),
             Joint::Boundary => Some(Role::Outline),
             Joint::Junction => Some(Role::Crease),
@@ -129,11 +130,15 @@ fn of_instance(
                 }
             }
         };
-        let edges = mesh.edges().par_iter().with_min_len(4096);
-        found
-            .par_extend(edges.filter_map(|edge| {
-                role(edge).and_then(|role| stage.candidate(edge.ends.map(in_view), role))
-            }));
+        let edges = mesh.edges();
+        let of_run = |start: usize| {
+            let drawn = (start..edges.count().min(start + RUN))
+                .filter_map(|edge| Some((edge, role(edges.joint(edge))?)));
+            drawn
+                .filter_map(|(edge, role)| stage.candidate(edges.ends(mesh, edge).map(in_view), role))
+                .collect::<Vec<_>>()
+        };
+        found.par_extend((0..edges.count()).into_par_iter().step_by(RUN).flat_map_iter(of_run));
     }
     for part in &mesh.parts {
         let line =

@@ -4,6 +4,7 @@
 //! so there is no bias to tune, and nothing z-fights or shows through.
 
 mod features;
+mod grid;
 pub mod intervals;
 mod overlap;
 mod polyline;

@@ -9,8 +9,10 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 
 use super::features::{Candidate, End, Stage};
+use super::grid::{Cell, DepthGrid};
 use super::intervals::{Interval, Intervals, WHOLE, where_positive};
 use super::{Role, Segment};
+use crate::bulk::select;
 use crate::camera::{Bounds, ClipPlane};
 use crate::scene::bvh::Bvh;
 use crate::scene::{Instance, Scene};
@@ -33,7 +35,7 @@ pub struct Occluders {
 
 impl Occluders {
     pub fn new(scene: &Scene, stage: &Stage, candidates: &[Candidate], hair_px: f64) -> Self {
-        let grid = DepthGrid::new(stage, candidates, hair_px);
+        let grid = DepthGrid::new(stage, candidates, scene.triangle_count(), hair_px);
         let instances = if candidates.is_empty() { &[] } else { &scene.instances[..] };
         let found: Vec<_> = instances
             .par_iter()
@@ -110,33 +112,27 @@ impl Occluder {
     ) -> Vec<Vec<(Self, Bounds)>> {
         let view_from_object = stage.view_from_world * *world_from_object;
         let in_view = |vertex: u32| view_from_object.transform_point3(mesh.positions[vertex as usize]);
-        let pixel = |vertex: u32| {
-            if ClipPlane::Near.inside_by(stage.clip(in_view(vertex))) >= 0.0 {
-                stage.end(in_view(vertex)).pixel
+        let cell = |&position: &DVec3| {
+            let view = view_from_object.transform_point3(position);
+            if ClipPlane::Near.inside_by(stage.clip(view)) >= 0.0 {
+                grid.cell(stage.end(view).pixel)
             } else {
-                DVec3::NAN
+                Cell::BEFORE_NEAR
             }
         };
-        let pixels: Vec<_> =
-            (0..mesh.positions.len() as u32).into_par_iter().with_min_len(4096).map(pixel).collect();
+        let cells: Vec<_> = mesh.positions.par_iter().with_min_len(4096).map(cell).collect();
         let of_run = |run: &[[u32; 3]]| {
-            let mut found = Vec::new();
-            for triangle in run {
-                let (a, b, c) = (
-                    pixels[triangle[0] as usize],
-                    pixels[triangle[1] as usize],
-                    pixels[triangle[2] as usize],
-                );
-                if (a.x + b.x + c.x).is_nan()
-                    || grid.has_line_behind(&Bounds { min: a.min(b).min(c), max: a.max(b).max(c) })
-                {
-                    beyond_near_plane(stage, triangle.map(in_view), |ends| {
-                        found.extend(
-                            Self::new(stage, ends)
-                                .map(|occluder| (occluder, Bounds::around(ends.map(|end| end.pixel)))),
-                        );
-                    });
-                }
+            let (mut in_front, mut found) = (Vec::new(), Vec::new());
+            select(&mut in_front, run.iter().copied(), |[a, b, c]| {
+                grid.has_line_behind([cells[a as usize], cells[b as usize], cells[c as usize]])
+            });
+            for triangle in in_front {
+                beyond_near_plane(stage, triangle.map(in_view), |ends| {
+                    found.extend(
+                        Self::new(stage, ends)
+                            .map(|occluder| (occluder, Bounds::around(ends.map(|end| end.pixel)))),
+                    );
+                });
             }
             found
         };
@@ -182,45 +178,4 @@ fn beyond_near_plane(stage: &Stage, corners: [DVec3; 3], mut emit: impl FnMut([E
         }
     }
     (2..polygon.len()).for_each(|last| emit([polygon[0], polygon[last - 1], polygon[last]]));
-}
-
-/// The depth of the farthest line in each cell of a coarse grid. Most triangles of a smooth model are nowhere in
-/// front of a line, and this keeps them out of the tree.
-struct DepthGrid {
-    farthest: Vec<f64>,
-    cells_per_px: DVec2,
-}
-
-impl DepthGrid {
-    const SIDE: usize = 256;
-
-    fn new(stage: &Stage, candidates: &[Candidate], hair_px: f64) -> Self {
-        let cells_per_px = Self::SIDE as f64 / stage.size.as_dvec2();
-        let mut grid = Self { farthest: vec![f64::NEG_INFINITY; Self::SIDE * Self::SIDE], cells_per_px };
-        for [start, end] in candidates.iter().map(|candidate| candidate.ends.map(|end| end.pixel)) {
-            let steps = ((end - start).xy() * cells_per_px).abs().max_element() as usize + 1;
-            for step in 0..steps {
-                let [a, b] = [step, step + 1].map(|step| start.lerp(end, step as f64 / steps as f64));
-                for row in grid.rows(&Bounds { min: a.min(b) - hair_px, max: a.max(b) + hair_px }) {
-                    grid.farthest[row].iter_mut().for_each(|farthest| *farthest = farthest.max(a.z).max(b.z));
-                }
-            }
-        }
-        grid
-    }
-
-    /// The cells under a box, as a range of indices for each row.
-    #[inline]
-    fn rows(&self, bounds: &Bounds) -> impl Iterator<Item = std::ops::RangeInclusive<usize>> + use<> {
-        let cell = |pixel: DVec3| {
-            (pixel.xy() * self.cells_per_px).min(DVec2::splat(Self::SIDE as f64 - 1.0)).as_uvec2()
-        };
-        let (first, last) = (cell(bounds.min).as_usizevec2(), cell(bounds.max).as_usizevec2());
-        (first.y..=last.y).map(move |row| row * Self::SIDE + first.x..=row * Self::SIDE + last.x)
-    }
-
-    #[inline]
-    fn has_line_behind(&self, bounds: &Bounds) -> bool {
-        self.rows(bounds).any(|row| self.farthest[row].iter().any(|&farthest| farthest > bounds.min.z))
-    }
 }

@@ -31,7 +31,7 @@ pub struct Stroke {
 }
 
 /// A triangle, line or point, by its instance and its index in that instance's mesh.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Item {
     pub instance: u32,
     pub index: u32,

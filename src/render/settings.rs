@@ -2,6 +2,7 @@ use super::RenderError;
 use crate::camera::{DepthMode, Size};
 use crate::outline::Wanted;
 use crate::picture::{Colour, check_size};
+use crate::scene::CREASE_DEGREES;
 
 /// How a scene is drawn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -106,7 +107,7 @@ impl Default for Settings {
             line_colour: None,
             line_width: None,
             point_size: 4.0,
-            crease_angle: 30.0,
+            crease_angle: CREASE_DEGREES,
             hidden: Hidden::default(),
         }
     }

@@ -1,19 +1,31 @@
 //! Which faces meet along each edge of a mesh, however its file connected them.
 
+use std::ops::Range;
+
 use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Mesh;
 use super::bvh::Bvh;
-use crate::camera::Bounds;
+use crate::bulk::{Groups, grouped};
+use crate::camera::{Bounds, angle};
 
 /// Edges this close, as a share of the mesh's size, are one edge: it covers coordinates printed to six digits.
 const SEAM: f64 = 2e-5;
 
+/// Faces that meet at more than this shade apart, and by default get a line between them.
+pub const CREASE_DEGREES: f64 = 30.0;
+
+/// Unit normals whose dot product is below this meet in a crease. The margin keeps a regular polygon whose corners have
+/// just this angle from showing some and not others.
+pub fn cos_crease(degrees: f64) -> f32 {
+    angle::direction((degrees + 0.05).max(0.1)).x as f32
+}
+
 #[derive(Debug, Clone, Copy)]
-pub struct Edge {
-    pub ends: [u32; 2],
-    pub joint: Joint,
+struct Edge {
+    ends: [u32; 2],
+    joint: Joint,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -42,6 +54,11 @@ impl Side {
         triangle
     }
 
+    fn ends(self, mesh: &Mesh) -> [u32; 2] {
+        let [start, end, _] = self.vertices(mesh);
+        [start, end]
+    }
+
     fn points(self, mesh: &Mesh) -> [DVec3; 3] {
         self.vertices(mesh).map(|vertex| mesh.positions[vertex as usize])
     }
@@ -53,70 +70,105 @@ impl Side {
     }
 }
 
-pub fn find_edges(mesh: &Mesh) -> Vec<Edge> {
-    let (weld, seam) = (mesh.welder(), SEAM * mesh.bounds.scale());
-    // A sliver's normal is noise. Without it its neighbours' sides lie open, and are stitched like a T-junction.
-    let is_sliver = |face: usize| {
-        let [a, b, c] = mesh.corners(face);
-        let longest = a.distance_squared(b).max(b.distance_squared(c)).max(c.distance_squared(a)).sqrt();
-        mesh.face_cross(face).length() <= longest * (seam / 4.0).min(1e-3 * longest)
-    };
-    let sound: Vec<bool> = (0..mesh.triangles.len()).into_par_iter().map(|face| !is_sliver(face)).collect();
+/// All edges of a mesh.
+#[derive(Debug, Default)]
+pub struct Edges {
+    /// The usual ones, where just two faces meet and are wound alike, as the two sides. They take the least room.
+    plain: Vec<[u32; 2]>,
+    others: Vec<Edge>,
+}
 
-    // Each task owns the edges whose lower vertex is in its range, and groups them by a counting sort.
-    let share = mesh.positions.len().div_ceil(rayon::current_num_threads().min(8)).max(1 << 12);
-    let tasks = (0..mesh.positions.len().div_ceil(share)).into_par_iter().map(|task| {
-        let for_each_own_side = |visit: &mut dyn FnMut(usize, u32, Side)| {
-            for (face, triangle) in (0..).zip(&mesh.triangles).filter(|&(face, _)| sound[face as usize]) {
-                let [a, b, c] = triangle.map(weld);
-                for (corner, (from, to)) in (0..).zip([(a, b), (b, c), (c, a)]) {
-                    let slot = (from.min(to) as usize).wrapping_sub(task * share);
-                    if slot < share {
-                        visit(slot, from.max(to), Side(3 * face + corner));
-                    }
-                }
-            }
-        };
-        let mut ends = vec![0_u32; share + 1];
-        for_each_own_side(&mut |slot, _, _| ends[slot + 1] += 1);
-        (0..share).for_each(|slot| ends[slot + 1] += ends[slot]);
-        let mut sides = vec![(0, 0); ends[share] as usize];
-        for_each_own_side(&mut |slot, higher, side| {
-            sides[ends[slot] as usize] = (higher, side.0);
-            ends[slot] += 1;
-        });
+impl Edges {
+    pub fn count(&self) -> usize {
+        self.plain.len() + self.others.len()
+    }
 
-        let (mut edges, mut open, mut start) = (Vec::with_capacity(sides.len() / 2), Vec::new(), 0);
-        for (lower, &end) in ((task * share) as u32..).zip(&ends[..share]) {
-            let from_vertex = &mut sides[std::mem::replace(&mut start, end as usize)..end as usize];
-            from_vertex.sort_unstable();
-            for together in from_vertex.chunk_by(|a, b| a.0 == b.0) {
-                let starts_at = |side: u32| weld(mesh.triangles.as_flattened()[side as usize]);
-                let joint = match *together {
-                    [(_, side)] => {
-                        open.push(Side(side));
-                        continue;
-                    }
-                    [(_, a), (_, b)] => {
-                        Joint::Pair { faces: [a / 3, b / 3], flipped: starts_at(a) == starts_at(b) }
-                    }
-                    _ => join(mesh, together.iter().map(|&(_, side)| Side(side))),
-                };
-                edges.push(Edge { ends: [lower, together[0].0], joint });
-            }
+    #[inline(always)]
+    pub fn joint(&self, index: usize) -> Joint {
+        match self.plain.get(index) {
+            Some(&[a, b]) => Joint::Pair { faces: [Side(a).face(), Side(b).face()], flipped: false },
+            None => self.others[index - self.plain.len()].joint,
         }
-        (edges, open)
+    }
+
+    pub fn ends(&self, mesh: &Mesh, index: usize) -> [u32; 2] {
+        match self.plain.get(index) {
+            Some(&[side, _]) => Side(side).ends(mesh),
+            None => self.others[index - self.plain.len()].ends,
+        }
+    }
+}
+
+pub fn find_edges(mesh: &Mesh) -> Edges {
+    let (welded, seam) = (mesh.welded_triangles(), SEAM * mesh.bounds.scale());
+    // A sliver's normal is noise. Without it its neighbours' sides lie open, and are stitched like a T-junction.
+    let is_sound = |face: usize| {
+        let [a, b, c] = mesh.corners(face);
+        let cross = (b - a).cross(c - a).length_squared();
+        let is_wide_beside = |side: f64| (cross > side * (seam * seam / 16.0)) | (cross > side * side * 1e-6);
+        is_wide_beside(a.distance_squared(b))
+            & is_wide_beside(b.distance_squared(c))
+            & is_wide_beside(c.distance_squared(a))
+    };
+    let sound: Vec<bool> = (0..welded.len()).into_par_iter().with_min_len(1 << 12).map(is_sound).collect();
+
+    // Each task owns the edges whose lower vertex is in its range.
+    let share = mesh.positions.len().div_ceil(rayon::current_num_threads().min(8)).max(1 << 12);
+    let edges_from = |first: usize| {
+        let faces = (0..).zip(&*welded).zip(&sound).filter(|&((_, &[a, b, c]), &is_sound)| {
+            let is_own = |vertex: u32| (vertex as usize).wrapping_sub(first) < share;
+            is_sound & (is_own(a) | is_own(b) | is_own(c))
+        });
+        let sides = faces.flat_map(|((face, &[a, b, c]), _)| {
+            [(a, b, 3 * face), (b, c, 3 * face + 1), (c, a, 3 * face + 2)]
+        });
+        let by_lower = sides.map(|(from, to, side)| {
+            ((from.min(to) as usize).wrapping_sub(first), [2 * from.max(to) + u32::from(from > to), side])
+        });
+        let (sides, groups) = grouped(share, by_lower.filter(|&(lower, _)| lower < share));
+        pair_up(mesh, sides, &groups)
+    };
+    let found: Vec<_> = (0..mesh.positions.len()).into_par_iter().step_by(share).map(edges_from).collect();
+    let all = found.into_iter().reduce(|(mut all, mut open), (edges, more)| {
+        all.plain.extend(edges.plain);
+        all.others.extend(edges.others);
+        open.extend(more);
+        (all, open)
     });
-    let (edges, open): (Vec<_>, Vec<_>) = tasks.unzip();
-    let mut edges = edges
-        .into_iter()
-        .reduce(|mut all, more| {
-            all.extend(more);
-            all
-        })
-        .unwrap_or_default();
-    edges.extend(stitch(mesh, &open.concat(), seam));
+    let (mut edges, open) = all.unwrap_or_default();
+    edges.plain.shrink_to_fit();
+    edges.others.extend(stitch(mesh, &open, seam));
     edges
+}
+
+/// The edges, and the sides that meet no other. `sides` are grouped by their lower vertex. Each is twice its higher
+/// vertex, plus 1 if it starts there, and then the side itself.
+fn pair_up(mesh: &Mesh, mut sides: Vec<[u32; 2]>, groups: &Groups) -> (Edges, Vec<Side>) {
+    let (mut plain, mut others, mut open) = (0, Vec::new(), Vec::new());
+    for Range { mut start, end } in groups.ranges() {
+        sides[start..end].sort_unstable_by_key(|&[key, side]| u64::from(key) << 32 | u64::from(side));
+        while start < end {
+            let length =
+                sides[start..end].iter().take_while(|side| side[0] / 2 == sides[start][0] / 2).count();
+            let (ends, together) = (|side| Side(side).ends(mesh), &sides[start..start + length]);
+            match *together {
+                // The list of sides turns into that of the plain edges, from the front.
+                [[up, a], [down, b]] if up != down => (sides[plain], plain) = ([a, b], plain + 1),
+                [[_, a], [_, b]] => others.push(Edge {
+                    ends: ends(a),
+                    joint: Joint::Pair { faces: [Side(a).face(), Side(b).face()], flipped: true },
+                }),
+                [[_, side]] => open.push(Side(side)),
+                _ => others.push(Edge {
+                    ends: ends(together[0][1]),
+                    joint: join(mesh, together.iter().map(|&[_, side]| Side(side))),
+                }),
+            }
+            start += length;
+        }
+    }
+    sides.truncate(plain);
+    (Edges { plain: sides, others }, open)
 }
 
 /// Faces that lie on each other count once, so a mesh with every triangle twice has the edges of the plain one.

@@ -1,9 +1,11 @@
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
 
-use super::edges::{Edge, find_edges};
+use super::edges::{Edges, find_edges};
 use super::normals::{Shading, shade};
 use super::outermost::{Outermost, reach_of};
 use super::{Material, MeshBuilder, weld};
@@ -32,9 +34,9 @@ pub struct Mesh {
     pub(crate) parts: Vec<Part>,
     pub(crate) bounds: Bounds,
     outermost: Outermost,
-    welded: OnceLock<Vec<u32>>,
+    firsts: OnceLock<Vec<u32>>,
     shading: OnceLock<Shading>,
-    edges: OnceLock<Vec<Edge>>,
+    edges: OnceLock<Edges>,
 }
 
 /// The share of a mesh that has one material.
@@ -83,7 +85,7 @@ impl Mesh {
         Self {
             bounds,
             outermost,
-            welded: if data.is_welded { OnceLock::from(Vec::new()) } else { OnceLock::new() },
+            firsts: if data.is_welded { OnceLock::from(Vec::new()) } else { OnceLock::new() },
             shading: OnceLock::new(),
             edges: OnceLock::new(),
             positions: data.positions,
@@ -129,18 +131,40 @@ impl Mesh {
         Some(Colour::from_linear(colour.with_w(1.0)))
     }
 
-    /// Maps each vertex to the first one at the same position.
-    pub(super) fn welder(&self) -> impl Fn(u32) -> u32 + Sync + Copy {
-        let firsts = cached(&self.welded, || weld::first_occurrences(&self.positions));
-        |vertex| firsts.get(vertex as usize).copied().unwrap_or(vertex)
+    /// For each vertex, the first one at the same position. Empty where the file's reader has welded them.
+    pub(super) fn firsts(&self) -> &[u32] {
+        cached(&self.firsts, || weld::first_occurrences(&self.positions)).as_slice()
+    }
+
+    /// The triangles, with one vertex standing for all at its position.
+    pub(super) fn welded_triangles(&self) -> Cow<'_, [[u32; 3]]> {
+        let firsts = self.firsts();
+        if firsts.is_empty() {
+            return Cow::Borrowed(&self.triangles);
+        }
+        self.triangles
+            .par_iter()
+            .with_min_len(1 << 14)
+            .map(|triangle| triangle.map(|vertex| firsts[vertex as usize]))
+            .collect()
     }
 
     pub(crate) fn shading(&self) -> &Shading {
         cached(&self.shading, || shade(self))
     }
 
-    pub(crate) fn edges(&self) -> &[Edge] {
-        cached(&self.edges, || find_edges(self)).as_slice()
+    pub(crate) fn edges(&self) -> &Edges {
+        cached(&self.edges, || find_edges(self))
+    }
+
+    /// How many segments its wireframe has: its edges, and then its lines.
+    pub(crate) fn wire_count(&self) -> usize {
+        self.edges().count() + self.lines.len()
+    }
+
+    pub(crate) fn wire(&self, index: usize) -> [u32; 2] {
+        let edges = self.edges();
+        index.checked_sub(edges.count()).map_or_else(|| edges.ends(self, index), |line| self.lines[line])
     }
 
     /// The vertex farthest along `direction`, if its dot product with it is above `reach`.

@@ -3,6 +3,7 @@
 mod builder;
 pub(crate) mod bvh;
 mod edges;
+mod faces;
 mod material;
 mod mesh;
 mod normals;
@@ -14,7 +15,7 @@ pub(crate) mod weld;
 use std::sync::Arc;
 
 pub(crate) use builder::MeshBuilder;
-pub(crate) use edges::{Edge, Joint};
+pub(crate) use edges::{CREASE_DEGREES, Joint, cos_crease};
 use glam::{DMat3, DMat4, DVec3};
 pub use material::Material;
 pub(crate) use material::{Alpha, Sampler, Wrap};

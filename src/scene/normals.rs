@@ -1,24 +1,22 @@
 //! Normals for vertices that have none: smooth across gentle edges, split at creases.
 
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
-
 use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
 use super::Mesh;
+use super::edges::{CREASE_DEGREES, cos_crease};
+use super::faces::{Face, Spread, describe};
+use crate::bulk::select;
 
-/// Faces that meet at more than 40° do not share a normal.
-const COS_CREASE: f32 = 0.766;
-/// Faces within half that of their mean are all within the whole of each other.
-const COS_HALF_CREASE: f32 = 0.9397;
+/// Triangles that are worked on together, so that the processor can wait for many vertices at once.
+const RUN: usize = 512;
 /// Where more faces than this meet, each blends with an even sample of them, so that the work stays linear.
 const MOST_NEIGHBOURS: usize = 64;
 
 /// A mesh's vertices as lighting needs them: its own, then copies of those that have more than one normal.
 #[derive(Debug, Default)]
 pub struct Shading {
-    pub normals: Vec<Vec3>,
+    pub normals: Vec<Vec3A>,
     /// The vertex that each copy is of.
     pub copies: Vec<u32>,
     /// The triangles that use a copy, in order. They are few, so the others are not stored again.
@@ -53,65 +51,55 @@ impl Shading {
     }
 }
 
-/// What a triangle adds to the normals of its corners.
-struct Face {
-    /// By its winding, and twice as long as its area.
-    cross: Vec3,
-    /// Its corners' angles, roughly. With them as weights, the way that a polygon was cut up does not show.
-    angles: Vec3,
-}
-
-impl Face {
-    /// `shrink` brings the mesh to unit size, where f32 neither overflows nor underflows.
-    #[inline(always)]
-    fn new(mesh: &Mesh, face: usize, shrink: f64) -> Self {
-        let [a, b, c] = mesh.corners(face);
-        let (ab, bc) = (((b - a) * shrink).as_vec3(), ((c - b) * shrink).as_vec3());
-        let (ac, cross) = (ab + bc, ab.cross(bc));
-        let dots = Vec3A::new(ab.dot(ac), -ab.dot(bc), ac.dot(bc));
-        // Grows with the angle as atan2(|cross|, dot) does, and complementary angles sum to a constant.
-        Self { cross, angles: (1.0 - dots / (dots.abs() + (cross.length() + f32::MIN_POSITIVE))).into() }
-    }
-}
-
 #[inline(always)]
-fn unit(vector: Vec3) -> Vec3 {
-    let length = vector.as_dvec3().length();
-    if length > 0.0 { (vector.as_dvec3() * length.recip()).as_vec3() } else { Vec3::ZERO }
+fn unit(vector: Vec3A) -> Vec3A {
+    // Spelled out, since glam's own sums round differently on some processors.
+    let [x, y, z] = (vector * vector).to_array();
+    if x + y + z > 0.0 { vector / (x + y + z).sqrt() } else { Vec3A::ZERO }
 }
 
 pub fn shade(mesh: &Mesh) -> Shading {
-    let given =
-        |vertex: u32| mesh.normals.get(vertex as usize).copied().filter(|&normal| normal != Vec3::ZERO);
+    let given = |vertex: u32| {
+        mesh.normals
+            .get(vertex as usize)
+            .filter(|&&normal| normal != Vec3::ZERO)
+            .map(|&normal| Vec3A::from(normal))
+    };
     if mesh.triangles.as_flattened().iter().all(|&vertex| given(vertex).is_some()) && !mesh.normals.is_empty()
     {
-        return Shading { normals: mesh.normals.clone(), ..Shading::default() };
+        return Shading {
+            normals: mesh.normals.iter().map(|&normal| normal.into()).collect(),
+            ..Shading::default()
+        };
     }
-    let (weld, shrink) = (mesh.welder(), 1.0 / mesh.bounds.scale());
-    let mut normals = mean_normals(mesh, shrink);
-    let mut rough_corners = rough_corners(mesh, &normals, shrink);
-    for vertex in (0..normals.len() as u32).filter(|&vertex| weld(vertex) != vertex) {
-        normals[vertex as usize] = normals[weld(vertex) as usize];
-    }
-    for vertex in 0..mesh.normals.len() as u32 {
-        normals[vertex as usize] = given(vertex).unwrap_or(normals[vertex as usize]);
+    let welded = mesh.welded_triangles();
+    let (mut normals, is_rough) = mean_normals(mesh, &welded);
+    let mut rough_corners = corners_at(&welded, &is_rough);
+    for (vertex, &first) in mesh.firsts().iter().enumerate() {
+        normals[vertex] = normals[first as usize];
     }
 
     rough_corners.par_sort_unstable();
-    let split: Vec<_> = rough_corners
-        .par_chunk_by(|a, b| a.0 == b.0)
-        .flat_map_iter(|fan| split_fan(mesh, fan, shrink))
+    let fans = rough_corners.par_chunk_by(|a, b| a.0 == b.0);
+    let split: Vec<_> = fans
+        .fold(Splitter::new, |splitter, fan| {
+            splitter.split(mesh, &welded, fan, normals[fan[0].0 as usize].into())
+        })
+        .map(|splitter| splitter.corners)
         .collect();
+    drop(welded);
+    for vertex in 0..mesh.normals.len() as u32 {
+        normals[vertex as usize] = given(vertex).unwrap_or(normals[vertex as usize]);
+    }
     let (mut shading, mut moves) = (Shading { normals, ..Shading::default() }, Vec::new());
-    for corners in
-        split.chunk_by(|a, b| a.vertex == b.vertex).filter(|corners| given(corners[0].vertex).is_none())
-    {
+    let by_vertex = split.iter().flat_map(|corners| corners.chunk_by(|a, b| a.vertex == b.vertex));
+    for corners in by_vertex.filter(|corners| given(corners[0].vertex).is_none()) {
         let mut sharing = corners.chunk_by(|a, b| a.normal == b.normal);
         shading.normals[corners[0].vertex as usize] =
-            sharing.next().map_or(Vec3::ZERO, |first| first[0].normal);
+            sharing.next().map_or(Vec3::ZERO, |first| first[0].normal).into();
         for corners in sharing {
             moves.extend(corners.iter().map(|corner| (corner.index, shading.normals.len() as u32)));
-            shading.normals.push(corners[0].normal);
+            shading.normals.push(corners[0].normal.into());
             shading.copies.push(corners[0].vertex);
         }
     }
@@ -119,55 +107,55 @@ pub fn shade(mesh: &Mesh) -> Shading {
     shading
 }
 
-/// The mean normal of each welded vertex. Large faces count for more, so that they stay flat.
-fn mean_normals(mesh: &Mesh, shrink: f64) -> Vec<Vec3> {
-    let weld = mesh.welder();
-    let mut normals: Vec<Vec3> = bytemuck::zeroed_vec(mesh.positions.len());
+/// The mean normal of each welded vertex, and whether a crease may run through it, so that one normal will not do.
+/// Large faces count for more, so that they stay flat.
+fn mean_normals(mesh: &Mesh, welded: &[[u32; 3]]) -> (Vec<Vec3A>, Vec<bool>) {
+    let count = mesh.positions.len();
+    let (mut normals, mut is_rough) = (Vec::with_capacity(count + count / 8), vec![false; count]);
+    normals.par_extend(rayon::iter::repeat_n(Vec3A::ZERO, count).with_min_len(1 << 16));
     // Each task owns a range of vertices and reads every triangle in order, so the sums do not depend on threads.
-    let share = normals.len().div_ceil(rayon::current_num_threads().min(8)).max(1 << 12);
-    normals.par_chunks_mut(share).enumerate().for_each(|(task, sums)| {
-        // A fresh page that is read before it is written faults twice.
-        sums.fill(Vec3::ZERO);
-        for (face, &[a, b, c]) in mesh.triangles.iter().enumerate() {
-            let slot = |vertex| (weld(vertex) as usize).wrapping_sub(task * share);
-            let slots = [slot(a), slot(b), slot(c)];
-            if slots[0].min(slots[1]).min(slots[2]) < sums.len() {
-                let Face { cross, angles } = Face::new(mesh, face, shrink);
-                for (slot, angle) in slots.into_iter().zip(angles.to_array()) {
-                    sums.get_mut(slot).into_iter().for_each(|sum| *sum += cross * angle);
+    let share = count.div_ceil(rayon::current_num_threads().min(8)).max(1 << 12);
+    let tasks = normals.par_chunks_mut(share).zip(is_rough.par_chunks_mut(share)).enumerate();
+    tasks.for_each(|(task, (sums, is_rough))| {
+        let (mut spreads, mut own, mut faces) = (vec![Spread::default(); sums.len()], Vec::new(), Vec::new());
+        let slots =
+            |face: u32| welded[face as usize].map(|vertex| (vertex as usize).wrapping_sub(task * share));
+        for start in (0..welded.len()).step_by(RUN) {
+            select(&mut own, start as u32..welded.len().min(start + RUN) as u32, |face| {
+                let [a, b, c] = slots(face);
+                a.min(b).min(c) < share
+            });
+            describe(mesh, &own, &mut faces);
+            for (&face, &Face { cross, angles, spread }) in own.iter().zip(&faces) {
+                for (slot, angle) in slots(face).into_iter().zip(angles) {
+                    if slot < sums.len() {
+                        sums[slot] += cross * angle;
+                        spreads[slot].widen(spread);
+                    }
                 }
             }
         }
         sums.iter_mut().for_each(|sum| *sum = unit(*sum));
+        let cos_crease = if mesh.smoothing.is_empty() { cos_crease(CREASE_DEGREES) } else { f32::INFINITY };
+        is_rough
+            .iter_mut()
+            .zip(spreads)
+            .for_each(|(is_rough, spread)| *is_rough = spread.least_cosine() < cos_crease);
     });
-    normals
+    (normals, is_rough)
 }
 
-/// The (welded vertex, corner) pairs at vertices where one normal will not do.
-fn rough_corners(mesh: &Mesh, means: &[Vec3], shrink: f64) -> Vec<(u32, u32)> {
-    const RUN: usize = 1 << 13;
-    let weld = mesh.welder();
-    let rough: Vec<_> = means.iter().map(|_| AtomicBool::new(!mesh.smoothing.is_empty())).collect();
-    mesh.triangles.par_chunks(RUN).enumerate().for_each(|(run, triangles)| {
-        for (face, triangle) in (run * RUN..).zip(triangles) {
-            let cross = Face::new(mesh, face, shrink).cross;
-            let least = COS_HALF_CREASE * cross.length();
-            for vertex in triangle
-                .iter()
-                .map(|&vertex| weld(vertex) as usize)
-                .filter(|&vertex| means[vertex].dot(cross) < least)
-            {
-                rough[vertex].store(true, Relaxed);
-            }
-        }
-    });
-    let runs = mesh.triangles.as_flattened().par_chunks(RUN).enumerate();
+/// The (welded vertex, corner) pairs at the chosen vertices.
+fn corners_at(welded: &[[u32; 3]], is_chosen: &[bool]) -> Vec<(u32, u32)> {
+    let runs = welded.as_flattened().par_chunks(RUN).enumerate();
     let found = runs.fold(Vec::new, |mut found, (run, vertices)| {
-        for (corner, &vertex) in ((run * RUN) as u32..).zip(vertices) {
-            if rough[weld(vertex) as usize].load(Relaxed) {
-                found.push((weld(vertex), corner));
-            }
-        }
+        found.extend(
+            vertices
+                .iter()
+                .copied()
+                .zip((run * RUN) as u32..)
+                .filter(|&(vertex, _)| is_chosen[vertex as usize]),
+        );
         found
     });
     found.collect::<Vec<_>>().concat()
@@ -179,26 +167,72 @@ struct Corner {
     normal: Vec3,
 }
 
-/// A normal for each corner at one position, ordered so that corners that can share a vertex stand together.
-fn split_fan(mesh: &Mesh, fan: &[(u32, u32)], shrink: f64) -> Vec<Corner> {
-    let describe = |&(_, corner): &(u32, u32)| {
-        let (face, Face { cross, angles }) =
-            (corner as usize / 3, Face::new(mesh, corner as usize / 3, shrink));
-        (unit(cross), cross * angles[corner as usize % 3], mesh.smoothing.get(face).copied().flatten())
-    };
-    let faces: Vec<_> = fan.iter().map(describe).collect();
-    let mut corners = Vec::with_capacity(fan.len());
-    for (&(_, index), &(own, _, own_group)) in fan.iter().zip(&faces) {
-        let mut sum = Vec3::ZERO;
-        for &(normal, share, group) in faces.iter().step_by(faces.len().div_ceil(MOST_NEIGHBOURS)) {
-            // Smoothing group 0 is flat, and the others are smooth within themselves.
-            if group == own_group && own_group.map_or(normal.dot(own) >= COS_CREASE, |group| group != 0) {
-                sum += share;
-            }
-        }
-        let normal = if sum == Vec3::ZERO { own } else { unit(sum) };
-        corners.push(Corner { index, vertex: mesh.triangles.as_flattened()[index as usize], normal });
+/// Gives corners normals of their own. All but `corners` is room to work in.
+struct Splitter {
+    /// Fan by fan, and so that corners that can share a vertex stand together.
+    corners: Vec<Corner>,
+    cos_crease: f32,
+    faces: Vec<u32>,
+    described: Vec<Face>,
+    /// Each face's unit normal, its share of a sum, and its smoothing group.
+    neighbours: Vec<(Vec3, Vec3A, Option<u32>)>,
+}
+
+impl Splitter {
+    fn new() -> Self {
+        let (corners, faces, described, neighbours) = Default::default();
+        Self { corners, cos_crease: cos_crease(CREASE_DEGREES), faces, described, neighbours }
     }
-    corners.sort_unstable_by_key(|corner| (corner.vertex, corner.normal.to_array().map(f32::to_bits)));
-    corners
+
+    /// Whether the faces close round their vertex with no crease between them, and in no sharp tip such as a cone's.
+    fn is_rounded(&self, welded: &[[u32; 3]], fan: &[(u32, u32)], mean: Vec3) -> bool {
+        let after = |corner: u32, steps: u32| welded[corner as usize / 3][(corner + steps) as usize % 3];
+        let faces = || {
+            fan.iter()
+                .zip(&self.neighbours)
+                .map(|(&(_, corner), &(normal, _, group))| (corner, normal, group))
+        };
+        fan.len() <= MOST_NEIGHBOURS
+            && faces().all(|(corner, own, group)| {
+                let next = faces().find(|&(other, ..)| after(other, 2) == after(corner, 1));
+                group.is_none()
+                    && next
+                        .is_some_and(|(_, normal, _)| own.dot(normal).min(own.dot(mean)) >= self.cos_crease)
+            })
+    }
+
+    /// `fan` holds the corners at one position. They are left alone if their `mean` normal will do after all.
+    fn split(mut self, mesh: &Mesh, welded: &[[u32; 3]], fan: &[(u32, u32)], mean: Vec3) -> Self {
+        self.faces.clear();
+        self.faces.extend(fan.iter().map(|&(_, corner)| corner / 3));
+        describe(mesh, &self.faces, &mut self.described);
+        self.neighbours.clear();
+        self.neighbours.extend(fan.iter().zip(&self.described).map(|(&(_, corner), face)| {
+            let group = mesh.smoothing.get(corner as usize / 3).copied().flatten();
+            (unit(face.cross).into(), face.cross * face.angles[corner as usize % 3], group)
+        }));
+        if self.is_rounded(welded, fan, mean) {
+            return self;
+        }
+        let start = self.corners.len();
+        for (&(_, index), &(own, _, own_group)) in fan.iter().zip(&self.neighbours) {
+            let mut sum = Vec3A::ZERO;
+            for &(normal, share, group) in self.neighbours.iter().step_by(fan.len().div_ceil(MOST_NEIGHBOURS))
+            {
+                // Smoothing group 0 is flat, and the others are smooth within themselves.
+                let joins = group == own_group
+                    && own_group.map_or(normal.dot(own) >= self.cos_crease, |group| group != 0);
+                sum += share * f32::from(joins);
+            }
+            let normal = if sum == Vec3A::ZERO { own } else { unit(sum).into() };
+            self.corners.push(Corner {
+                index,
+                vertex: mesh.triangles.as_flattened()[index as usize],
+                normal,
+            });
+        }
+        self.corners[start..]
+            .sort_unstable_by_key(|corner| (corner.vertex, corner.normal.to_array().map(f32::to_bits)));
+        self
+    }
 }

@@ -3,10 +3,13 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
+use crate::bulk::grouped;
 use crate::camera::{Bounds, Subject};
 
 /// Vertices to a box.
 const BLOCK: usize = 256;
+/// Blocks to a task.
+const RUN: usize = 1024;
 /// Past this, a second copy of the vertices costs more than a fit saves by it.
 const MOST_SORTED: usize = 1 << 18;
 
@@ -40,40 +43,39 @@ impl Outermost {
         if loose < 16.max(blocks.len() / 3) || vertices.len() > MOST_SORTED {
             return (Self { blocks, sorted: None }, bounds);
         }
-        // A counting sort into 8×8×8 cells.
+        // Sorted into 8×8×8 cells.
         let cells_per_unit = 7.999 / (bounds.max - bounds.min).max(DVec3::splat(1e-300));
         let cell = |vertex: DVec3| {
             ((vertex - bounds.min) * cells_per_unit).as_uvec3().dot([64, 8, 1].into()) as usize
         };
-        let (mut starts, mut sorted) = ([0; 513], vertices.to_vec());
-        vertices.iter().for_each(|&vertex| starts[cell(vertex) + 1] += 1);
-        (0..512).for_each(|cell| starts[cell + 1] += starts[cell]);
-        for &vertex in vertices {
-            let next = &mut starts[cell(vertex)];
-            (sorted[*next], *next) = (vertex, *next + 1);
-        }
+        let (sorted, _) = grouped(512, vertices.iter().map(|&vertex| (cell(vertex), vertex)));
         (Self { blocks: blocks_of(&sorted), sorted: Some(sorted) }, bounds)
     }
 
     /// The one of `vertices` farthest along `direction`, if its dot product with it is above `reach`.
-    pub fn beyond(&self, vertices: &[DVec3], direction: DVec3, mut reach: f64) -> Option<DVec3> {
-        let mut best = None;
-        let mut search = |vertices: &[DVec3], reach: &mut f64| {
+    pub fn beyond(&self, vertices: &[DVec3], direction: DVec3, reach: f64) -> Option<DVec3> {
+        type Best = (f64, Option<DVec3>);
+        let search = |best: &mut Best, vertices: &[DVec3]| {
             for &vertex in vertices {
-                if vertex.dot(direction) > *reach {
-                    (best, *reach) = (Some(vertex), vertex.dot(direction));
+                if vertex.dot(direction) > best.0 {
+                    *best = (vertex.dot(direction), Some(vertex));
                 }
             }
         };
         // One vertex from each block gives a first guess that rules most blocks out.
-        self.blocks.iter().for_each(|&(_, first)| search(&[first], &mut reach));
-        for ((bounds, _), block) in
-            self.blocks.iter().zip(self.sorted.as_deref().unwrap_or(vertices).chunks(BLOCK))
-        {
-            if reach_of(bounds, direction) > reach {
-                search(block, &mut reach);
+        let mut guess = (reach, None);
+        self.blocks.iter().for_each(|&(_, first)| search(&mut guess, &[first]));
+        let best_of = |(blocks, vertices): (&[(Bounds, DVec3)], &[DVec3])| {
+            let mut best = guess;
+            for ((bounds, _), block) in blocks.iter().zip(vertices.chunks(BLOCK)) {
+                if reach_of(bounds, direction) > best.0 {
+                    search(&mut best, block);
+                }
             }
-        }
-        best
+            best
+        };
+        let vertices = self.sorted.as_deref().unwrap_or(vertices);
+        let runs = self.blocks.par_chunks(RUN).zip(vertices.par_chunks(RUN * BLOCK));
+        runs.map(best_of).reduce(|| guess, |best, other| if other.0 > best.0 { other } else { best }).1
     }
 }

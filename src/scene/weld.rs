@@ -1,22 +1,35 @@
 //! Finds vertices that have the same position.
 
+use std::collections::HashMap;
+use std::ops::Add;
+
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-/// Positions to a task.
-const RUN: usize = 1 << 16;
+use crate::bulk::grouped;
 
-/// A position that can be looked up by its bits. −0 is taken for 0.
-pub trait Position: Copy + Send + Sync {
+/// Positions to a task.
+const RUN: usize = 1 << 19;
+
+/// A position that can be looked up by its bits.
+pub trait Position: Copy + Default + Send + Sync + Add<Output = Self> {
     fn bits(self) -> [u64; 3];
+
+    /// With 0 for −0, so that equal positions have equal bits.
+    #[inline(always)]
+    fn plain(self) -> Self {
+        self + Self::default()
+    }
 
     #[inline(always)]
     fn hash(self) -> u32 {
         // Multiplying moves information only upward, and round coordinates have theirs at the top: fold it down.
-        let mix =
-            |hash: u64, bits: u64| (hash ^ bits ^ (hash ^ bits) >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mix = |bits: u64| {
+            let product = u128::from(bits) * 0x9e37_79b9_7f4a_7c15;
+            product as u64 ^ (product >> 64) as u64
+        };
         let [x, y, z] = self.bits();
-        (mix(mix(mix(0, x), y), z) >> 32) as u32
+        mix(mix(mix(z) ^ y) ^ x) as u32
     }
 
     #[inline(always)]
@@ -29,90 +42,70 @@ pub trait Position: Copy + Send + Sync {
 impl Position for DVec3 {
     #[inline(always)]
     fn bits(self) -> [u64; 3] {
-        [(self.x + 0.0).to_bits(), (self.y + 0.0).to_bits(), (self.z + 0.0).to_bits()]
+        bytemuck::cast(self)
     }
 }
 
 impl Position for Vec3 {
     #[inline(always)]
     fn bits(self) -> [u64; 3] {
-        [
-            u64::from((self.x + 0.0).to_bits()) << 32 | u64::from((self.y + 0.0).to_bits()),
-            (self.z + 0.0).to_bits().into(),
-            0,
-        ]
-    }
-}
-
-/// A hash table of indices into a list of positions that the caller keeps, at 4 bytes a slot.
-pub struct Table {
-    /// 0 is empty. The low bits hold an index plus one, and the rest some of the hash, which saves most looks at the list.
-    slots: Vec<u32>,
-    index_mask: u32,
-}
-
-impl Table {
-    /// Every index must be below `list_length`, and there must be fewer entries than slots.
-    pub fn new(slots: usize, list_length: usize) -> Self {
-        Self { slots: vec![0; slots], index_mask: ((list_length + 1).next_power_of_two() - 1) as u32 }
-    }
-
-    /// The index of an equal position in `known`, or else `index`, which is then remembered for `position`.
-    /// `position` is only fetched where the hashes agree.
-    #[inline(always)]
-    pub fn find_or_insert<P: Position>(
-        &mut self,
-        hash: u32,
-        position: impl Fn() -> P,
-        known: &[P],
-        index: u32,
-    ) -> u32 {
-        let (mut slot, tag) = (
-            ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize,
-            hash.rotate_right(16) & !self.index_mask,
-        );
-        loop {
-            let (entry, found) = (self.slots[slot], (self.slots[slot] & self.index_mask).wrapping_sub(1));
-            if entry == 0 {
-                self.slots[slot] = tag | (index + 1);
-                return index;
-            }
-            if entry & !self.index_mask == tag && known[found as usize].is(position()) {
-                return found;
-            }
-            slot = if slot + 1 == self.slots.len() { 0 } else { slot + 1 };
-        }
+        [u64::from(self.x.to_bits()) | u64::from(self.y.to_bits()) << 32, self.z.to_bits().into(), 0]
     }
 }
 
 /// For each position, the index of the first one that equals it.
 pub fn first_occurrences<P: Position>(positions: &[P]) -> Vec<u32> {
-    // Equal positions have equal hashes, so shares by hash are independent, and each one's table fits the cache.
-    let shares = (positions.len() >> 14).next_power_of_two().min(256);
-    let sort_run = |(run, positions): (usize, &[P])| {
-        let mut sorted = vec![Vec::with_capacity(positions.len() / shares * 9 / 8); shares];
-        for (index, &position) in ((run * RUN) as u32..).zip(positions) {
-            sorted[position.hash() as usize & (shares - 1)].push((position.hash(), index));
-        }
-        sorted
-    };
-    let runs: Vec<_> = positions.par_chunks(RUN).enumerate().map(sort_run).collect();
-    let repeats_in = |share: usize| {
-        let mut table =
-            Table::new(3 * runs.iter().map(|run| run[share].len()).sum::<usize>() + 1, positions.len());
-        let with_first = |&(hash, index): &(u32, u32)| {
-            (index, table.find_or_insert(hash, || positions[index as usize], positions, index))
-        };
-        runs.iter()
-            .flat_map(|run| &run[share])
-            .map(with_first)
-            .filter(|(index, first)| index != first)
+    let repeats = repeated_hashes(positions);
+    // Positions are compared in a loop of their own, in which the processor can wait for many at once.
+    let at = |index: u32| positions[index as usize].plain();
+    let mistaken_in = |repeats: &Vec<(u32, u32)>| {
+        repeats
+            .iter()
+            .filter(|&&(index, first)| !at(index).is(at(first)))
+            .map(|&(index, _)| index)
             .collect::<Vec<_>>()
     };
-    let repeats: Vec<_> = (0..shares).into_par_iter().map(repeats_in).collect();
-    let mut firsts: Vec<u32> = (0..positions.len() as u32).collect();
+    let mistaken: Vec<_> = repeats.par_iter().map(mistaken_in).collect();
+
+    let (mut firsts, mut seen): (Vec<_>, _) = ((0..positions.len() as u32).collect(), HashMap::new());
     repeats.iter().flatten().for_each(|&(index, first)| firsts[index as usize] = first);
+    for index in mistaken.into_iter().flatten() {
+        firsts[index as usize] = *seen.entry(at(index).bits()).or_insert(index);
+    }
     firsts
+}
+
+/// Lists of the indices whose hash came before, each with the first that had it.
+fn repeated_hashes<P: Position>(positions: &[P]) -> Vec<Vec<(u32, u32)>> {
+    // Shares by hash are independent, and each one's table fits the cache.
+    let shares = (positions.len() >> 14).next_power_of_two().min(256);
+    let sort_run = |(run, positions): (usize, &[P])| {
+        let hashes: Vec<_> = positions.iter().map(|position| position.plain().hash()).collect();
+        let entries = hashes.iter().zip((run * RUN) as u32..);
+        grouped(shares, entries.map(|(&hash, index)| (hash as usize & (shares - 1), [hash, index])))
+    };
+    let runs: Vec<_> = positions.par_chunks(RUN).enumerate().map(sort_run).collect();
+
+    let repeats_in = |table: &mut Vec<[u32; 2]>, share: usize| {
+        const FREE: u32 = u32::MAX;
+        let entries = runs.iter().map(|(run, groups)| &run[groups.range(share)]);
+        let length: usize = entries.clone().map(<[_]>::len).sum();
+        table.clear();
+        table.resize(6 * length, [0, FREE]);
+        let (table, mut repeats, mut count) = (&mut table[..], vec![(0, 0); length], 0);
+        entries.flatten().for_each(|&[hash, index]| {
+            // The last slots are only reached from earlier ones, and there are enough never to run out.
+            let mut slot = ((u64::from(hash) * 5 * length as u64) >> 32) as usize;
+            while (FREE - table[slot][1]).min(table[slot][0] ^ hash) != 0 {
+                slot += 1;
+            }
+            let first = index.min(table[slot][1]);
+            (table[slot], repeats[count]) = ([hash, first], (index, first));
+            count += usize::from(first != index);
+        });
+        repeats[..count].to_vec()
+    };
+    (0..shares).into_par_iter().map_init(Vec::new, repeats_in).collect()
 }
 
 /// For each item, how many before it are kept: its index once the others are gone.
@@ -124,14 +117,26 @@ pub fn ranks(kept: impl Iterator<Item = bool>) -> Vec<u32> {
 pub fn merge<P: Position>(positions: &mut Vec<P>) -> Vec<u32> {
     let (mut indices, mut kept) = (first_occurrences(positions), 0);
     for old in 0..indices.len() {
-        let first = indices[old] as usize;
-        if first == old {
-            (positions[kept], indices[old]) = (positions[old], kept as u32);
-            kept += 1;
-        } else {
-            indices[old] = indices[first];
-        }
+        let first = std::mem::replace(&mut indices[old], kept as u32) as usize;
+        (positions[kept], indices[old]) = (positions[old], indices[first]);
+        kept += usize::from(first == old);
     }
     positions.truncate(kept);
     indices
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn positions_with_one_hash_are_told_apart() {
+        let mut random = fastrand::Rng::with_seed(4);
+        let mut positions: Vec<_> =
+            (0..300_000).map(|index| Vec3::new(index as f32, random.f32(), 0.0)).collect();
+        let hashes: std::collections::HashSet<_> = positions.iter().map(|position| position.hash()).collect();
+        assert!(hashes.len() < positions.len(), "no two share a hash, so this tests nothing");
+        positions.extend(positions.clone().iter().map(|position| position.with_z(-0.0)));
+        assert!(first_occurrences(&positions).into_iter().eq((0..300_000).chain(0..300_000)));
+    }
 }

@@ -6,6 +6,7 @@ mod batch;
 mod check;
 mod commands;
 mod compare;
+mod dense;
 mod drawing;
 mod formats;
 mod gltf;

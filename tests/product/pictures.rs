@@ -3,26 +3,9 @@
 use monge::camera::ProjectionName::*;
 use monge::camera::{Camera, DepthMode, Intrinsics, Size, View, Window};
 use monge::glam::{DMat4, DVec2, DVec3, dvec3};
-use monge::{Colour, Material, Mesh, Model, Samples, Scene, Style};
+use monge::{Backend, Colour, Mesh, Model, Renderer, Samples, Scene, Style};
 
 use crate::support::*;
-
-const RED: Colour = Colour::rgb(255, 0, 0);
-const BLUE: Colour = Colour::rgb(0, 0, 255);
-
-fn looking_down_z(name: monge::camera::ProjectionName, distance: f64) -> View {
-    let mut view = View::new(name);
-    (view.eye, view.target) = (Some(DVec3::Z * distance), Some(DVec3::ZERO));
-    view
-}
-
-fn scene_of(parts: impl IntoIterator<Item = (Mesh, Colour)>) -> Scene {
-    let mut scene = Scene::new();
-    parts
-        .into_iter()
-        .for_each(|(mesh, colour)| scene.add(mesh.with_material(Material::new(colour)), [DMat4::IDENTITY]));
-    scene
-}
 
 #[test]
 fn size_and_place_do_not_change_the_picture() {
@@ -221,6 +204,41 @@ fn curves_are_smooth_and_creases_sharp() {
 }
 
 #[test]
+fn shading_breaks_just_where_a_line_is_drawn() {
+    for (degrees, is_crease) in [(20.0, false), (30.0, false), (30.2, true), (36.0, true), (170.0, true)] {
+        // A floor that faces the eye, and beside it a ramp that runs away from the eye.
+        let (sin, cos) = f64::to_radians(degrees).sin_cos();
+        let profile = [(-1.0, 0.0), (0.0, 0.0), (cos, -sin)];
+        let corners = [-1.0, 1.0].map(|y| profile.map(|(x, z)| dvec3(x, y, z)));
+        let scene = quads(corners.as_flattened(), &[[0, 1, 4, 3], [1, 2, 5, 4]]).into();
+        let mut view = View::new(Front);
+        (view.target, view.bounds) = (Some(DVec3::ZERO), Some(Window::new(-0.2, 0.1, -0.1, 0.1)));
+        let [normals, lines] = [Style::Normals, Style::Lines]
+            .map(|style| draw(&mut Renderer::new(Backend::Cpu).unwrap(), &scene, view, &plain(30, 1, style)));
+        let is_flat =
+            normals.pixels()[..20].iter().all(|pixel| matches!(pixel, [127 | 128, 127 | 128, 255, 255]));
+        assert_eq!((is_flat, !lines.is_blank()), (is_crease, is_crease), "{degrees}: {:?}", normals.pixels());
+    }
+}
+
+#[test]
+fn a_blunt_tip_is_round_and_a_cone_keeps_its_slope() {
+    // Twelve faces, which meet at less than 30° however steep they are.
+    for (slope, tip_normal_x) in [(25.0, 0.0), (60.0, f64::to_radians(60.0).sin())] {
+        let rim = (0..12).map(|step| f64::to_radians(30.0 * f64::from(step)).sin_cos());
+        let rim = rim.map(|(sin, cos)| dvec3(cos, sin, -f64::to_radians(slope).tan()));
+        let faces = (0..12).map(|step| [12, step, (step + 1) % 12]).collect();
+        let scene = Mesh::new(rim.chain([DVec3::ZERO]).collect(), faces).unwrap().into();
+        let mut view = View::new(Front);
+        view.bounds = Some(Window::new(0.0, 0.002, -0.0009, 0.0011));
+        let picture =
+            draw(&mut Renderer::new(Backend::Cpu).unwrap(), &scene, view, &plain(1, 1, Style::Normals));
+        let normal_x = f64::from(picture.pixel(0, 0)[0]) / 127.5 - 1.0;
+        assert!((normal_x - tip_normal_x).abs() < 0.05, "{slope}: {normal_x}");
+    }
+}
+
+#[test]
 fn edges_and_glass_blend_in_linear_light_with_straight_alpha() {
     for mut renderer in renderers() {
         let (mut view, mut settings) = (View::new(Front), plain(4, 1, Style::Unlit));
@@ -258,36 +276,6 @@ fn lines_have_the_width_asked_for() {
             assert_ne!(picture.pixel(101, 60), RED.0);
         }
     }
-}
-
-#[test]
-fn a_mesh_finer_than_the_pixels_has_no_holes() {
-    // One mesh that a software driver gets culled, and instances that take it more than one pass.
-    let mut scene = Scene::from(torus(500, 250));
-    scene.add(
-        torus(500, 270).with_material(Material::new(RED)),
-        [1.0, -1.0].map(|x| DMat4::from_translation(dvec3(x, 0.4, 0.0))),
-    );
-    for (samples, depth_mode) in [(Samples::One, DepthMode::Standard), (Samples::Four, DepthMode::Reversed)] {
-        let mut settings = plain(320, 240, Style::Shaded);
-        (settings.samples, settings.depth_mode) = (samples, depth_mode);
-        let pictures: Vec<_> = renderers()
-            .iter_mut()
-            .map(|renderer| draw(renderer, &scene, View::default(), &settings))
-            .collect();
-        pictures.iter().for_each(|picture| assert_same(&pictures[0], picture));
-    }
-}
-
-#[test]
-fn a_mesh_that_a_software_driver_gets_reordered_keeps_both_sides() {
-    // The near plane opens the tube, so that faces turned away from the eye show too.
-    let (scene, mut view) = (Scene::from(torus(150, 80)), looking_down_z(Perspective, 8.0));
-    view.near = Some(6.0);
-    let settings = plain(640, 480, Style::Shaded);
-    let pictures: Vec<_> =
-        renderers().iter_mut().map(|renderer| draw(renderer, &scene, view, &settings)).collect();
-    pictures.iter().for_each(|picture| assert_same(&pictures[0], picture));
 }
 
 #[test]
@@ -349,8 +337,7 @@ fn textures_are_perspective_correct_and_mip_mapped() {
         }
         assert_colour(middle(&draw(&mut renderer, &fine, View::new(Top), &settings)), [188, 188, 188, 255]);
         for scene in [&coarse, &fine] {
-            let reference =
-                monge::Renderer::new(monge::Backend::Cpu).unwrap().render(scene, &camera, &settings).unwrap();
+            let reference = Renderer::new(Backend::Cpu).unwrap().render(scene, &camera, &settings).unwrap();
             assert_same(&reference, &renderer.render(scene, &camera, &settings).unwrap());
         }
     }

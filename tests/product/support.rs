@@ -2,8 +2,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use monge::camera::{Bounds, ProjectionName, Size, View};
-use monge::glam::DVec3;
-use monge::{Backend, Colour, Mesh, Picture, Renderer, Samples, Scene, Settings, Style};
+use monge::glam::{DMat4, DVec3};
+use monge::{Backend, Colour, Material, Mesh, Picture, Renderer, Samples, Scene, Settings, Style};
 use serde_json::Value;
 
 use crate::needs::needs;
@@ -163,6 +163,23 @@ pub fn torus(around: u32, across: u32) -> Mesh {
         &(0..around * across).map(point).collect::<Vec<_>>(),
         &(0..around * across).map(face).collect::<Vec<_>>(),
     )
+}
+
+pub const RED: Colour = Colour::rgb(255, 0, 0);
+pub const BLUE: Colour = Colour::rgb(0, 0, 255);
+
+pub fn looking_down_z(name: ProjectionName, distance: f64) -> View {
+    let mut view = View::new(name);
+    (view.eye, view.target) = (Some(DVec3::Z * distance), Some(DVec3::ZERO));
+    view
+}
+
+pub fn scene_of(parts: impl IntoIterator<Item = (Mesh, Colour)>) -> Scene {
+    let mut scene = Scene::new();
+    parts
+        .into_iter()
+        .for_each(|(mesh, colour)| scene.add(mesh.with_material(Material::new(colour)), [DMat4::IDENTITY]));
+    scene
 }
 
 /// The CPU renderer, and Vulkan and OpenGL where they are to be had.

@@ -1,6 +1,6 @@
 //! The vertex stage: transforms, clipping in homogeneous space, and lines and points as triangles.
 
-use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, IVec2, Vec3, Vec3Swizzles, Vec4Swizzles};
+use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, IVec2, Vec3A, Vec3Swizzles, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::raster::{Rect, snap};
@@ -11,6 +11,9 @@ use crate::scene::{Instance, Mesh, Shading, cofactors};
 
 /// Past this many vertices in a frame, which only instancing reaches, they are projected each time they are used.
 const MOST_CACHED: usize = 1 << 24;
+
+/// No point of the picture is snapped to this, nor to any other negative position.
+pub const OUTSIDE: IVec2 = IVec2::NEG_ONE;
 
 pub struct Geometry<'a> {
     pub frame: &'a Frame<'a>,
@@ -26,14 +29,14 @@ pub struct Placed<'a> {
     pub view_from_normal: DMat3,
     pub shading: Option<&'a Shading>,
     has_holes: bool,
-    /// Each vertex after [`Geometry::project`], or nothing.
-    projected: Vec<DVec3>,
+    /// Each vertex after [`Geometry::snap`], or nothing.
+    snapped: Vec<IVec2>,
 }
 
 pub struct Attributes {
     pub item: Item,
     positions: [DVec3; 3],
-    pub normals: [Vec3; 3],
+    pub normals: [Vec3A; 3],
 }
 
 /// A line or point as a strip of six triangles: a band with half a hexagon on each end.
@@ -63,10 +66,10 @@ impl<'a> Geometry<'a> {
                 view_from_normal: cofactors(view_from_object),
                 shading: frame.shading(mesh),
                 has_holes: mesh.parts.iter().any(|part| part.material.alpha.cutoff().is_some()),
-                projected: cached
+                snapped: cached
                     .par_iter()
                     .with_min_len(4096)
-                    .map(|&position| geometry.project(&clip_from_object, position))
+                    .map(|&position| geometry.snap(clip_from_object * position.extend(1.0)))
                     .collect(),
             }
         };
@@ -78,50 +81,68 @@ impl<'a> Geometry<'a> {
         ndc.xy() * self.half_size + self.half_size.abs()
     }
 
-    /// A point's pixel coordinates and NDC z; NaN unless it is within the view volume.
+    /// The pixel coordinates and NDC z of a point in clip space.
     #[inline(always)]
-    fn project(&self, clip_from_object: &DMat4, position: DVec3) -> DVec3 {
-        let clip = *clip_from_object * position.extend(1.0);
+    pub fn project(&self, clip: DVec4) -> DVec3 {
         let ndc = clip.xyz() * clip.w.recip();
-        if (clip.x.abs() < clip.w) & (clip.y.abs() < clip.w) & (clip.z.abs() < clip.w) {
-            self.pixel(ndc).extend(ndc.z)
+        self.pixel(ndc).extend(ndc.z)
+    }
+
+    #[inline(always)]
+    fn snap(&self, clip: DVec4) -> IVec2 {
+        if is_inside(clip) { snap(self.project(clip).xy()) } else { OUTSIDE }
+    }
+
+    /// Gives the corners of an instance's triangles on the subpixel grid, or [`OUTSIDE`] the view volume.
+    #[inline(always)]
+    pub fn snapped(&self, instance: u32) -> impl Fn(u32) -> [IVec2; 3] {
+        let placed = &self.instances[instance as usize];
+        let (triangles, cached) = (&placed.mesh.triangles[..], &placed.snapped[..]);
+        #[inline(always)]
+        move |face| {
+            let corner = |vertex: u32| {
+                cached.get(vertex as usize).copied().unwrap_or_else(|| self.snap_anew(placed, vertex))
+            };
+            let [a, b, c] = triangles[face as usize];
+            [corner(a), corner(b), corner(c)]
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn snap_anew(&self, placed: &Placed, vertex: u32) -> IVec2 {
+        self.snap(placed.clip_from_object * placed.mesh.positions[vertex as usize].extend(1.0))
+    }
+
+    /// A triangle's corners in object space.
+    #[inline(always)]
+    pub fn positions(&self, item: Item) -> [DVec3; 3] {
+        self.instances[item.instance as usize].mesh.corners(item.index as usize)
+    }
+
+    /// Those [`positions`](Self::positions) in clip space.
+    #[inline(always)]
+    pub fn in_clip_space(&self, item: Item, [a, b, c]: [DVec3; 3]) -> [DVec4; 3] {
+        let matrix = &self.instances[item.instance as usize].clip_from_object;
+        [*matrix * a.extend(1.0), *matrix * b.extend(1.0), *matrix * c.extend(1.0)]
+    }
+
+    /// Calls `visit` with what is left of a triangle within the view volume, projected.
+    #[inline(always)]
+    pub fn triangles(&self, item: Item, positions: [DVec3; 3], mut visit: impl FnMut([DVec3; 3])) {
+        let [a, b, c] = self.in_clip_space(item, positions);
+        if is_inside(a) & is_inside(b) & is_inside(c) {
+            visit([self.project(a), self.project(b), self.project(c)])
         } else {
-            DVec3::NAN
-        }
-    }
-
-    /// A triangle's corners after [`project`](Self::project).
-    #[inline(always)]
-    pub fn projected(&self, item: Item) -> [DVec3; 3] {
-        let Placed { mesh, clip_from_object, projected, .. } = &self.instances[item.instance as usize];
-        let [a, b, c] = mesh.triangles[item.index as usize];
-        if projected.is_empty() {
-            return mesh.corners(item.index as usize).map(|corner| self.project(clip_from_object, corner));
-        }
-        [projected[a as usize], projected[b as usize], projected[c as usize]]
-    }
-
-    /// Calls `visit` with what is left of a projected triangle within the view volume.
-    #[inline(always)]
-    pub fn triangles(&self, item: Item, [a, b, c]: [DVec3; 3], mut visit: impl FnMut([DVec3; 3])) {
-        if (a.x + b.x + c.x).is_nan() {
             self.clipped(item).into_iter().for_each(visit)
-        } else {
-            visit([a, b, c])
         }
     }
 
     #[cold]
     pub fn clipped(&self, item: Item) -> Vec<[DVec3; 3]> {
-        let Placed { mesh, clip_from_object, .. } = &self.instances[item.instance as usize];
-        let polygon = clip_triangle(
-            &mesh.corners(item.index as usize).map(|corner| *clip_from_object * corner.extend(1.0)),
-        );
-        let ndc = polygon
-            .iter()
-            .map(|clip| clip.xyz() * clip.w.recip())
-            .filter(|ndc| ndc.abs().cmplt(DVec3::splat(1.01)).all());
-        let corners: Vec<_> = ndc.map(|ndc| self.pixel(ndc).extend(ndc.z)).collect();
+        let polygon = clip_triangle(&self.in_clip_space(item, self.positions(item)));
+        let is_sound = |clip: &DVec4| (clip.xyz() * clip.w.recip()).abs().cmplt(DVec3::splat(1.01)).all();
+        let corners: Vec<_> = polygon.into_iter().filter(is_sound).map(|clip| self.project(clip)).collect();
         (2..corners.len()).map(|last| [corners[0], corners[last - 1], corners[last]]).collect()
     }
 
@@ -130,25 +151,17 @@ impl<'a> Geometry<'a> {
     pub fn attributes(&self, item: Item) -> Attributes {
         let (Placed { mesh, shading, .. }, face) =
             (&self.instances[item.instance as usize], item.index as usize);
-        let normals = shading.map_or([Vec3::ZERO; 3], |shading| {
-            let [a, b, c] = shading.triangle(mesh, face);
-            [shading.normals[a as usize], shading.normals[b as usize], shading.normals[c as usize]]
-        });
+        let normals = match shading {
+            Some(shading) => shading.triangle(mesh, face).map(|vertex| shading.normals[vertex as usize]),
+            None => [Vec3A::ZERO; 3],
+        };
         Attributes { item, positions: mesh.corners(face), normals }
     }
 
     /// A pixel near a triangle, and its corners as (x·w, y·w, w) with x and y counted from that pixel's centre.
     #[inline(always)]
-    pub fn homogeneous_corners(
-        &self,
-        &Attributes { item, positions: [a, b, c], .. }: &Attributes,
-    ) -> (IVec2, [DVec3; 3]) {
-        let clip_from_object = &self.instances[item.instance as usize].clip_from_object;
-        let (a, b, c) = (
-            *clip_from_object * a.extend(1.0),
-            *clip_from_object * b.extend(1.0),
-            *clip_from_object * c.extend(1.0),
-        );
+    pub fn homogeneous_corners(&self, attributes: &Attributes) -> (IVec2, [DVec3; 3]) {
+        let [a, b, c] = self.in_clip_space(attributes.item, attributes.positions);
         let origin = self.pixel(a.xyz() / a.w).as_ivec2().clamp(self.picture.min, self.picture.max);
         let middle = self.half_size.abs() - origin.as_dvec2() - 0.5;
         let corner = |clip: DVec4| (clip.xy() * self.half_size + middle * clip.w).extend(clip.w);
@@ -175,11 +188,9 @@ impl<'a> Geometry<'a> {
         self.ribbon([clip; 2], settings.point_size, settings.mark_colour(mesh.mark_colour(part, &[vertex])))
     }
 
-    /// A wireframe's items count through a mesh's edges and then its lines.
     pub fn wire(&self, item: Item) -> Option<Ribbon> {
         let Placed { mesh, clip_from_object, .. } = &self.instances[item.instance as usize];
-        let (index, edges) = (item.index as usize, mesh.edges());
-        let ends = edges.get(index).map_or_else(|| mesh.lines[index - edges.len()], |edge| edge.ends);
+        let ends = mesh.wire(item.index as usize);
         let ends = ends.map(|vertex| *clip_from_object * mesh.positions[vertex as usize].extend(1.0));
         self.ribbon(ends, self.frame.settings.line_width_px(), self.frame.settings.ink())
     }
@@ -215,6 +226,11 @@ impl<'a> Geometry<'a> {
             depth: ndc[0].z,
         })
     }
+}
+
+#[inline(always)]
+fn is_inside(clip: DVec4) -> bool {
+    (clip.x.abs() < clip.w) & (clip.y.abs() < clip.w) & (clip.z.abs() < clip.w)
 }
 
 /// Sutherland and Hodgman's clipping, before the division by w.

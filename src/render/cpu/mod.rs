@@ -5,10 +5,12 @@
 //! each pixel once for each triangle that shows in it.
 
 mod bins;
+mod depth;
 mod geometry;
 mod raster;
 mod sampler;
 mod shade;
+mod specks;
 mod tile;
 
 use bins::{Layers, TILE};

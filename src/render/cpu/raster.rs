@@ -6,7 +6,7 @@ use glam::{DVec2, IVec2};
 use wide::i32x4;
 
 const SUBPIXEL_BITS: i32 = 8;
-const PIXEL: i32 = 1 << SUBPIXEL_BITS;
+pub const PIXEL: i32 = 1 << SUBPIXEL_BITS;
 
 /// A cell's side in pixels.
 pub const fn cell_side<const SAMPLES: usize>() -> i32 {
@@ -46,7 +46,12 @@ impl Rect {
     }
 
     #[inline(always)]
-    fn has_pixels(&self) -> bool {
+    pub fn sampled_by<const SAMPLES: usize>(self, [a, b, c]: [IVec2; 3]) -> Self {
+        self.sampled_between::<SAMPLES>(a.min(b).min(c), a.max(b).max(c))
+    }
+
+    #[inline(always)]
+    pub fn has_pixels(&self) -> bool {
         (self.min.x <= self.max.x) & (self.min.y <= self.max.y)
     }
 
@@ -59,19 +64,6 @@ impl Rect {
     }
 }
 
-/// The pixels in which a triangle may cover a sample. Most triangles of a dense mesh have none, or just one to test.
-/// Which is as good as random, so everything is worked out and decided in one branch.
-#[inline(always)]
-pub fn may_cover<const SAMPLES: usize>([a, b, c]: [IVec2; 3], within: Rect) -> Option<Rect> {
-    let rect = within.sampled_between::<SAMPLES>(a.min(b).min(c), a.max(b).max(c));
-    let from_sample = |corner: IVec2| (corner - rect.min * PIXEL - PIXEL / 2).as_i64vec2();
-    let (a, b, c) = (from_sample(a), from_sample(b), from_sample(c));
-    let (ab, bc, ca) = (a.perp_dot(b), b.perp_dot(c), c.perp_dot(a));
-    let has_more = (SAMPLES > 1) | (rect.min.x != rect.max.x) | (rect.min.y != rect.max.y);
-    std::hint::black_box(rect.has_pixels() & (has_more | (ab | bc | ca >= 0) | (-ab | -bc | -ca >= 0)))
-        .then_some(rect)
-}
-
 /// Calls `visit(cell, margins)` for the cells of `within` that a triangle of either winding may touch. It covers the
 /// samples whose margin is not negative. `cell` is the cell's first pixel, and `within` is at most a tile.
 ///
@@ -79,7 +71,7 @@ pub fn may_cover<const SAMPLES: usize>([a, b, c]: [IVec2; 3], within: Rect) -> O
 #[inline(always)]
 pub fn cover<const SAMPLES: usize>([a, b, c]: [IVec2; 3], within: Rect, mut visit: impl FnMut(IVec2, i32x4)) {
     let area = (b - a).as_i64vec2().perp_dot((c - a).as_i64vec2());
-    let rect = within.sampled_between::<SAMPLES>(a.min(b).min(c), a.max(b).max(c));
+    let rect = within.sampled_by::<SAMPLES>([a, b, c]);
     if !rect.has_pixels() || area == 0 {
         return;
     }

@@ -1,18 +1,17 @@
 //! Draws one tile's layers into its samples, and resolves them.
 
-use glam::{DVec2, DVec3, IVec2, Vec3Swizzles, Vec4};
+use glam::{DVec3, IVec2, Vec3Swizzles, Vec4};
 use wide::{f64x4, i32x4};
 
-use super::bins::{Layers, TILE};
+use super::bins::{Layer, Layers, TILE};
+use super::depth::{DepthPlane, SAME_DEPTH};
 use super::geometry::{Attributes, Geometry, Ribbon};
-use super::raster::{Rect, cell_side, cover, sample_eighths, snap};
+use super::raster::{Rect, cell_side, cover, snap};
 use super::shade::{Shader, Surface};
 use crate::picture::srgb::{self, Tables};
-use crate::render::frame::{Item, Output};
+use crate::render::frame::{Item, Output, Stroke};
 
 const NO_OWNER: i32 = -1;
-/// Depths this close differ only by rounding. Without it, faces in one plane would show through each other.
-const SAME_DEPTH: f64 = 1e-13;
 
 pub struct Tile<'a, const SAMPLES: usize> {
     geometry: &'a Geometry<'a>,
@@ -31,38 +30,24 @@ pub struct Tile<'a, const SAMPLES: usize> {
     surface_of: Vec<u32>,
     surfaces: Vec<Surface<'a>>,
     /// Fetched from the mesh in loops of their own, in which the processor can wait for many at once.
-    projected: Vec<[DVec3; 3]>,
+    positions: Vec<[DVec3; 3]>,
     attributes: Vec<Attributes>,
 }
 
-/// Calls `visit(cell, covered, depths)` for the cells that a triangle may touch. Depth is linear in the picture.
+/// Calls `visit(cell, covered, depths)` for the cells that a triangle may touch.
 #[inline(always)]
 fn rasterise<const SAMPLES: usize>(
     [a, b, c]: [DVec3; 3],
     rect: Rect,
     mut visit: impl FnMut(IVec2, f64x4, f64x4),
 ) {
-    let normal = (b - a).cross(c - a);
-    let slope = normal.xy() * (-1.0 / normal.z);
-    let [x, y] = sample_eighths::<SAMPLES>();
-    let from_a = |eighths, start: f64| f64x4::from_i32x4(i32x4::from_array(eighths)) * 0.125 - start;
-    let at_origin = from_a(x, a.x - f64::from(rect.min.x)) * slope.x
-        + from_a(y, a.y - f64::from(rect.min.y)) * slope.y
-        + a.z;
-    // Snapping can take a sliver to samples where its plane is far off, so depth is kept within its corners'.
-    let [z_a, z_b, z_c] = [f64x4::splat(a.z), f64x4::splat(b.z), f64x4::splat(c.z)];
-    let (least, greatest) = (z_a.fast_min(z_b).fast_min(z_c), z_a.fast_max(z_b).fast_max(z_c));
-    let (slope, at_origin) =
-        if slope.abs().element_sum() < 1e100 { (slope, at_origin) } else { (DVec2::ZERO, greatest) };
+    let plane = DepthPlane::new([a, b, c]);
+    let depths = plane.at_cells::<SAMPLES>(rect.min);
     cover::<SAMPLES>(
         [snap(a.xy()), snap(b.xy()), snap(c.xy())],
         rect,
         #[inline(always)]
-        |cell, margins| {
-            let depths =
-                (at_origin + slope.dot((cell - rect.min).as_dvec2())).fast_max(least).fast_min(greatest);
-            visit(cell, f64x4::from_i32x4(margins).simd_ge(f64x4::ZERO), depths);
-        },
+        |cell, margins| visit(cell, f64x4::from_i32x4(margins).simd_ge(f64x4::ZERO), depths(cell)),
     );
 }
 
@@ -100,7 +85,7 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
             colours: Vec::new(),
             surface_of: Vec::new(),
             surfaces: Vec::new(),
-            projected: Vec::new(),
+            positions: Vec::new(),
             attributes: Vec::new(),
         }
     }
@@ -133,23 +118,18 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
         refill(&mut self.depths, cells, f64x4::splat(f64::INFINITY));
         refill(&mut self.owners, cells, i32x4::splat(NO_OWNER));
         refill(&mut self.colours, cells, [self.clear; 4]);
-        layers
-            .under
-            .of(tile)
-            .iter()
-            .for_each(|item| self.ribbon(geometry.stroke(&frame.under[item.index as usize]), false));
-        self.find_owners(layers.opaque.of(tile));
+        let stroke = |strokes: &[Stroke], item: Item| geometry.stroke(&strokes[item.index as usize]);
+        layers.under.items(tile).for_each(|item| self.ribbon(stroke(&frame.under, item), false));
+        let mut items: Vec<_> = layers.opaque.items(tile).collect();
+        self.find_owners(&items);
+        self.add_specks(&layers.opaque, tile, &mut items);
         if frame.output == Output::Colour {
-            self.shade_owners(layers.opaque.of(tile));
+            self.shade_owners(&items);
         }
-        layers.points.of(tile).iter().for_each(|&item| self.ribbon(geometry.point(item), true));
-        self.blend(layers.translucent.of(tile));
-        layers.wires.of(tile).iter().for_each(|&item| self.ribbon(geometry.wire(item), false));
-        layers
-            .over
-            .of(tile)
-            .iter()
-            .for_each(|item| self.ribbon(geometry.stroke(&frame.over[item.index as usize]), false));
+        layers.points.items(tile).for_each(|item| self.ribbon(geometry.point(item), true));
+        self.blend(&layers.translucent.items(tile).collect::<Vec<_>>());
+        layers.wires.items(tile).for_each(|item| self.ribbon(geometry.wire(item), false));
+        layers.over.items(tile).for_each(|item| self.ribbon(stroke(&frame.over, item), false));
         (min.y..).zip(rows).for_each(|(y, row)| self.resolve(y, row));
     }
 
@@ -163,9 +143,9 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
             (*depth, *old_owner) =
                 (wins.select(new, *depth), narrowed(wins).select(i32x4::splat(owner), *old_owner));
         };
-        self.projected.clear();
-        self.projected.extend(items.iter().map(|&item| geometry.projected(item)));
-        for ((owner, &item), &corners) in (0..).zip(items).zip(&self.projected) {
+        self.positions.clear();
+        self.positions.extend(items.iter().map(|&item| geometry.positions(item)));
+        for ((owner, &item), &corners) in (0..).zip(items).zip(&self.positions) {
             let Some(cutoff) = geometry.cutoff(item) else {
                 geometry.triangles(
                     item,
@@ -197,6 +177,26 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
                 });
             });
         }
+    }
+
+    /// The same for specks, whose triangles join `items`. They come out of turn, so a tie is settled by their order.
+    fn add_specks(&mut self, layer: &Layer, tile: usize, items: &mut Vec<Item>) {
+        let depths: &mut [f64] = bytemuck::cast_slice_mut(&mut self.depths);
+        let owners: &mut [i32] = bytemuck::cast_slice_mut(&mut self.owners);
+        layer.specks(tile).for_each(|speck| {
+            if SAMPLES == 1 || items.last() != Some(&speck.item) {
+                items.push(speck.item);
+            }
+            let sample = 4 * Self::slot(speck.pixel.as_ivec2()) + usize::from(speck.lane);
+            let (depth, owner) = (&mut depths[sample], &mut owners[sample]);
+            let is_tie = (speck.depth - *depth).abs() <= SAME_DEPTH;
+            let wins = if is_tie { speck.item < items[*owner as usize] } else { speck.depth < *depth };
+            (*depth, *owner) = std::hint::select_unpredictable(
+                wins,
+                (speck.depth, items.len() as i32 - 1),
+                (*depth, *owner),
+            );
+        });
     }
 
     fn shade_owners(&mut self, items: &[Item]) {
@@ -245,7 +245,7 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
         for &item in items {
             let surface = self.shader.surface(&self.geometry.attributes(item));
             let shade = |pixel| srgb::premultiply(self.shader.colour(&surface, pixel).min(Vec4::ONE));
-            self.geometry.triangles(item, self.geometry.projected(item), |triangle| {
+            self.geometry.triangles(item, self.geometry.positions(item), |triangle| {
                 rasterise::<SAMPLES>(triangle, self.rect, |cell, covered, new| {
                     let mut shared = None;
                     for lane in lanes(covered & (new + SAME_DEPTH).simd_lt(self.depths[Self::slot(cell)])) {

@@ -122,7 +122,7 @@ impl Uploader {
         let geometry = |vertex: usize| {
             [
                 stored(mesh.positions[original(vertex)]),
-                shading.map_or(Vec3::ZERO, |shading| shading.normals[vertex]),
+                shading.map_or(Vec3::ZERO, |shading| shading.normals[vertex].into()),
             ]
         };
         let paint = |vertex: usize| {
@@ -181,13 +181,7 @@ impl Uploader {
             width: 1.0,
         };
         let segments: Vec<_> = match marks {
-            Marks::Wireframe => mesh
-                .edges()
-                .iter()
-                .map(|edge| &edge.ends)
-                .chain(&mesh.lines)
-                .map(|&ends| segment(ends, None))
-                .collect(),
+            Marks::Wireframe => (0..mesh.wire_count()).map(|index| segment(mesh.wire(index), None)).collect(),
             Marks::Points => (mesh.parts.iter())
                 .flat_map(|part| {
                     mesh.points[part.points.clone()]

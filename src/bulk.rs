@@ -1,0 +1,54 @@
+//! Sorting and filtering for lists of millions, where the general routines are too slow.
+
+use std::ops::Range;
+
+/// Where each group lies in a list that is sorted by group.
+pub struct Groups {
+    /// Followed by the list's length, twice.
+    starts: Vec<u32>,
+}
+
+impl Groups {
+    #[inline(always)]
+    pub fn range(&self, group: usize) -> Range<usize> {
+        self.starts[group] as usize..self.starts[group + 1] as usize
+    }
+
+    pub fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
+        (0..self.starts.len() - 2).map(|group| self.range(group))
+    }
+}
+
+/// A stable counting sort of (group, item) pairs, where each group is below `groups`.
+#[inline(always)]
+pub fn grouped<T: bytemuck::Zeroable>(
+    groups: usize,
+    entries: impl Iterator<Item = (usize, T)> + Clone,
+) -> (Vec<T>, Groups) {
+    let mut starts = vec![0; groups + 2];
+    entries.clone().for_each(|(group, _)| starts[group + 2] += 1);
+    (2..starts.len()).for_each(|group| starts[group] += starts[group - 1]);
+    let mut sorted = bytemuck::zeroed_vec(starts[groups + 1] as usize);
+    // Filling a group moves its start to that of the next, where it belongs.
+    entries.for_each(|(group, item)| {
+        sorted[starts[group + 1] as usize] = item;
+        starts[group + 1] += 1;
+    });
+    (sorted, Groups { starts })
+}
+
+/// Makes `kept` the items that pass. It does not branch on the test, whose outcome may be as good as random.
+#[inline(always)]
+pub fn select<T: Copy + Default>(
+    kept: &mut Vec<T>,
+    items: impl ExactSizeIterator<Item = T>,
+    passes: impl Fn(T) -> bool,
+) {
+    kept.resize(items.len(), T::default());
+    let (slots, mut count) = (&mut kept[..], 0);
+    for item in items {
+        slots[count] = item;
+        count += usize::from(passes(item));
+    }
+    kept.truncate(count);
+}

@@ -1,0 +1,95 @@
+//! Meshes with triangles as small as pixels, or with enough of them to take the ways that only large ones take.
+
+use monge::camera::ProjectionName::*;
+use monge::camera::{DepthMode, Size, View};
+use monge::glam::{DMat4, DVec3, dvec3};
+use monge::{Backend, Drawing, Material, Model, Renderer, Samples, Scene, Settings, Style};
+
+use crate::lines::{length, polylines};
+use crate::support::*;
+
+/// The same square as `plate(1.0, 0.0)`, as corners and quads.
+fn fine_plate(cuts: u32) -> (Vec<DVec3>, Vec<[u32; 4]>) {
+    let along = |step: u32| 2.0 * f64::from(step) / f64::from(cuts) - 1.0;
+    let corners = (0..=cuts).flat_map(|y| (0..=cuts).map(move |x| dvec3(along(x), along(y), 0.0)));
+    let firsts = (0..cuts).flat_map(|y| (0..cuts).map(move |x| y * (cuts + 1) + x));
+    (corners.collect(), firsts.map(|first| [first, first + 1, first + cuts + 2, first + cuts + 1]).collect())
+}
+
+#[test]
+fn a_mesh_finer_than_the_pixels_has_no_holes() {
+    // One mesh that a software driver gets culled, and instances that take it more than one pass.
+    let mut scene = Scene::from(torus(500, 250));
+    scene.add(
+        torus(500, 270).with_material(Material::new(RED)),
+        [1.0, -1.0].map(|x| DMat4::from_translation(dvec3(x, 0.4, 0.0))),
+    );
+    for (samples, depth_mode) in [(Samples::One, DepthMode::Standard), (Samples::Four, DepthMode::Reversed)] {
+        let mut settings = plain(320, 240, Style::Shaded);
+        (settings.samples, settings.depth_mode) = (samples, depth_mode);
+        let pictures: Vec<_> = renderers()
+            .iter_mut()
+            .map(|renderer| draw(renderer, &scene, View::default(), &settings))
+            .collect();
+        pictures.iter().for_each(|picture| assert_same(&pictures[0], picture));
+    }
+}
+
+#[test]
+fn a_mesh_that_a_software_driver_gets_reordered_keeps_both_sides() {
+    // The near plane opens the tube, so that faces turned away from the eye show too.
+    let (scene, mut view) = (Scene::from(torus(150, 80)), looking_down_z(Perspective, 8.0));
+    view.near = Some(6.0);
+    let settings = plain(640, 480, Style::Shaded);
+    let pictures: Vec<_> =
+        renderers().iter_mut().map(|renderer| draw(renderer, &scene, view, &settings)).collect();
+    pictures.iter().for_each(|picture| assert_same(&pictures[0], picture));
+}
+
+#[test]
+fn of_a_fine_and_a_coarse_mesh_in_one_plane_the_first_shows() {
+    let ((corners, faces), mut renderer) = (fine_plate(120), Renderer::new(Backend::Cpu).unwrap());
+    for (samples, fine_first) in
+        [Samples::One, Samples::Four].into_iter().flat_map(|samples| [(samples, true), (samples, false)])
+    {
+        let mut meshes = [plate(1.0, 0.0), quads(&corners, &faces)];
+        meshes.rotate_left(usize::from(fine_first));
+        let mut settings = plain(90, 90, Style::Unlit);
+        settings.samples = samples;
+        let picture =
+            draw(&mut renderer, &scene_of(meshes.into_iter().zip([RED, BLUE])), View::default(), &settings);
+        let middle = positions(&picture).filter(|&(x, y)| x.min(y) > 25 && x.max(y) < 65);
+        assert_eq!(
+            middle.filter(|&(x, y)| picture.pixel(x, y) != RED.0).count(),
+            0,
+            "{samples:?}, {fine_first}"
+        );
+    }
+}
+
+#[test]
+fn a_large_stl_in_any_order_is_one_surface_that_hides_what_is_behind() {
+    let (corners, mut faces) = fine_plate(270);
+    fastrand::Rng::with_seed(3).shuffle(&mut faces[30_000..]);
+    let triangles = faces.iter().flat_map(|&[a, b, c, d]| [[a, b, c], [a, c, d]]);
+    let (mut binary, mut text) =
+        ([&[0; 80][..], &(2 * faces.len() as u32).to_le_bytes()].concat(), "solid\n".to_owned());
+    for triangle in triangles.map(|triangle| triangle.map(|corner| corners[corner as usize].as_vec3())) {
+        binary.extend([&[0; 12], bytemuck::cast_slice(&triangle), &[0; 2]].concat());
+        let vertices = triangle.map(|corner| format!("vertex {} {} 0\n", corner.x, corner.y)).concat();
+        text += &format!("facet normal 0 0 1\nouter loop\n{vertices}endloop\nendfacet\n");
+    }
+    for bytes in [binary, text.into_bytes()] {
+        let mut scene = Model::from_bytes("plate.stl", &bytes).unwrap().scene;
+        assert!(scene.triangle_count() == 145_800 && (scene.area() - 4.0).abs() < 1e-9);
+        scene.add(box_mesh(dvec3(-0.5, -0.5, -2.0), dvec3(0.5, 0.5, -1.0)), [DMat4::IDENTITY]);
+        let (mut view, mut settings) = (View::new(Front), Settings::default());
+        (view.pixels_per_unit, settings.size, settings.style) =
+            (Some(100.0), Size::new(300, 300), Style::Lines);
+        // At 25.4 dpi a pixel is a millimetre, so the square's outline is 800 long.
+        let svg = Drawing::new(&scene, &view.camera(&scene, settings.size).unwrap(), &settings, 25.4)
+            .unwrap()
+            .to_svg();
+        assert!((length(&polylines(&svg, "visible")) - 800.0).abs() < 0.01, "{svg}");
+    }
+}
