@@ -1,4 +1,4 @@
-//! Sorting and filtering for lists of millions, where the general routines are too slow.
+//! Sorting, filtering and hashing for lists of millions, where the general routines are too slow.
 
 use std::ops::Range;
 
@@ -51,4 +51,11 @@ pub fn select<T: Copy + Default>(
         count += usize::from(passes(item));
     }
     kept.truncate(count);
+}
+
+/// Spreads every bit over all others. A product moves information only upward, so its upper half is folded down.
+#[inline(always)]
+pub fn mix(bits: u64) -> u64 {
+    let product = u128::from(bits) * 0x9e37_79b9_7f4a_7c15;
+    product as u64 ^ (product >> 64) as u64
 }

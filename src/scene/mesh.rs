@@ -132,7 +132,7 @@ impl Mesh {
     }
 
     /// For each vertex, the first one at the same position. Empty where the file's reader has welded them.
-    pub(super) fn firsts(&self) -> &[u32] {
+    pub(crate) fn firsts(&self) -> &[u32] {
         cached(&self.firsts, || weld::first_occurrences(&self.positions)).as_slice()
     }
 

@@ -6,7 +6,7 @@ use std::ops::Add;
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use crate::bulk::grouped;
+use crate::bulk::{grouped, mix};
 
 /// Positions to a task.
 const RUN: usize = 1 << 19;
@@ -23,11 +23,6 @@ pub trait Position: Copy + Default + Send + Sync + Add<Output = Self> {
 
     #[inline(always)]
     fn hash(self) -> u32 {
-        // Multiplying moves information only upward, and round coordinates have theirs at the top: fold it down.
-        let mix = |bits: u64| {
-            let product = u128::from(bits) * 0x9e37_79b9_7f4a_7c15;
-            product as u64 ^ (product >> 64) as u64
-        };
         let [x, y, z] = self.bits();
         mix(mix(mix(z) ^ y) ^ x) as u32
     }

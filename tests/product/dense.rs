@@ -1,5 +1,7 @@
 //! Meshes with triangles as small as pixels, or with enough of them to take the ways that only large ones take.
 
+use std::f64::consts::PI;
+
 use monge::camera::ProjectionName::*;
 use monge::camera::{DepthMode, Size, View};
 use monge::glam::{DMat4, DVec3, dvec3};
@@ -16,6 +18,12 @@ fn fine_plate(cuts: u32) -> (Vec<DVec3>, Vec<[u32; 4]>) {
     (corners.collect(), firsts.map(|first| [first, first + 1, first + cuts + 2, first + cuts + 1]).collect())
 }
 
+fn assert_all_draw_alike(scene: &Scene, view: View, settings: &Settings) {
+    let pictures: Vec<_> =
+        renderers().iter_mut().map(|renderer| draw(renderer, scene, view, settings)).collect();
+    pictures.iter().for_each(|picture| assert_same(&pictures[0], picture));
+}
+
 #[test]
 fn a_mesh_finer_than_the_pixels_has_no_holes() {
     // One mesh that a software driver gets culled, and instances that take it more than one pass.
@@ -27,11 +35,7 @@ fn a_mesh_finer_than_the_pixels_has_no_holes() {
     for (samples, depth_mode) in [(Samples::One, DepthMode::Standard), (Samples::Four, DepthMode::Reversed)] {
         let mut settings = plain(320, 240, Style::Shaded);
         (settings.samples, settings.depth_mode) = (samples, depth_mode);
-        let pictures: Vec<_> = renderers()
-            .iter_mut()
-            .map(|renderer| draw(renderer, &scene, View::default(), &settings))
-            .collect();
-        pictures.iter().for_each(|picture| assert_same(&pictures[0], picture));
+        assert_all_draw_alike(&scene, View::default(), &settings);
     }
 }
 
@@ -40,10 +44,29 @@ fn a_mesh_that_a_software_driver_gets_reordered_keeps_both_sides() {
     // The near plane opens the tube, so that faces turned away from the eye show too.
     let (scene, mut view) = (Scene::from(torus(150, 80)), looking_down_z(Perspective, 8.0));
     view.near = Some(6.0);
-    let settings = plain(640, 480, Style::Shaded);
-    let pictures: Vec<_> =
-        renderers().iter_mut().map(|renderer| draw(renderer, &scene, view, &settings)).collect();
-    pictures.iter().for_each(|picture| assert_same(&pictures[0], picture));
+    assert_all_draw_alike(&scene, view, &plain(640, 480, Style::Shaded));
+}
+
+#[test]
+fn backs_show_through_holes_and_when_a_mesh_is_inside_out() {
+    let mut random = fastrand::Rng::with_seed(6);
+    let (corners, faces) = fine_plate(110);
+    // A ball with holes in it, and a few faces wound the other way.
+    let ball = |corner: &DVec3| {
+        let [(sin_u, cos_u), (sin_v, cos_v)] = [corner.x * PI, corner.y * PI / 2.0].map(f64::sin_cos);
+        dvec3(cos_v * sin_u, sin_v, cos_v * cos_u)
+    };
+    let mut faces: Vec<_> = faces.into_iter().filter(|_| random.u32(..200) > 0).collect();
+    faces.iter_mut().step_by(301).for_each(|face| face.reverse());
+    let mut scene = Scene::from(quads(&corners.iter().map(ball).collect::<Vec<_>>(), &faces));
+    for samples in [Samples::One, Samples::Four] {
+        let mut settings = plain(480, 480, Style::Shaded);
+        settings.samples = samples;
+        for _ in 0..2 {
+            assert_all_draw_alike(&scene, View::default(), &settings);
+            scene.transform(DMat4::from_scale(dvec3(-1.0, 1.0, 1.0)));
+        }
+    }
 }
 
 #[test]

@@ -1,5 +1,7 @@
-//! Leaves out small triangles that cannot show. A software driver sets each triangle up on one thread, at many times
+//! Leaves out triangles that cannot show. A software driver sets each triangle up on one thread, at many times
 //! the cost of this test, and most triangles of a dense mesh fall between the samples or behind other small ones.
+
+mod backs;
 
 use std::ops::Range;
 use std::sync::atomic::AtomicU32;
@@ -16,6 +18,8 @@ use crate::scene::{Mesh, Shading};
 pub const LEAST_TRIANGLES: usize = 20_000;
 /// Within this of an edge a sample may go either way. The driver's own rounding is an eighth of it.
 const MARGIN_PX: f32 = 1.0 / 64.0;
+/// The driver's depths are f32 as well, and may be a little off.
+const DEPTH_MARGIN: f32 = 1e-5;
 /// A triangle with more samples than this in its box is kept untested.
 const MOST_TESTED: i32 = 6;
 /// Triangles to a task.
@@ -28,7 +32,7 @@ pub struct Culler<'a> {
     /// Each vertex's pixel position and nearness, which runs from 1 down to 0; NaN outside the view volume.
     vertices: Vec<Vec3>,
     /// For each sample, the bits of a nearness that some surface is sure to reach there. Slot 0 stays 0.
-    /// Empty where triangles are too large for the test to win anything.
+    /// Empty where triangles are too large for a test of each sample to win anything.
     reached: Vec<AtomicU32>,
 }
 
@@ -73,7 +77,12 @@ impl<'a> Culler<'a> {
         are_solid: bool,
     ) -> Vec<Vec<[u32; 3]>> {
         if self.reached.is_empty() {
-            return self.front_first(shading, faces);
+            // With those that face the eye first, the rest mostly fail the depth test unshaded.
+            let sides = backs::by_side(self.mesh, &self.vertices, self.size.as_vec2(), faces, are_solid);
+            let drawn = |faces: &Vec<u32>| {
+                faces.iter().map(|&face| drawn_triangle(self.mesh, shading, face as usize)).collect()
+            };
+            return sides.iter().map(drawn).collect();
         }
         let claims_of_run = |start: usize| {
             let mut claims = Vec::new();
@@ -82,24 +91,14 @@ impl<'a> Culler<'a> {
         };
         let claims: Vec<_> = faces.clone().into_par_iter().step_by(RUN).map(claims_of_run).collect();
         let kept_of_run = |mut claims: Vec<Claim>| {
-            // The driver's depths are f32 as well, and may be a little off.
             claims.retain(|claim| {
-                claim.nearness + 1e-5 >= f32::from_bits(self.reached[claim.slot as usize].load(Relaxed))
+                claim.nearness + DEPTH_MARGIN
+                    >= f32::from_bits(self.reached[claim.slot as usize].load(Relaxed))
             });
             claims.dedup_by_key(|claim| claim.face);
             claims.iter().map(|claim| drawn_triangle(self.mesh, shading, claim.face as usize)).collect()
         };
         claims.into_par_iter().map(kept_of_run).collect()
-    }
-
-    /// Large triangles all stay. With those that face the eye first, the rest mostly fail the depth test unshaded.
-    fn front_first(&self, shading: Option<&Shading>, faces: Range<usize>) -> Vec<Vec<[u32; 3]>> {
-        let mut sides = vec![Vec::new(); 2];
-        for face in faces {
-            let [a, b, c] = self.mesh.triangles[face].map(|vertex| self.vertices[vertex as usize].xy());
-            sides[usize::from((b - a).perp_dot(c - a) > 0.0)].push(drawn_triangle(self.mesh, shading, face));
-        }
-        sides
     }
 
     #[inline(always)]
