@@ -25,12 +25,10 @@
 pub mod camera;
 pub use glam;
 
-// The binary's code. It lives here so that what it shares with the library need not be public.
 #[cfg(feature = "render")]
 mod bulk;
 #[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
+mod cli;
 #[cfg(feature = "render")]
 mod compare;
 #[cfg(feature = "render")]
@@ -60,3 +58,15 @@ pub use {
     render::{Backend, Hidden, RenderError, Renderer, Samples, Settings, Style},
     scene::{Material, Mesh, MeshError, Scene},
 };
+
+/// The `monge` binary, and no part of the API. Its code is here so that what it shares with the library stays private.
+/// It must be called before the program starts any thread.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub fn run_command_line() -> std::process::ExitCode {
+    #[cfg(feature = "viewer")]
+    let open_window = viewer::run;
+    #[cfg(not(feature = "viewer"))]
+    let open_window = cli::no_window;
+    cli::main(open_window)
+}

@@ -8,6 +8,16 @@ use super::error::{CameraError, finite};
 use super::{Camera, Size, Viewport, angle};
 
 /// The classical class of a camera, measured from its matrices.
+///
+/// ```
+/// use monge::camera::{Bounds, Kind, ProjectionName, Size, View};
+/// use monge::glam::DVec3;
+///
+/// let mut view = View::new(ProjectionName::Isometric);
+/// view.elevation = Some(30.0);
+/// assert_eq!(view.camera(&Bounds::new(DVec3::ZERO, DVec3::ONE), Size::new(800, 600))?.kind(), Kind::Dimetric);
+/// # Ok::<(), monge::camera::CameraError>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Kind {

@@ -41,6 +41,10 @@ pub fn screen_fov(size: f64, distance: f64) -> Result<f64, CameraError> {
 }
 
 /// The horizontal field of view that goes with a vertical one. The tangents scale by `aspect`; the angles do not.
+///
+/// ```
+/// assert!((monge::camera::horizontal_fov(90.0, 3.0_f64.sqrt()) - 120.0).abs() < 1e-12);
+/// ```
 pub fn horizontal_fov(vertical_fov: f64, aspect: f64) -> f64 {
     2.0 * atan2(aspect * tan(vertical_fov / 2.0), 1.0)
 }

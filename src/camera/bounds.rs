@@ -1,6 +1,14 @@
 use glam::{DMat4, DVec3};
 
 /// A box along the axes.
+///
+/// ```
+/// use monge::camera::Bounds;
+/// use monge::glam::{DVec3, dvec3};
+///
+/// let bounds = Bounds::around([DVec3::ZERO, dvec3(2.0, -3.0, 6.0)]);
+/// assert_eq!((bounds.centre(), bounds.diagonal()), (dvec3(1.0, -1.5, 3.0), 7.0));
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Bounds {
     /// The corner with the smallest coordinates.

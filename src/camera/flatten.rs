@@ -25,6 +25,14 @@ pub fn flatten_from(centre: DVec3, plane_point: DVec3, plane_normal: DVec3) -> R
 }
 
 /// Moves each point along `direction` onto the plane. The result is affine.
+///
+/// ```
+/// use monge::glam::{DVec3, dvec3};
+///
+/// let shadow = monge::camera::flatten_along(dvec3(1.0, -1.0, 0.0), DVec3::ZERO, DVec3::Y)?;
+/// assert!(shadow.transform_point3(dvec3(0.0, 2.0, 0.0)).abs_diff_eq(dvec3(2.0, 0.0, 0.0), 1e-12));
+/// # Ok::<(), monge::camera::CameraError>(())
+/// ```
 pub fn flatten_along(
     direction: DVec3,
     plane_point: DVec3,

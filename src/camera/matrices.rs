@@ -126,6 +126,14 @@ impl Camera {
 }
 
 /// A side of the view volume.
+///
+/// ```
+/// use monge::camera::ClipPlane;
+/// use monge::glam::dvec4;
+///
+/// let clip = dvec4(3.0, 0.0, 0.0, 2.0);
+/// assert_eq!(ClipPlane::ALL.into_iter().find(|plane| plane.inside_by(clip) < 0.0), Some(ClipPlane::Right));
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the six sides")]
 pub enum ClipPlane {

@@ -22,6 +22,14 @@ pub enum Family {
 macro_rules! named_views {
     ($($variant:ident $name:literal $family:ident $angles:expr, $about:literal;)*) => {
         /// A named view. It parses from, and prints as, its name on the command line.
+        ///
+        /// ```
+        /// use monge::camera::{Family, ProjectionName};
+        ///
+        /// let name: ProjectionName = "Pixel-Art".parse()?;
+        /// assert_eq!((name.family(), name.angles()), (Family::Axonometric, (45.0, 30.0)));
+        /// # Ok::<(), monge::camera::CameraError>(())
+        /// ```
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum ProjectionName {

@@ -37,6 +37,15 @@ impl Intrinsics {
 }
 
 /// OpenCV's world-to-camera matrix [R | t], by rows.
+///
+/// ```
+/// use monge::glam::DVec3;
+///
+/// // The origin is 5 units in front of the camera.
+/// let pose = monge::camera::Extrinsics([[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 5.0]]);
+/// assert_eq!(pose.view_from_world()?.transform_point3(DVec3::ZERO), DVec3::Z * -5.0);
+/// # Ok::<(), monge::camera::CameraError>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Extrinsics(pub [[f64; 4]; 3]);
 

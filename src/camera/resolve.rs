@@ -38,6 +38,16 @@ impl View {
     }
 
     /// Cameras for a full turn about the up axis in `frames` steps, all at one scale.
+    ///
+    /// ```
+    /// use monge::camera::{Bounds, ProjectionName, Size, View};
+    /// use monge::glam::DVec3;
+    ///
+    /// let cube = Bounds::new(-DVec3::ONE, DVec3::ONE);
+    /// let cameras = View::new(ProjectionName::Front).turntable(&cube, Size::new(800, 600), 4)?;
+    /// assert!(cameras[1].eye().normalize().abs_diff_eq(DVec3::X, 1e-12));
+    /// # Ok::<(), monge::camera::CameraError>(())
+    /// ```
     pub fn turntable<S: Subject + ?Sized>(
         &self,
         subject: &S,

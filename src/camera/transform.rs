@@ -6,6 +6,13 @@ use super::error::{CameraError, finite, unit};
 use super::{angle, from_rows};
 
 /// A turn about `axis`, anticlockwise when the axis points at you, as `glRotate` makes it.
+///
+/// ```
+/// use monge::glam::DVec3;
+///
+/// assert_eq!(monge::camera::rotation(90.0, DVec3::Z)?.transform_point3(DVec3::X), DVec3::Y);
+/// # Ok::<(), monge::camera::CameraError>(())
+/// ```
 pub fn rotation(degrees: f64, axis: DVec3) -> Result<DMat4, CameraError> {
     finite("the angle", &[degrees])?;
     Ok(DMat4::from_mat3(turn(degrees, unit("the axis", axis)?)))
@@ -19,11 +26,25 @@ pub(crate) fn turn(degrees: f64, unit_axis: DVec3) -> DMat3 {
 }
 
 /// The matrix for normals: the inverse transpose. If `model` mirrors, triangles change their winding as well.
+///
+/// ```
+/// use monge::glam::{DMat4, dvec3};
+///
+/// let stretch = DMat4::from_scale(dvec3(2.0, 1.0, 1.0));
+/// assert_eq!(monge::camera::normal_matrix(stretch) * dvec3(1.0, 1.0, 0.0), dvec3(0.5, 1.0, 0.0));
+/// ```
 pub fn normal_matrix(model: DMat4) -> DMat3 {
     DMat3::from_mat4(model).inverse().transpose()
 }
 
 /// The six factors of a shear: `x_by_y` is how far x moves for each unit of y.
+///
+/// ```
+/// use monge::glam::{DVec3, dvec3};
+///
+/// let lean = monge::camera::Shear { x_by_y: 0.5, ..Default::default() };
+/// assert_eq!(lean.matrix().transform_point3(DVec3::Y), dvec3(0.5, 1.0, 0.0));
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[allow(missing_docs, reason = "the type's own line explains all six")]
 pub struct Shear {
@@ -117,6 +138,14 @@ impl MatrixStack {
 }
 
 /// Reads a model matrix from text such as `translate(4,4,0) rotate(30,0,1,0) scale(2) shear(1,0,0,0,0,0)`.
+///
+/// ```
+/// use monge::glam::DVec3;
+///
+/// let model = monge::camera::parse_transform("translate(1,0,0) scale(2)")?;
+/// assert_eq!(model.transform_point3(DVec3::X), DVec3::X * 3.0);
+/// # Ok::<(), monge::camera::CameraError>(())
+/// ```
 pub fn parse_transform(text: &str) -> Result<DMat4, CameraError> {
     let mut stack = MatrixStack::new();
     for step in text.split_inclusive(')').map(|step| step.trim_start_matches([',', ';']).trim()) {

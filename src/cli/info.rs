@@ -79,7 +79,7 @@ fn describe_model(path: &Path, model: &Model, as_json: bool) -> String {
 
 fn describe_adapters(as_json: bool) -> String {
     let adapters: Vec<_> = adapter::adapters(Backend::Gpu)
-        .map(|found| (found.get_info(), adapter::is_software(&found)))
+        .map(|found| (found.get_info(), adapter::is_software(&found.get_info())))
         .collect();
     let auto =
         adapters.iter().find(|(_, software)| !software).map_or(Backend::Cpu, |(info, _)| backend_of(info));

@@ -1,18 +1,18 @@
 //! The `monge` command. Flags are parsed, then resolved once into plain values; errors are reported here.
 
-pub(crate) mod camera_file;
+pub mod camera_file;
 mod check;
 mod compare;
 mod explain;
 mod info;
-pub(crate) mod inputs;
-pub(crate) mod options;
-pub(crate) mod plan;
+pub mod inputs;
+pub mod options;
+pub mod plan;
 mod render;
-pub(crate) mod samples;
+pub mod samples;
 mod sheet;
-pub(crate) mod terminal;
-pub(crate) mod timings;
+pub mod terminal;
+pub mod timings;
 mod verify;
 
 use std::ffi::OsString;
@@ -39,7 +39,7 @@ Exit status: 0 done or equal, 1 pictures differ, 2 error.";
 #[command(
     override_usage = "monge [MODEL]... [OPTIONS]   (the window: see `monge view --help`)\n       monge <COMMAND> [OPTIONS]"
 )]
-pub(crate) struct Cli {
+pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
     /// Print the time spent in each stage
@@ -48,7 +48,7 @@ pub(crate) struct Cli {
 }
 
 #[derive(Subcommand)]
-pub(crate) enum Command {
+pub enum Command {
     /// Open models in a window; with none, the built-in house
     View(ViewArgs),
     /// Make pictures with no window: PNG, SVG or PDF
@@ -80,7 +80,7 @@ pub(crate) enum Command {
 #[command(
     after_help = "Press H in the window for its keys.\n\nExample:\n  monge view part.stl -p cabinet --style outlined"
 )]
-pub(crate) struct ViewArgs {
+pub struct ViewArgs {
     /// Files, folders or patterns
     #[arg(value_name = "MODEL")]
     pub models: Vec<PathBuf>,
@@ -100,11 +100,13 @@ enum Status {
     Failed = 2,
 }
 
+type OpenWindow = fn(ViewArgs) -> Result<()>;
+
 /// Runs the command line. It must be called before the program starts any thread.
-pub fn main() -> ExitCode {
+pub fn main(open_window: OpenWindow) -> ExitCode {
     quiet_drivers();
     let status = with_command(std::env::args_os().collect()).map(Cli::parse_from).and_then(|cli| {
-        let status = timings::time("total", || run(cli.command));
+        let status = timings::time("total", || run(cli.command, open_window));
         if cli.timings {
             timings::report();
         }
@@ -116,14 +118,14 @@ pub fn main() -> ExitCode {
     }) as u8)
 }
 
-fn run(command: Command) -> Result<Status> {
+#[cfg(not(feature = "viewer"))]
+pub fn no_window(_: ViewArgs) -> Result<()> {
+    bail!("this build has no window; use `monge render MODEL -o OUT.png`, or build with the feature `viewer`")
+}
+
+fn run(command: Command, open_window: OpenWindow) -> Result<Status> {
     match command {
-        #[cfg(feature = "viewer")]
-        Command::View(args) => crate::viewer::run(args).map(|()| Status::Done),
-        #[cfg(not(feature = "viewer"))]
-        Command::View(_) => bail!(
-            "this build has no window; use `monge render MODEL -o OUT.png`, or build with the feature `viewer`"
-        ),
+        Command::View(args) => open_window(args).map(|()| Status::Done),
         Command::Render(args) => render::run(&args),
         Command::Sheet(args) => sheet::run(&args),
         Command::Explain(args) => explain::run(&args),

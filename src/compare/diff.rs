@@ -7,6 +7,16 @@ const OUTLIER: [u8; 4] = [230, 0, 40, 255];
 const HALO: [u8; 4] = [255, 214, 64, 255];
 
 /// A faint copy of `expected` with the outliers in red, each on a yellow halo that lets a lone one be found by eye.
+///
+/// ```
+/// use monge::camera::Size;
+/// use monge::{Picture, Tolerance, diff_picture};
+///
+/// let grey = |level| Picture::new(Size::new(1, 1), vec![[level, level, level, 255]]);
+/// let [red, green, ..] = diff_picture(&grey(100)?, &grey(110)?, &Tolerance::default())?.pixel(0, 0);
+/// assert!(red > 200 && green == 0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn diff_picture(
     expected: &Picture,
     actual: &Picture,

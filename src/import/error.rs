@@ -2,6 +2,11 @@ use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 /// Why a model cannot be loaded: the file, the line or byte where known, and the cause.
+///
+/// ```
+/// let error = monge::Model::from_bytes("part.obj", b"v 0 0 0\nf 1 2 3\n").unwrap_err();
+/// assert_eq!((error.path().to_str(), error.line()), (Some("part.obj"), Some(2)));
+/// ```
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {fault}", path.display())]
 pub struct ImportError {

@@ -1,5 +1,6 @@
 //! From a file to a [`Scene`]: OBJ, STL, PLY and glTF, as real programs save them.
 
+mod colours;
 mod context;
 mod error;
 mod format;

@@ -5,6 +5,10 @@ use glam::Vec4;
 use super::srgb;
 
 /// An sRGB colour with straight alpha, as red, green, blue and alpha. It prints as CSS writes it in hex.
+///
+/// ```
+/// assert_eq!(monge::Colour::rgb(255, 128, 0).to_string(), "#ff8000");
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Colour(pub [u8; 4]);
 

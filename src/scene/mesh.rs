@@ -15,6 +15,15 @@ use crate::picture::Colour;
 /// Triangles, lines and points over one list of vertices.
 ///
 /// Normals, edges and the like are worked out when a style first needs them.
+///
+/// ```
+/// use monge::Mesh;
+/// use monge::glam::DVec3;
+///
+/// let corners = vec![DVec3::ZERO, DVec3::X, DVec3::Y];
+/// assert!(Mesh::new(corners.clone(), vec![[0, 1, 2]]).is_ok());
+/// assert!(Mesh::new(corners, vec![[0, 1, 3]]).is_err());
+/// ```
 #[derive(Debug)]
 pub struct Mesh {
     /// Finite, and each in use.

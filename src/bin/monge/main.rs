@@ -2,5 +2,5 @@
 mod huge_pages;
 
 fn main() -> std::process::ExitCode {
-    monge::cli::main()
+    monge::run_command_line()
 }

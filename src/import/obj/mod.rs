@@ -9,6 +9,7 @@ use std::sync::mpsc;
 use clean::{Group, Kind, Mode, Outcome};
 use glam::{DVec2, DVec3, Vec4};
 
+use super::colours::full_strength;
 use super::context::Context;
 use super::error::{Fault, fail};
 use super::polygon;
@@ -34,7 +35,7 @@ pub fn read(context: &mut Context) -> Result<MeshBuilder, Fault> {
         .iter()
         .flat_map(|model| &model.mesh.vertex_color)
         .fold(0.0, |largest, &value| value.max(largest));
-    let colour_range = if largest_colour > 2.0 { 255.0 } else { 1.0 };
+    let colour_range = full_strength(largest_colour, 1.0);
     let mut groups: Vec<_> = summary
         .groups
         .into_iter()

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Vec2};
 
+use crate::import::colours::full_strength;
 use crate::import::context::Context;
 use crate::import::error::{Fault, excerpt, fail};
 use crate::import::image;
@@ -118,8 +119,7 @@ impl Library {
             .diffuse
             .map(DVec3::from)
             .filter(|&diffuse| diffuse != DVec3::ZERO || found.diffuse_texture.is_none());
-        let diffuse =
-            diffuse.map(|diffuse| if diffuse.max_element() > 2.0 { diffuse / 255.0 } else { diffuse });
+        let diffuse = diffuse.map(|diffuse| diffuse / full_strength(diffuse.max_element(), 1.0));
         if diffuse.is_some() || alpha < 1.0 {
             let plain = DVec3::splat(if look.material.texture.is_some() { 1.0 } else { 0.8 });
             look.material.colour =

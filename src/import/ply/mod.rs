@@ -5,6 +5,7 @@ mod rows;
 use glam::{DVec3, Vec2, Vec4};
 use ply_rs_bw::ply::{ElementDef, Header, PropertyType, ScalarType};
 
+use super::colours::full_strength;
 use super::context::Context;
 use super::error::{Fault, fail};
 use super::{image, limits, polygon, text};
@@ -89,10 +90,9 @@ pub fn read(context: &mut Context) -> Result<MeshBuilder, Fault> {
     Ok(mesh)
 }
 
-/// Some programs write 0 to 255 whatever the type, which shows only in the largest value of all.
 fn decode_colours(colours: &mut [Vec4], range_of_type: f32) {
     let largest = colours.iter().fold(0.0, |largest, colour| colour.truncate().max_element().max(largest));
-    let range = if largest > 2.0 && largest <= 255.0 { 255.0 } else { range_of_type };
+    let range = full_strength(f64::from(largest), range_of_type.into()) as f32;
     for colour in colours {
         *colour = (colour.truncate() / range).map(srgb::to_linear).extend(if colour.w.is_nan() {
             1.0

@@ -2,7 +2,7 @@
 //!
 //! Primitives are sorted into tiles, in the order of drawing, and tiles are drawn independently. So the bytes do
 //! not depend on the number of threads. A tile first finds the nearest triangle at each sample, and then shades
-//! each pixel once for each triangle that shows in it.
+//! each pixel once for each triangle that shows in it. Triangles of about a pixel reach their tiles as single samples.
 
 mod bins;
 mod depth;

@@ -48,12 +48,12 @@ pub fn adapters(backend: Backend) -> impl Iterator<Item = Adapter> {
     apis(backend).into_iter().flat_map(|api| adapters_of(&Instance::new(instance_descriptor(api))))
 }
 
-pub fn is_software(adapter: &Adapter) -> bool {
-    adapter.get_info().device_type == DeviceType::Cpu
+pub fn is_software(info: &AdapterInfo) -> bool {
+    info.device_type == DeviceType::Cpu
 }
 
 pub fn find_hardware() -> Option<Adapter> {
-    may_have_hardware().then(|| adapters(Backend::Gpu).find(|adapter| !is_software(adapter)))?
+    may_have_hardware().then(|| adapters(Backend::Gpu).find(|adapter| !is_software(&adapter.get_info())))?
 }
 
 pub fn find_adapter(backend: Backend) -> Result<Adapter, RenderError> {
@@ -64,7 +64,7 @@ pub fn find_adapter(backend: Backend) -> Result<Adapter, RenderError> {
 pub fn first_good<T>(candidates: impl Iterator<Item = T>, adapter_of: impl Fn(&T) -> &Adapter) -> Option<T> {
     let mut software = None;
     for candidate in candidates {
-        if !is_software(adapter_of(&candidate)) || !may_have_hardware() {
+        if !is_software(&adapter_of(&candidate).get_info()) || !may_have_hardware() {
             return Some(candidate);
         }
         software.get_or_insert(candidate);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use wgpu::{BindGroup, Buffer, BufferUsages, RenderPipeline};
 
+use super::adapter::is_software;
 use super::pipelines::{PassKind, Program, SurfaceOptions};
 use super::targets::Targets;
 use super::uniforms::{Draw, Instance, Spaces};
@@ -20,7 +21,7 @@ const DRAW_STRIDE: usize = 256;
 
 /// The most triangles in a pass. A software driver keeps some 250 bytes for each until the pass has been drawn.
 fn most_in_pass(gpu: &Gpu) -> usize {
-    if gpu.is_software() { 1 << 18 } else { 1 << 30 }
+    if is_software(&gpu.info) { 1 << 18 } else { 1 << 30 }
 }
 
 struct Command {
@@ -142,8 +143,9 @@ impl Builder<'_> {
             let (mesh, instances) = (&batch[0].mesh, first as u32..(first + batch.len()) as u32);
             let shading = frame.shading(mesh);
             let spaces = self.spaces;
-            let culls =
-                self.gpu.is_software() && batch.len() == 1 && mesh.triangles.len() >= cull::LEAST_TRIANGLES;
+            let culls = is_software(&self.gpu.info)
+                && batch.len() == 1
+                && mesh.triangles.len() >= cull::LEAST_TRIANGLES;
             let cull = || {
                 let culler = spaces.culler(&batch[0]);
                 let keep = |part: &Part| {

@@ -67,7 +67,7 @@ impl Gpu {
     pub fn new(adapter: &wgpu::Adapter) -> Result<Self, RenderError> {
         let limits = adapter.limits();
         // A software adapter's memory is the processor's own, so a staging copy would only cost time.
-        let direct = if adapter::is_software(adapter) {
+        let direct = if adapter::is_software(&adapter.get_info()) {
             wgpu::Features::MAPPABLE_PRIMARY_BUFFERS
         } else {
             wgpu::Features::empty()
@@ -104,10 +104,6 @@ impl Gpu {
             targets: Vec::new(),
             ring: Default::default(),
         })
-    }
-
-    fn is_software(&self) -> bool {
-        self.info.device_type == wgpu::DeviceType::Cpu
     }
 
     /// Starts a frame and its way back, without waiting for either.
