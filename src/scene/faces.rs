@@ -34,6 +34,13 @@ impl Spread {
     }
 }
 
+#[inline(always)]
+pub fn unit(vector: Vec3A) -> Vec3A {
+    // Spelled out, since glam's own sums round differently on some processors.
+    let [x, y, z] = (vector * vector).to_array();
+    if x + y + z > 0.0 { vector / (x + y + z).sqrt() } else { Vec3A::ZERO }
+}
+
 /// The x, y and z of four vectors.
 type Vectors = [f32x4; 3];
 

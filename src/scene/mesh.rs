@@ -158,6 +158,11 @@ impl Mesh {
             .collect()
     }
 
+    /// The normal that the file gave a vertex.
+    pub(super) fn given_normal(&self, vertex: u32) -> Option<Vec3> {
+        self.normals.get(vertex as usize).copied().filter(|&normal| normal != Vec3::ZERO)
+    }
+
     pub(crate) fn shading(&self) -> &Shading {
         cached(&self.shading, || shade(self))
     }

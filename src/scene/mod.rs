@@ -4,6 +4,7 @@ mod builder;
 pub(crate) mod bvh;
 mod edges;
 mod faces;
+mod fans;
 mod material;
 mod mesh;
 mod normals;

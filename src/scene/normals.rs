@@ -1,17 +1,18 @@
 //! Normals for vertices that have none: smooth across gentle edges, split at creases.
 
-use glam::{Vec3, Vec3A};
+use glam::Vec3A;
 use rayon::prelude::*;
 
 use super::Mesh;
 use super::edges::{CREASE_DEGREES, cos_crease};
-use super::faces::{Face, Spread, describe};
+use super::faces::{Face, Spread, describe, unit};
+use super::fans::{Fans, Splitter};
 use crate::bulk::select;
 
 /// Triangles that are worked on together, so that the processor can wait for many vertices at once.
 const RUN: usize = 512;
-/// Where more faces than this meet, each blends with an even sample of them, so that the work stays linear.
-const MOST_NEIGHBOURS: usize = 64;
+/// Fans to a task.
+const SPLIT_RUN: usize = 1 << 11;
 
 /// A mesh's vertices as lighting needs them: its own, then copies of those that have more than one normal.
 #[derive(Debug, Default)]
@@ -19,7 +20,7 @@ pub struct Shading {
     pub normals: Vec<Vec3A>,
     /// The vertex that each copy is of.
     pub copies: Vec<u32>,
-    /// The triangles that use a copy, in order. They are few, so the others are not stored again.
+    /// The triangles that may use a copy, in order. They are usually few, so the others are not stored again.
     changed: Vec<[u32; 3]>,
     /// For every 64 triangles: which are changed, and how many were before them.
     blocks: Vec<(u64, u32)>,
@@ -37,36 +38,55 @@ impl Shading {
         }
     }
 
-    /// `moves` holds (corner, copy) pairs.
-    fn move_corners(&mut self, mesh: &Mesh, mut moves: Vec<(u32, u32)>) {
-        moves.par_sort_unstable();
-        for of_face in moves.chunk_by(|a, b| a.0 / 3 == b.0 / 3) {
-            let face = of_face[0].0 as usize / 3;
-            self.blocks.resize(face / 64 + 1, (0, self.changed.len() as u32));
-            self.blocks[face / 64].0 |= 1 << (face % 64);
-            let mut triangle = mesh.triangles[face];
-            of_face.iter().for_each(|&(corner, copy)| triangle[corner as usize % 3] = copy);
-            self.changed.push(triangle);
+    /// Makes `faces`, which are in order, the changed triangles.
+    fn set_apart(&mut self, mesh: &Mesh, faces: &[u32]) {
+        self.changed = faces.par_iter().map(|&face| mesh.triangles[face as usize]).collect();
+        let mut before = 0;
+        for block in faces.chunk_by(|a, b| a / 64 == b / 64) {
+            self.blocks.resize(block[0] as usize / 64, (0, before));
+            self.blocks.push((block.iter().fold(0, |bits, face| bits | 1 << (face % 64)), before));
+            before += block.len() as u32;
+        }
+    }
+
+    /// Gives the corners in `fans` their own normals. A vertex keeps the first of its normals, and has copies for the rest.
+    fn split(&mut self, fans: &Fans) {
+        let (count, vertices) = (fans.hubs.len(), self.normals.len());
+        self.normals.reserve_exact(fans.corner_count());
+        self.copies.reserve_exact(fans.corner_count());
+        let (mut is_taken, mut indices) = (vec![false; vertices], Vec::new());
+        let mut splitters: Vec<_> =
+            (0..4 * rayon::current_num_threads()).map(|_| Splitter::new(fans)).collect();
+        // In rounds, so that the splitters' room is used again.
+        for start in (0..count).step_by(SPLIT_RUN * splitters.len()) {
+            splitters.par_iter_mut().enumerate().for_each(|(task, splitter)| {
+                let first = start + task * SPLIT_RUN;
+                splitter.split(first..count.min(first + SPLIT_RUN), &self.normals);
+            });
+            for splitter in &splitters {
+                indices.clear();
+                indices.extend(splitter.normals.iter().map(|&(vertex, normal)| {
+                    if std::mem::replace(&mut is_taken[vertex as usize], true) {
+                        self.normals.push(normal.into());
+                        self.copies.push(vertex);
+                        self.normals.len() as u32 - 1
+                    } else {
+                        self.normals[vertex as usize] = normal.into();
+                        vertex
+                    }
+                }));
+                let changed = self.changed.as_flattened_mut();
+                for &(corner, normal) in &splitter.corners {
+                    changed[corner as usize] = indices[normal as usize];
+                }
+            }
         }
     }
 }
 
-#[inline(always)]
-fn unit(vector: Vec3A) -> Vec3A {
-    // Spelled out, since glam's own sums round differently on some processors.
-    let [x, y, z] = (vector * vector).to_array();
-    if x + y + z > 0.0 { vector / (x + y + z).sqrt() } else { Vec3A::ZERO }
-}
-
 pub fn shade(mesh: &Mesh) -> Shading {
-    let given = |vertex: u32| {
-        mesh.normals
-            .get(vertex as usize)
-            .filter(|&&normal| normal != Vec3::ZERO)
-            .map(|&normal| Vec3A::from(normal))
-    };
-    if mesh.triangles.as_flattened().iter().all(|&vertex| given(vertex).is_some()) && !mesh.normals.is_empty()
-    {
+    let has_normal = |&vertex: &u32| mesh.given_normal(vertex).is_some();
+    if !mesh.normals.is_empty() && mesh.triangles.as_flattened().iter().all(has_normal) {
         return Shading {
             normals: mesh.normals.iter().map(|&normal| normal.into()).collect(),
             ..Shading::default()
@@ -74,36 +94,17 @@ pub fn shade(mesh: &Mesh) -> Shading {
     }
     let welded = mesh.welded_triangles();
     let (mut normals, is_rough) = mean_normals(mesh, &welded);
-    let mut rough_corners = corners_at(&welded, &is_rough);
     for (vertex, &first) in mesh.firsts().iter().enumerate() {
         normals[vertex] = normals[first as usize];
     }
 
-    rough_corners.par_sort_unstable();
-    let fans = rough_corners.par_chunk_by(|a, b| a.0 == b.0);
-    let split: Vec<_> = fans
-        .fold(Splitter::new, |splitter, fan| {
-            splitter.split(mesh, &welded, fan, normals[fan[0].0 as usize].into())
-        })
-        .map(|splitter| splitter.corners)
-        .collect();
-    drop(welded);
-    for vertex in 0..mesh.normals.len() as u32 {
-        normals[vertex as usize] = given(vertex).unwrap_or(normals[vertex as usize]);
+    let (mut shading, fans) =
+        (Shading { normals, ..Shading::default() }, Fans::around(mesh, &welded, &is_rough));
+    shading.set_apart(mesh, &fans.faces);
+    shading.split(&fans);
+    for (normal, vertex) in shading.normals.iter_mut().zip(0..mesh.normals.len() as u32) {
+        *normal = mesh.given_normal(vertex).map_or(*normal, Vec3A::from);
     }
-    let (mut shading, mut moves) = (Shading { normals, ..Shading::default() }, Vec::new());
-    let by_vertex = split.iter().flat_map(|corners| corners.chunk_by(|a, b| a.vertex == b.vertex));
-    for corners in by_vertex.filter(|corners| given(corners[0].vertex).is_none()) {
-        let mut sharing = corners.chunk_by(|a, b| a.normal == b.normal);
-        shading.normals[corners[0].vertex as usize] =
-            sharing.next().map_or(Vec3::ZERO, |first| first[0].normal).into();
-        for corners in sharing {
-            moves.extend(corners.iter().map(|corner| (corner.index, shading.normals.len() as u32)));
-            shading.normals.push(corners[0].normal.into());
-            shading.copies.push(corners[0].vertex);
-        }
-    }
-    shading.move_corners(mesh, moves);
     shading
 }
 
@@ -111,7 +112,8 @@ pub fn shade(mesh: &Mesh) -> Shading {
 /// Large faces count for more, so that they stay flat.
 fn mean_normals(mesh: &Mesh, welded: &[[u32; 3]]) -> (Vec<Vec3A>, Vec<bool>) {
     let count = mesh.positions.len();
-    let (mut normals, mut is_rough) = (Vec::with_capacity(count + count / 8), vec![false; count]);
+    // With room for the usual number of copies.
+    let (mut normals, mut is_rough) = (Vec::with_capacity(count + count / 2), vec![false; count]);
     normals.par_extend(rayon::iter::repeat_n(Vec3A::ZERO, count).with_min_len(1 << 16));
     // Each task owns a range of vertices and reads every triangle in order, so the sums do not depend on threads.
     let share = count.div_ceil(rayon::current_num_threads().min(8)).max(1 << 12);
@@ -143,96 +145,4 @@ fn mean_normals(mesh: &Mesh, welded: &[[u32; 3]]) -> (Vec<Vec3A>, Vec<bool>) {
             .for_each(|(is_rough, spread)| *is_rough = spread.least_cosine() < cos_crease);
     });
     (normals, is_rough)
-}
-
-/// The (welded vertex, corner) pairs at the chosen vertices.
-fn corners_at(welded: &[[u32; 3]], is_chosen: &[bool]) -> Vec<(u32, u32)> {
-    let runs = welded.as_flattened().par_chunks(RUN).enumerate();
-    let found = runs.fold(Vec::new, |mut found, (run, vertices)| {
-        found.extend(
-            vertices
-                .iter()
-                .copied()
-                .zip((run * RUN) as u32..)
-                .filter(|&(vertex, _)| is_chosen[vertex as usize]),
-        );
-        found
-    });
-    found.collect::<Vec<_>>().concat()
-}
-
-struct Corner {
-    index: u32,
-    vertex: u32,
-    normal: Vec3,
-}
-
-/// Gives corners normals of their own. All but `corners` is room to work in.
-struct Splitter {
-    /// Fan by fan, and so that corners that can share a vertex stand together.
-    corners: Vec<Corner>,
-    cos_crease: f32,
-    faces: Vec<u32>,
-    described: Vec<Face>,
-    /// Each face's unit normal, its share of a sum, and its smoothing group.
-    neighbours: Vec<(Vec3, Vec3A, Option<u32>)>,
-}
-
-impl Splitter {
-    fn new() -> Self {
-        let (corners, faces, described, neighbours) = Default::default();
-        Self { corners, cos_crease: cos_crease(CREASE_DEGREES), faces, described, neighbours }
-    }
-
-    /// Whether the faces close round their vertex with no crease between them, and in no sharp tip such as a cone's.
-    fn is_rounded(&self, welded: &[[u32; 3]], fan: &[(u32, u32)], mean: Vec3) -> bool {
-        let after = |corner: u32, steps: u32| welded[corner as usize / 3][(corner + steps) as usize % 3];
-        let faces = || {
-            fan.iter()
-                .zip(&self.neighbours)
-                .map(|(&(_, corner), &(normal, _, group))| (corner, normal, group))
-        };
-        fan.len() <= MOST_NEIGHBOURS
-            && faces().all(|(corner, own, group)| {
-                let next = faces().find(|&(other, ..)| after(other, 2) == after(corner, 1));
-                group.is_none()
-                    && next
-                        .is_some_and(|(_, normal, _)| own.dot(normal).min(own.dot(mean)) >= self.cos_crease)
-            })
-    }
-
-    /// `fan` holds the corners at one position. They are left alone if their `mean` normal will do after all.
-    fn split(mut self, mesh: &Mesh, welded: &[[u32; 3]], fan: &[(u32, u32)], mean: Vec3) -> Self {
-        self.faces.clear();
-        self.faces.extend(fan.iter().map(|&(_, corner)| corner / 3));
-        describe(mesh, &self.faces, &mut self.described);
-        self.neighbours.clear();
-        self.neighbours.extend(fan.iter().zip(&self.described).map(|(&(_, corner), face)| {
-            let group = mesh.smoothing.get(corner as usize / 3).copied().flatten();
-            (unit(face.cross).into(), face.cross * face.angles[corner as usize % 3], group)
-        }));
-        if self.is_rounded(welded, fan, mean) {
-            return self;
-        }
-        let start = self.corners.len();
-        for (&(_, index), &(own, _, own_group)) in fan.iter().zip(&self.neighbours) {
-            let mut sum = Vec3A::ZERO;
-            for &(normal, share, group) in self.neighbours.iter().step_by(fan.len().div_ceil(MOST_NEIGHBOURS))
-            {
-                // Smoothing group 0 is flat, and the others are smooth within themselves.
-                let joins = group == own_group
-                    && own_group.map_or(normal.dot(own) >= self.cos_crease, |group| group != 0);
-                sum += share * f32::from(joins);
-            }
-            let normal = if sum == Vec3A::ZERO { own } else { unit(sum).into() };
-            self.corners.push(Corner {
-                index,
-                vertex: mesh.triangles.as_flattened()[index as usize],
-                normal,
-            });
-        }
-        self.corners[start..]
-            .sort_unstable_by_key(|corner| (corner.vertex, corner.normal.to_array().map(f32::to_bits)));
-        self
-    }
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use monge::camera::ProjectionName::*;
-use monge::camera::{DepthMode, Size, View};
+use monge::camera::{DepthMode, Size, View, Window};
 use monge::glam::{DMat4, DVec3, dvec3};
 use monge::{Backend, Drawing, Material, Model, Renderer, Samples, Scene, Settings, Style};
 
@@ -36,6 +36,24 @@ fn a_mesh_finer_than_the_pixels_has_no_holes() {
         let mut settings = plain(320, 240, Style::Shaded);
         (settings.samples, settings.depth_mode) = (samples, depth_mode);
         assert_all_draw_alike(&scene, View::default(), &settings);
+    }
+}
+
+#[test]
+fn every_fold_of_a_finely_pleated_sheet_is_sharp() {
+    // 200 strips, each 0.01 wide, that rise and fall by turns at 45°.
+    let (mut corners, faces) = fine_plate(200);
+    (0..).zip(&mut corners).for_each(|(index, corner)| corner.z = 0.01 * f64::from(index % 201 % 2));
+    let (scene, mut view) = (Scene::from(quads(&corners, &faces)), View::new(Front));
+    // A pixel is three strips wide, and column 5 has its centre in the middle of strip 1.
+    (view.target, view.bounds) = (Some(DVec3::ZERO), Some(Window::new(-1.15, 1.25, -1.2, 1.2)));
+    for mut renderer in renderers() {
+        let picture = draw(&mut renderer, &scene, view, &plain(80, 80, Style::Normals));
+        for (x, y) in positions(&picture).filter(|&(x, y)| x.min(y) > 7 && x.max(y) < 71) {
+            let normal_x = if x % 2 == 1 { 0.5_f64.sqrt() } else { -0.5_f64.sqrt() };
+            let error = f64::from(picture.pixel(x, y)[0]) - 127.5 * (1.0 + normal_x);
+            assert!(error.abs() < 1.0, "{renderer:?} at {x}, {y}: {:?}", picture.pixel(x, y));
+        }
     }
 }
 

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock, Weak};
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
 use wgpu::util::DeviceExt;
 use wgpu::{BindGroup, Buffer, BufferUsages, Device, Queue};
 
@@ -36,12 +37,20 @@ impl<T, K: Hash + Eq, V: Clone> Cache<T, K, V> {
     }
 }
 
+/// The room that a vertex takes in each of its buffers.
+pub const VERTEX_BYTES: usize = size_of::<[f32; 6]>();
+
+pub struct Vertices {
+    /// Positions and normals.
+    pub geometry: Buffer,
+    /// Vertex colours and texture coordinates.
+    pub paint: Option<Buffer>,
+}
+
 /// A run of a mesh's triangles. A mesh has more than one only if it is past the adapter's buffer limit.
 pub struct Piece {
     pub faces: Range<usize>,
-    pub vertices: Buffer,
-    /// Vertex colours and texture coordinates.
-    pub paint: Option<Buffer>,
+    pub vertices: Vertices,
     /// `None` if every corner has a vertex of its own. It is filled when a frame first draws all triangles.
     pub indices: Option<OnceLock<Buffer>>,
 }
@@ -105,60 +114,69 @@ impl Uploader {
         buffer
     }
 
-    pub fn generated<T: Pod>(&self, usage: BufferUsages, count: usize, item: impl Fn(usize) -> T) -> Buffer {
-        const PIECE: usize = 1 << 11;
-        let piece = |start: usize| (start..count.min(start + PIECE)).map(&item).collect::<Vec<_>>();
+    pub fn generated<T: Pod + Send>(
+        &self,
+        usage: BufferUsages,
+        count: usize,
+        item: impl Fn(usize) -> T + Sync,
+    ) -> Buffer {
+        const PIECE: usize = 1 << 15;
+        let piece = |start: usize| {
+            (start..count.min(start + PIECE))
+                .into_par_iter()
+                .with_min_len(1 << 12)
+                .map(&item)
+                .collect::<Vec<_>>()
+        };
         self.buffer_in_pieces(usage, count, (0..count).step_by(PIECE).map(piece))
     }
 
-    pub fn surfaces(&self, mesh: &Mesh, with_normals: bool) -> Arc<[Piece]> {
-        const VERTEX_BYTES: usize = size_of::<[f32; 6]>();
-        let shading = with_normals.then(|| mesh.shading());
-        let (triangles, copies) = (&mesh.triangles[..], shading.map_or(&[][..], |shading| &shading.copies));
-        let original = |vertex: usize| {
-            vertex.checked_sub(mesh.positions.len()).map_or(vertex, |copy| copies[copy] as usize)
-        };
-        let stored = storer(mesh);
-        let geometry = |vertex: usize| {
-            [
-                stored(mesh.positions[original(vertex)]),
-                shading.map_or(Vec3::ZERO, |shading| shading.normals[vertex].into()),
-            ]
-        };
-        let paint = |vertex: usize| {
-            let [red, green, blue, alpha] =
-                mesh.colours.get(original(vertex)).unwrap_or(&Vec4::ONE).to_array();
-            let uv = mesh.uvs.get(original(vertex)).unwrap_or(&Vec2::ZERO);
-            [red, green, blue, alpha, uv.x, uv.y]
-        };
-        let painted = mesh.parts.iter().any(|part| mesh.is_painted(part));
-
-        let count = mesh.positions.len() + copies.len();
+    pub fn surfaces(&self, mesh: &Mesh, shading: Option<&Shading>) -> Arc<[Piece]> {
+        let (triangles, count) = (&mesh.triangles[..], drawn_vertex_count(mesh, shading));
         if (count * VERTEX_BYTES).max(size_of_val(triangles)) <= self.max_buffer_bytes {
-            return Arc::new([Piece {
-                faces: 0..triangles.len(),
-                vertices: self.generated(BufferUsages::VERTEX, count, geometry),
-                paint: painted.then(|| self.generated(BufferUsages::VERTEX, count, paint)),
-                indices: Some(OnceLock::new()),
-            }]);
+            let vertices = self.vertices(mesh, shading, count, |vertex| vertex);
+            return Arc::new([Piece { faces: 0..triangles.len(), vertices, indices: Some(OnceLock::new()) }]);
         }
         let piece = |faces: Range<usize>| {
-            let corners: Vec<_> =
-                faces.clone().flat_map(|face| drawn_triangle(mesh, shading, face)).collect();
-            Piece {
-                faces,
-                vertices: self.generated(BufferUsages::VERTEX, corners.len(), |corner| {
-                    geometry(corners[corner] as usize)
-                }),
-                paint: painted.then(|| {
-                    self.generated(BufferUsages::VERTEX, corners.len(), |corner| {
-                        paint(corners[corner] as usize)
-                    })
-                }),
-                indices: None,
-            }
+            let drawn: Vec<_> = faces.clone().map(|face| drawn_triangle(mesh, shading, face)).collect();
+            Piece { faces, vertices: self.corners(mesh, shading, &drawn), indices: None }
         };
         self.runs(triangles.len(), 3 * VERTEX_BYTES).map(piece).collect()
+    }
+
+    /// A vertex for each corner of `drawn`.
+    pub fn corners(&self, mesh: &Mesh, shading: Option<&Shading>, drawn: &[[u32; 3]]) -> Vertices {
+        let corners = drawn.as_flattened();
+        self.vertices(mesh, shading, corners.len(), |corner| corners[corner] as usize)
+    }
+
+    fn vertices(
+        &self,
+        mesh: &Mesh,
+        shading: Option<&Shading>,
+        count: usize,
+        vertex_at: impl Fn(usize) -> usize + Sync,
+    ) -> Vertices {
+        let (copies, stored) = (shading.map_or(&[][..], |shading| &shading.copies), storer(mesh));
+        let original = |index: usize| {
+            let vertex = vertex_at(index);
+            vertex.checked_sub(mesh.positions.len()).map_or(vertex, |copy| copies[copy] as usize)
+        };
+        let geometry = |index: usize| {
+            let normal = shading.map_or(Vec3::ZERO, |shading| shading.normals[vertex_at(index)].into());
+            [stored(mesh.positions[original(index)]), normal]
+        };
+        let paint = |index: usize| {
+            let [red, green, blue, alpha] =
+                mesh.colours.get(original(index)).unwrap_or(&Vec4::ONE).to_array();
+            let uv = mesh.uvs.get(original(index)).unwrap_or(&Vec2::ZERO);
+            [red, green, blue, alpha, uv.x, uv.y]
+        };
+        let is_painted = mesh.parts.iter().any(|part| mesh.is_painted(part));
+        Vertices {
+            geometry: self.generated(BufferUsages::VERTEX, count, geometry),
+            paint: is_painted.then(|| self.generated(BufferUsages::VERTEX, count, paint)),
+        }
     }
 
     /// Splits `count` things into runs that each fit a buffer.
@@ -237,6 +255,10 @@ impl Uploader {
             .collect();
         self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
     }
+}
+
+pub fn drawn_vertex_count(mesh: &Mesh, shading: Option<&Shading>) -> usize {
+    shading.map_or(mesh.positions.len(), |shading| shading.normals.len())
 }
 
 /// A triangle as indices into the uploaded vertices.
