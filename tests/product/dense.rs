@@ -66,6 +66,57 @@ fn a_mesh_that_a_software_driver_gets_reordered_keeps_both_sides() {
 }
 
 #[test]
+fn a_fine_mesh_far_from_its_own_middle_has_no_holes() {
+    // One far triangle makes f32 round the plate's corners by a good part of a pixel.
+    let (mut corners, mut faces) = fine_plate(150);
+    let far = corners.len() as u32;
+    corners.extend(
+        [DVec3::ZERO, DVec3::X, DVec3::X + DVec3::Y, DVec3::Y].map(|corner| corner + dvec3(3e4, 2e4, 0.0)),
+    );
+    faces.push([0, 1, 2, 3].map(|corner| far + corner));
+    let (scene, mut view) = (scene_of([(quads(&corners, &faces), RED)]), View::new(Front));
+    (view.target, view.bounds) = (Some(DVec3::ZERO), Some(Window::new(-1.2, 1.2, -1.2, 1.2)));
+    for mut renderer in renderers() {
+        let picture = draw(&mut renderer, &scene, view, &plain(131, 131, Style::Unlit));
+        let middle = positions(&picture).filter(|&(x, y)| x.min(y) > 15 && x.max(y) < 115);
+        assert_eq!(middle.filter(|&(x, y)| picture.pixel(x, y) != RED.0).count(), 0, "{renderer:?}");
+    }
+}
+
+#[test]
+fn of_two_sides_of_a_painted_sheet_the_first_shows() {
+    let (corners, faces) = fine_plate(80);
+    let mut obj = String::new();
+    for (colour, order) in [("1 0 0", [3, 2, 1, 0]), ("0 0 1", [0, 1, 2, 3])] {
+        obj.extend(corners.iter().map(|corner| format!("v {} {} 0 {colour}\n", corner.x, corner.y)));
+        let from_end =
+            |face: &[u32; 4]| order.map(|at| (i64::from(face[at]) - corners.len() as i64).to_string());
+        obj.extend(faces.iter().map(|face| format!("f {}\n", from_end(face).join(" "))));
+    }
+    let scene = Model::from_bytes("sheet.obj", obj.as_bytes()).unwrap().scene;
+    for mut renderer in renderers() {
+        let picture = draw(&mut renderer, &scene, View::new(Front), &plain(400, 400, Style::Unlit));
+        assert_eq!(picture.pixel(201, 190), [255, 0, 0, 255], "{renderer:?}");
+    }
+}
+
+#[test]
+fn of_many_fine_sheets_the_nearest_shows() {
+    // Enough of them for the CPU to run out of room for specks, and for a software driver to need several passes.
+    let ((corners, faces), mut scene) = (fine_plate(60), Scene::new());
+    let at_depth = |depth: u32| DMat4::from_translation(DVec3::NEG_Z * f64::from(depth) / 100.0);
+    scene.add(quads(&corners, &faces).with_material(Material::new(BLUE)), (1..300).map(at_depth));
+    scene.add(quads(&corners, &faces).with_material(Material::new(RED)), [at_depth(0)]);
+    let mut settings = plain(64, 64, Style::Unlit);
+    settings.samples = Samples::Four;
+    for mut renderer in renderers() {
+        let picture = draw(&mut renderer, &scene, View::new(Front), &settings);
+        let middle = positions(&picture).filter(|&(x, y)| x.min(y) > 8 && x.max(y) < 55);
+        assert_eq!(middle.filter(|&(x, y)| picture.pixel(x, y) != RED.0).count(), 0, "{renderer:?}");
+    }
+}
+
+#[test]
 fn backs_show_through_holes_and_when_a_mesh_is_inside_out() {
     let mut random = fastrand::Rng::with_seed(6);
     let (corners, faces) = fine_plate(110);

@@ -18,6 +18,10 @@ pub const TILE: usize = 64;
 /// The most primitives in a [`Run`].
 const RUN: usize = 1024;
 
+/// Each task has a list for every tile, so there are only enough to even out the work. Their number must not follow
+/// the threads', since it decides which triangles become specks.
+const TASKS: usize = 16;
+
 /// An instance, and some of its primitives.
 type Run = (u32, Range<u32>);
 
@@ -40,6 +44,7 @@ struct Bins {
     /// For each tile.
     items: Vec<Vec<Item>>,
     specks: Vec<Vec<Speck>>,
+    speck_count: usize,
 }
 
 impl Layers {
@@ -111,14 +116,16 @@ impl Layer {
     fn new(tiles: USizeVec2, runs: Vec<Run>, add: impl Fn(&mut Bins, Run) + Sync) -> Self {
         let bins_of = |runs: &[Run]| {
             let count = tiles.element_product();
-            let mut bins =
-                Bins { columns: tiles.x, items: vec![Vec::new(); count], specks: vec![Vec::new(); count] };
+            let mut bins = Bins {
+                columns: tiles.x,
+                items: vec![Vec::new(); count],
+                specks: vec![Vec::new(); count],
+                speck_count: 0,
+            };
             runs.iter().for_each(|run| add(&mut bins, run.clone()));
             bins
         };
-        // Each task has a list for every tile, so there are only enough of them to even out the work.
-        let tasks = (4 * rayon::current_num_threads()).min(32);
-        Self(runs.par_chunks(runs.len().div_ceil(tasks).max(2)).map(bins_of).collect())
+        Self(runs.par_chunks(runs.len().div_ceil(TASKS).max(2)).map(bins_of).collect())
     }
 
     pub fn items(&self, tile: usize) -> impl Iterator<Item = Item> {
@@ -178,14 +185,16 @@ impl Bins {
             },
         );
 
+        // A speck for each sample takes far more room than its triangle, so surfaces that lie many deep go the long way.
+        let has_room = self.speck_count < (self.specks.len() * TILE * TILE * SAMPLES / 4).max(1 << 17);
         let (mut small, mut count) = (vec![Default::default(); spanning.len()], 0);
         for face in spanning {
             let is_plain = is_solid && !is_cut(corners(face));
             match is_plain.then(|| Coverage::of::<SAMPLES>(corners(face), geometry.picture)).flatten() {
-                Some(coverage) => {
+                Some(coverage) if has_room || coverage.is_empty() => {
                     (small[count], count) = ((face, coverage), count + usize::from(!coverage.is_empty()))
                 }
-                None => self.add_triangle::<SAMPLES>(geometry, item(face)),
+                _ => self.add_triangle::<SAMPLES>(geometry, item(face)),
             }
         }
         let positions: Vec<_> =
@@ -200,6 +209,7 @@ impl Bins {
             coverage.specks::<SAMPLES>(item(face), plane, |speck| {
                 let tile = speck.pixel.as_usizevec2() / TILE;
                 self.specks[tile.y * self.columns + tile.x].push(speck);
+                self.speck_count += 1;
             });
         }
     }

@@ -94,7 +94,7 @@ impl Commands {
         while is_first || !rest.is_empty() {
             let mut corners = 0;
             let fitting = rest.iter().take_while(|command| {
-                corners += command.elements.len();
+                corners += command.elements.len() * command.instances.len();
                 corners <= 3 * self.most_in_pass
             });
             let (first_index, (now, later)) =

@@ -46,10 +46,7 @@ impl Builder<'_> {
         let shading = frame.shading(mesh);
         let cull = || {
             let culler = spaces.culler(instance);
-            let keep = |part: &Part| {
-                let faces = if frame.blends(part) { 0..0 } else { part.triangles.clone() };
-                culler.keep(shading, faces, part.material.alpha.cutoff().is_none()).concat()
-            };
+            let keep = |part: &Part| if frame.blends(part) { Vec::new() } else { culler.keep(shading, part) };
             mesh.parts.iter().map(keep).collect::<Kept>()
         };
         // With several vertices to a pixel, most of them need never reach the device.
@@ -111,9 +108,13 @@ impl Builder<'_> {
         instances: &Range<u32>,
     ) {
         let most = most_in_pass(self.gpu);
-        for start in faces.clone().step_by(most) {
-            let corners = 3 * start as u32..3 * faces.end.min(start + most) as u32;
-            self.surface(mesh, part, vertices, indices.clone(), corners, instances.clone());
+        let together = (most / faces.len().max(1)).max(1);
+        for first in instances.clone().step_by(together) {
+            let instances = first..instances.end.min(first + together as u32);
+            for start in faces.clone().step_by(most) {
+                let corners = 3 * start as u32..3 * faces.end.min(start + most) as u32;
+                self.surface(mesh, part, vertices, indices.clone(), corners, instances.clone());
+            }
         }
     }
 

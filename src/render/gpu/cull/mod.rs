@@ -3,7 +3,6 @@
 
 mod backs;
 
-use std::ops::Range;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -12,7 +11,7 @@ use rayon::prelude::*;
 
 use super::upload::drawn_triangle;
 use crate::camera::Size;
-use crate::scene::{Mesh, Shading};
+use crate::scene::{Mesh, Part, Shading};
 
 /// With fewer triangles than this there is nothing to win.
 pub const LEAST_TRIANGLES: usize = 20_000;
@@ -29,7 +28,8 @@ pub struct Culler<'a> {
     mesh: &'a Mesh,
     size: IVec2,
     sample_positions: &'static [[f32; 2]],
-    /// Each vertex's pixel position and nearness, which runs from 1 down to 0; NaN outside the view volume.
+    /// Each vertex's pixel position and nearness, which runs from 1 down to 0; NaN outside the view volume, or
+    /// where the driver may put it elsewhere.
     vertices: Vec<Vec3>,
     /// For each sample, the bits of a nearness that some surface is sure to reach there. Slot 0 stays 0.
     /// Empty where triangles are too large for a test of each sample to win anything.
@@ -46,10 +46,14 @@ struct Claim {
 impl<'a> Culler<'a> {
     pub fn new(mesh: &'a Mesh, pixel_from_object: DMat4, size: Size, samples: u32) -> Self {
         let slots = size.area() * samples as usize;
+        // The driver has positions in f32, relative to the whole mesh. Nearer than this, their rounding eats the margin.
+        let px_per_unit_at_w_1 =
+            pixel_from_object.row(0).xyz().length().max(pixel_from_object.row(1).xyz().length());
+        let least_w = 4.0 * f64::from(f32::EPSILON / MARGIN_PX) * mesh.bounds.scale() * px_per_unit_at_w_1;
         let project = |position: &DVec3| {
             let homogeneous = pixel_from_object * position.extend(1.0);
             let pixel = homogeneous.xyz() * homogeneous.w.recip();
-            let is_inside = homogeneous.w > 0.0
+            let is_inside = homogeneous.w > least_w
                 && pixel.min_element() > 0.0
                 && pixel.cmplt(size.as_dvec2().extend(1.0)).all();
             if is_inside { pixel.as_vec3() } else { Vec3::NAN }
@@ -69,20 +73,18 @@ impl<'a> Culler<'a> {
         }
     }
 
-    /// Those of `faces` that may show, in runs. Faces with holes in them hide nothing.
-    pub fn keep(
-        &self,
-        shading: Option<&Shading>,
-        faces: Range<usize>,
-        are_solid: bool,
-    ) -> Vec<Vec<[u32; 3]>> {
+    /// Those of a part's triangles that may show. Faces with holes in them hide nothing.
+    pub fn keep(&self, shading: Option<&Shading>, part: &Part) -> Vec<[u32; 3]> {
+        let (faces, are_solid) = (part.triangles.clone(), part.material.alpha.cutoff().is_none());
         if self.reached.is_empty() {
             // With those that face the eye first, the rest mostly fail the depth test unshaded.
-            let sides = backs::by_side(self.mesh, &self.vertices, self.size.as_vec2(), faces, are_solid);
-            let drawn = |faces: &Vec<u32>| {
-                faces.iter().map(|&face| drawn_triangle(self.mesh, shading, face as usize)).collect()
-            };
-            return sides.iter().map(drawn).collect();
+            let mut kept =
+                backs::by_side(self.mesh, &self.vertices, self.size.as_vec2(), faces, are_solid).concat();
+            if self.mesh.is_painted(part) {
+                // The two sides of a sheet may differ in colour, and then the first in the file shows.
+                kept.sort();
+            }
+            return kept.into_iter().map(|face| drawn_triangle(self.mesh, shading, face as usize)).collect();
         }
         let claims_of_run = |start: usize| {
             let mut claims = Vec::new();
@@ -98,7 +100,7 @@ impl<'a> Culler<'a> {
             claims.dedup_by_key(|claim| claim.face);
             claims.iter().map(|claim| drawn_triangle(self.mesh, shading, claim.face as usize)).collect()
         };
-        claims.into_par_iter().map(kept_of_run).collect()
+        claims.into_par_iter().map(kept_of_run).collect::<Vec<Vec<_>>>().concat()
     }
 
     #[inline(always)]
