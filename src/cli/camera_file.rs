@@ -6,6 +6,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use glam::{DMat4, DVec2, DVec4};
 use serde_json::{Value, json};
 
+use super::options::closest;
 use crate::camera::{Camera, CameraError, DepthMode, Projection, ProjectionName, Size, Viewport, from_rows};
 use crate::import::text;
 use crate::picture::check_size;
@@ -84,6 +85,7 @@ impl CameraFile {
             )
         };
         let mut warnings = diagnose(view, key, raw, projection);
+        warnings.extend(misspelt_keys(&file));
         let largest = projection.to_cols_array().iter().fold(0.0, |largest, entry| entry.abs().max(largest));
         for (other, ..) in given.iter().filter(|(_, _, other)| !other.abs_diff_eq(projection, 1e-4 * largest))
         {
@@ -122,6 +124,15 @@ impl CameraFile {
             DMat4::from_scale(squeeze.extend(1.0)) * self.camera.clip_from_view(),
         )
     }
+}
+
+/// Other keys are allowed, since engines add their own. But one that stands in for an optional key would go unnoticed.
+fn misspelt_keys(file: &Value) -> impl Iterator<Item = String> {
+    file.as_object().into_iter().flat_map(|object| object.keys()).filter_map(|key| {
+        let absent = ["model", "size"].into_iter().filter(|known| file.get(known).is_none());
+        closest(&key.to_lowercase(), absent)
+            .map(|meant| format!("\"{key}\" is not read; did you mean \"{meant}\"?"))
+    })
 }
 
 /// Four rows of four numbers, or the sixteen in one list.

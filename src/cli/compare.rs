@@ -57,8 +57,8 @@ pub fn run(args: &CompareArgs) -> Result<Status> {
         }
     }
     let (equal, text, mut json) = match time("compare", || compare(&expected, &actual, &tolerance)) {
-        Ok(comparison) => (comparison.equal, describe(&comparison), to_json(&comparison)),
-        Err(mismatch) => (false, mismatch.to_string(), json!({ "equal": false })),
+        Ok(comparison) => (comparison.equal, describe(&comparison), to_json(Some(&comparison))),
+        Err(mismatch) => (false, mismatch.to_string(), to_json(None)),
     };
     json["sizes"] = json!([&expected, &actual].map(|picture| [picture.size().width, picture.size().height]));
     json["message"] = json!(text);
@@ -87,8 +87,10 @@ pub fn describe(comparison: &Comparison) -> String {
     )
 }
 
-pub fn to_json(comparison: &Comparison) -> Value {
-    let cause = comparison.cause.map(|cause| match cause {
+/// `None` stands for pictures of different sizes, which have the same keys.
+pub fn to_json(comparison: Option<&Comparison>) -> Value {
+    let cause = comparison.and_then(|comparison| comparison.cause);
+    let cause_name = cause.map(|cause| match cause {
         Cause::Blank => "blank",
         Cause::ExpectedBlank => "expected-blank",
         Cause::Flipped => "flipped",
@@ -101,14 +103,14 @@ pub fn to_json(comparison: &Comparison) -> Value {
         Cause::Background => "background",
     });
     json!({
-        "equal": comparison.equal,
-        "largest_error": comparison.largest_error,
-        "inlier_error": comparison.inlier_error,
-        "outliers": comparison.outliers,
-        "outlier_percent": comparison.outlier_percent,
-        "largest_patch": comparison.largest_patch,
-        "area": comparison.area.map(|Area { x, y, width, height }| json!({ "x": x, "y": y, "width": width, "height": height })),
-        "cause": cause,
-        "shift": if let Some(Cause::Shifted { dx, dy }) = comparison.cause { json!([dx, dy]) } else { Value::Null },
+        "equal": comparison.is_some_and(|found| found.equal),
+        "largest_error": comparison.map(|found| found.largest_error),
+        "inlier_error": comparison.map(|found| found.inlier_error),
+        "outliers": comparison.map(|found| found.outliers),
+        "outlier_percent": comparison.map(|found| found.outlier_percent),
+        "largest_patch": comparison.map(|found| found.largest_patch),
+        "area": comparison.and_then(|found| found.area).map(|Area { x, y, width, height }| json!({ "x": x, "y": y, "width": width, "height": height })),
+        "cause": cause_name,
+        "shift": if let Some(Cause::Shifted { dx, dy }) = cause { json!([dx, dy]) } else { Value::Null },
     })
 }

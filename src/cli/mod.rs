@@ -80,6 +80,8 @@ pub enum Command {
 #[command(
     after_help = "Press H in the window for its keys.\n\nExample:\n  monge view part.stl -p cabinet --style outlined"
 )]
+#[command(mut_arg("backend", options::adapters_only))]
+#[command(mut_arg("size", |arg| arg.help("The window's, in pixels [default: 1200x800, times the display's scale]")))]
 pub struct ViewArgs {
     /// Files, folders or patterns
     #[arg(value_name = "MODEL")]
@@ -134,8 +136,10 @@ fn run(command: Command, open_window: OpenWindow) -> Result<Status> {
         Command::Check(args) => check::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "monge", &mut script);
+            // With no command named, the options are those of `view`.
+            let (view, mut script) = (ViewArgs::augment_args(clap::Command::new("view")), Vec::new());
+            let mut command = Cli::command().args(view.get_arguments().filter(|arg| !arg.is_positional()));
+            clap_complete::generate(shell, &mut command, "monge", &mut script);
             terminal::write(&script).map(|()| Status::Done)
         }
     }
@@ -143,13 +147,14 @@ fn run(command: Command, open_window: OpenWindow) -> Result<Status> {
 
 /// Puts `view` in where no command is named.
 fn with_command(mut words: Vec<OsString>) -> Result<Vec<OsString>> {
-    let first = words.get(1).map(|word| word.to_string_lossy().into_owned()).unwrap_or_default();
+    let place = 1 + words.iter().skip(1).take_while(|word| *word == "--timings").count();
+    let first = words.get(place).map(|word| word.to_string_lossy().into_owned()).unwrap_or_default();
     let lowercase = first.to_lowercase();
     if ["help", "-h", "--help", "-V", "--version"].contains(&first.as_str()) {
         return Ok(words);
     }
     if Command::has_subcommand(&lowercase) {
-        words[1] = lowercase.into();
+        words[place] = lowercase.into();
         return Ok(words);
     }
     if first.chars().all(char::is_alphabetic) && !Path::new(&first).exists() {
@@ -159,6 +164,9 @@ fn with_command(mut words: Vec<OsString>) -> Result<Vec<OsString>> {
         {
             bail!("'{first}' is neither a command nor a file; did you mean `monge {meant}`?");
         }
+    }
+    if words.iter().take_while(|word| *word != "--").any(|word| word == "-o" || word == "--output") {
+        bail!("the window has no -o; to make a picture, use `monge render MODEL -o OUT.png`");
     }
     words.insert(words.len().min(1), "view".into());
     Ok(words)

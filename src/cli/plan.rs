@@ -184,26 +184,28 @@ impl Plan {
         Ok(cameras.into_iter().map(|camera| Shot { camera, settings }).collect())
     }
 
-    /// Says what is odd about the cameras, once for a whole run.
+    /// What is odd about a camera.
+    pub fn warnings(&self, source: &Source) -> Vec<String> {
+        match source {
+            Source::File(file) => file.warnings.clone(),
+            Source::Named(view) => misnomer(view, self.up).into_iter().collect(),
+            Source::InModel(_) => Vec::new(),
+        }
+    }
+
+    /// Once for a whole run.
     pub fn print_warnings(&self) {
         for source in &self.sources {
-            match source {
-                Source::File(file) => {
-                    file.warnings.iter().for_each(|warning| terminal::notice("warning", warning))
-                }
-                Source::Named(view) => {
-                    misnomer(view, self.up).into_iter().for_each(|text| terminal::notice("note", text))
-                }
-                Source::InModel(_) => {}
-            }
+            let label = if matches!(source, Source::File(_)) { "warning" } else { "note" };
+            self.warnings(source).iter().for_each(|text| terminal::notice(label, text));
         }
     }
 }
 
-fn named_views(options: &CameraOptions, true_scale: bool, optional: &[String]) -> Result<Vec<Source>> {
-    let everything = options.view(ProjectionName::Perspective)?;
+/// The projections that `-p` names, or that the other options imply.
+pub fn projections(options: &CameraOptions, true_scale: bool) -> Vec<ProjectionName> {
     let suits = |name: ProjectionName| {
-        let aimed_elsewhere = name.is_along_axis() && everything.eye.is_some() && everything.target.is_some();
+        let aimed_elsewhere = name.is_along_axis() && options.eye.is_some() && options.target.is_some();
         !(name.needs_numbers() || aimed_elsewhere || (true_scale && name.family() == Family::Perspective))
     };
     let mut names = Vec::new();
@@ -213,12 +215,19 @@ fn named_views(options: &CameraOptions, true_scale: bool, optional: &[String]) -
         names.extend(listed.filter(|name| !names.contains(*name)).collect::<Vec<_>>());
     }
     if names.is_empty() {
-        names.push(match everything {
-            View { axis_scales: Some(_), .. } => ProjectionName::Trimetric,
-            View { intrinsics: Some(_), .. } => ProjectionName::Pinhole,
-            _ => ProjectionName::Perspective,
+        names.push(match options.axis_scales {
+            Some([x, y, z]) if x == y && y == z => ProjectionName::Isometric,
+            Some([x, y, z]) if x == y || y == z || z == x => ProjectionName::Dimetric,
+            Some(_) => ProjectionName::Trimetric,
+            None if options.intrinsics.is_some() => ProjectionName::Pinhole,
+            None => ProjectionName::Perspective,
         });
     }
+    names
+}
+
+fn named_views(options: &CameraOptions, true_scale: bool, optional: &[String]) -> Result<Vec<Source>> {
+    let (everything, names) = (options.view(ProjectionName::Perspective)?, projections(options, true_scale));
     let mut views: Vec<_> = names.iter().map(|&projection| View { projection, ..everything }).collect();
     let dropped: Vec<_> = views.iter_mut().map(View::drop_unused).collect();
     let is_unused = |option: &&&str| {

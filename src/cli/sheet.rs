@@ -16,7 +16,7 @@ use crate::picture::{Colour, PngOptions};
 use crate::render::Hidden;
 
 const EXAMPLES: &str = "\
-The camera options are for the pictorial view, which is isometric unless told.
+The camera options are for the pictorial view.
 
 Examples:
   monge sheet part.stl -o part.pdf
@@ -24,6 +24,7 @@ Examples:
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
+#[command(mut_arg("projection", |arg| arg.help("The pictorial view; --help lists the names [default: isometric]")))]
 pub struct SheetArgs {
     /// The model's file
     model: PathBuf,
@@ -66,6 +67,8 @@ pub fn run(args: &SheetArgs) -> Result<Status> {
     let [Source::Named(pictorial)] = &plan.sources[..] else {
         bail!("a sheet has one pictorial view, named with -p")
     };
+    View { pixels_per_unit: args.scale.true_axes.then_some(1.0), ..**pictorial }.validate()?;
+    plan.print_warnings();
     let model = plan.place(args.load.load(&args.model)?)?;
 
     let default = Sheet::default();

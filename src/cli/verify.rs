@@ -8,7 +8,7 @@ use glam::{DVec3, dvec3};
 use serde_json::{Value, json};
 
 use super::options::values::BACKENDS;
-use super::options::{CameraOptions, LoadArgs, PictureOptions, ToleranceOptions, TurntableOption};
+use super::options::{self, CameraOptions, LoadArgs, PictureOptions, ToleranceOptions, TurntableOption};
 use super::plan::{Plan, Shot, Source, open_renderer};
 use super::{Status, compare, inputs, samples, terminal};
 use crate::camera::pose::Compass;
@@ -19,14 +19,15 @@ use crate::render::reference::{Verdict, Verification};
 use crate::render::{Backend, Renderer};
 
 const EXAMPLES: &str = "\
-With no -p it checks every named view. Exit status: 0 all agree, 1 some do not, 2 error or no adapter.
+Exit status: 0 all agree, 1 some do not, 2 error or no adapter.
 
 Examples:
   monge verify
   monge verify part.stl --backend gl --style outlined";
 
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("backend", options::adapters_only))]
+#[command(mut_arg("projection", |arg| arg.help("Named views; --help lists them [default: every one]")))]
 pub struct VerifyArgs {
     /// Files, folders or patterns [default: built-in scenes]
     #[arg(value_name = "MODEL")]
@@ -274,8 +275,11 @@ impl Run<'_> {
             terminal::print(format!("{name:name_width$}  {view:16} {adapter}  {errors}  {verdict}{remark}"))?;
         }
         self.passed += usize::from(result.verdict() == Verdict::Pass);
-        let (backend, colour, depth) =
-            (BACKENDS.name_of(self.renderer.backend()), compare::to_json(colour), compare::to_json(depth));
+        let (backend, colour, depth) = (
+            BACKENDS.name_of(self.renderer.backend()),
+            compare::to_json(Some(colour)),
+            compare::to_json(Some(depth)),
+        );
         self.rows.push(json!({ "model": name, "view": view, "adapter": adapter, "backend": backend, "verdict": verdict, "colour": colour, "depth": depth }));
         Ok(())
     }

@@ -7,7 +7,7 @@ use super::scale::{ScaleName, largest_standard, rounded};
 use super::{Drawing, DrawingError, Group, view_groups};
 use crate::camera::fit::Oriented;
 use crate::camera::pose::{Compass, view_from_world};
-use crate::camera::{CameraError, Family, ProjectionName, Size, View};
+use crate::camera::{CameraError, Family, Kind, ProjectionName, Size, View};
 use crate::picture::Colour;
 use crate::render::{Hidden, Settings, Style};
 use crate::scene::Scene;
@@ -170,7 +170,18 @@ impl Sheet {
         )?);
         let own_scale =
             pictorial_scale.filter(|&own| own != scale).map(|own| format!("  {}", ScaleName(own)));
-        let caption = pictorial.projection.as_str().to_uppercase() + &own_scale.unwrap_or_default();
+        // Angles that are given may make an axonometric view another than its name says.
+        let name = match (
+            pictorial.projection.family(),
+            pictorial.camera(scene, Size::new(pixels.x, pixels.y))?.kind(),
+        ) {
+            (Family::Axonometric, Kind::Isometric) => "isometric",
+            (Family::Axonometric, Kind::Dimetric) => "dimetric",
+            (Family::Axonometric, Kind::Trimetric) => "trimetric",
+            (Family::Axonometric, _) => "orthographic",
+            _ => pictorial.projection.as_str(),
+        };
+        let caption = name.to_uppercase() + &own_scale.unwrap_or_default();
         notes.caption(&caption, middle + DVec2::Y * pictorial_size / 2.0);
 
         let (scale, unit, paper) =

@@ -88,7 +88,8 @@ pub const BINDINGS: &[(&str, &str)] = &[
     ("Left, Right", "previous and next file"),
     ("F12, Ctrl + S", "save a picture, save the camera"),
     ("Ctrl + C", "copy the monge render line"),
-    ("Tab, H, Ctrl + Q", "panel, help, quit"),
+    ("Tab, H, Esc", "panel, help, close help and messages"),
+    ("Ctrl + Q", "quit"),
 ];
 
 /// Digits go by their place, so that they work on the keypad and on layouts that shift them. The rest go by meaning.

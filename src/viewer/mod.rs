@@ -64,6 +64,7 @@ pub fn run(args: ViewArgs) -> Result<()> {
         "the window is drawn by wgpu, so it cannot use --backend cpu; `monge render` can"
     );
     let plan = Plan::new(&args.camera, &args.picture, None, &[])?;
+    ensure!(plan.sources.len() == 1, "the window starts in one projection; there, P goes to the next");
     let files = inputs::expand_all(&args.models)?;
     if let Some(missing) = files.iter().find(|file| !file.exists()) {
         bail!("{}: no such file", missing.display());

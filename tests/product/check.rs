@@ -69,6 +69,18 @@ fn one_broken_case_does_not_stop_the_rest() {
 }
 
 #[test]
+fn a_broken_case_keeps_its_baselines() {
+    let folder = checked_in();
+    folder.write("views/monge.toml", SUITE.replace("name = \"parts\"", "name = \"parts\"\nratio = 0.5"));
+    let report = folder.monge("check views/monge.toml --json").exits(2).json();
+    let pictures = report["pictures"].as_array().unwrap().iter();
+    let found: Vec<_> =
+        pictures.map(|picture| ["projection", "status"].map(|key| picture[key].as_str().unwrap())).collect();
+    assert_eq!(found, [["isometric", "error"], ["perspective", "error"], ["perspective", "equal"]]);
+    assert_eq!(report["unused_baselines"], serde_json::json!([]));
+}
+
+#[test]
 fn mistakes_in_a_suite_give_their_line() {
     let folder = Folder::new();
     for (suite, message) in [

@@ -124,6 +124,8 @@ fn bad_input_names_its_cause_and_leaves_the_output_whole() {
         ("gone.obj", "gone.obj: no such file"),
         ("house.mtl", "is not an OBJ, STL, PLY or glTF file"),
         ("cube.obj -p isometrik", "did you mean 'isometric'"),
+        ("cube.obj -p tpo", "did you mean 'top'"),
+        ("cube.obj --backend cup", "did you mean 'cpu'"),
         ("cube.obj --style outline", "did you mean 'outlined'"),
         ("cube.obj -p isometric --fov 30", "isometric projection cannot use --fov"),
         ("cube.obj --ratio 0.5", "perspective projection cannot use --ratio"),
@@ -154,6 +156,8 @@ fn bad_input_names_its_cause_and_leaves_the_output_whole() {
     folder.monge("render cube.obj --far 1 --size 8x8 -o -").exits(0).says("only the background");
     folder.monge("render cube.obj -o out.jpg").exits(2).says(".png, .svg or .pdf");
     folder.monge("render cube.obj -o out.png/inside.png").exits(2).says("cannot write");
+    folder.monge("cube.obj -o new.png").exits(2).says("monge render MODEL");
+    folder.monge("sheet cube.obj -p perspective --true-axes -o new.svg").exits(2).says("no true scale");
     folder.monge("rendre cube.obj").exits(2).says("did you mean `monge render`");
     assert_eq!(folder.list(""), ["bracket.stl", "cube.obj", "house.mtl", "house.obj", "out.png"]);
 }
@@ -280,11 +284,45 @@ fn another_engines_matrices_are_decoded_and_doubted() {
 }
 
 #[test]
+fn an_axonometric_view_is_called_what_it_is() {
+    let folder = Folder::new();
+    for (scales, name) in [("2,2,2", "isometric"), ("1,0.5,1", "dimetric"), ("1,0.9,0.8", "trimetric")] {
+        let facts = folder.monge(&format!("explain --axis-scales {scales} --json")).exits(0).json();
+        assert_eq!(
+            [&facts["name"], &facts["kind"], &facts["warnings"]],
+            [&json!(name), &json!(name), &json!([])]
+        );
+    }
+    let turned = folder.monge("explain -p isometric --azimuth 10 --json").exits(0).json();
+    assert!(turned["kind"] == "trimetric" && turned["warnings"][0].is_string());
+    folder.monge("sheet cube.obj --azimuth 10 -o turned.svg").exits(0).says("this view is");
+    assert!(folder.text("turned.svg").contains("TRIMETRIC"));
+}
+
+#[test]
+fn a_misspelt_key_of_a_camera_is_pointed_out() {
+    let folder = Folder::new();
+    let saved = folder.monge("explain --json").exits(0).out;
+    folder.write("whole.json", &saved);
+    assert_eq!(folder.monge("explain --camera whole.json").exits(0).err, "");
+    folder.write("typed.json", saved.replace("\"model\"", "\"modle\""));
+    folder.monge("explain --camera typed.json").exits(0).says("did you mean \"model\"");
+}
+
+#[test]
 fn help_and_completions() {
     let folder = Folder::new();
     folder.monge("--help").exits(0).says("Examples:");
     folder.monge("render --help").exits(0).says("True scale:").says("pixel-art");
-    folder.monge("completions bash").exits(0).says("--axis-scales");
+    folder.monge("sheet -h").exits(0).says("[default: isometric]");
+    folder.monge("--timings info cube.obj").exits(0).says("timing: load");
+    for shell in ["bash", "elvish", "fish", "powershell", "zsh"] {
+        folder.monge(&format!("completions {shell}")).exits(0).says("axis-scales");
+    }
+    if cfg!(target_os = "linux") {
+        let script = r#"source <("$0" completions bash); COMP_WORDS=(monge -p iso); COMP_CWORD=2; _monge monge iso -p; echo $COMPREPLY"#;
+        assert_eq!(Run::of(folder.command("bash").args(["-c", script, MONGE])).exits(0).out, "isometric\n");
+    }
     folder
         .monge("render cube.obj --size 8x8 -o t.png --backend cpu --timings")
         .exits(0)

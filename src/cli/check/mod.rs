@@ -284,10 +284,11 @@ fn to_json(results: &[Checked], unused: &[PathBuf]) -> String {
             "name": result.view.title,
             "case": result.case,
             "model": result.view.model.to_string_lossy(),
+            "projection": result.view.projection,
             "baseline": result.baseline.to_string_lossy(),
             "status": result.outcome.name(),
             "message": result.message,
-            "comparison": result.comparison.as_ref().map(wording::to_json),
+            "comparison": result.comparison.as_ref().map(|comparison| wording::to_json(Some(comparison))),
             "command": result.view.command,
         })
     };

@@ -8,10 +8,10 @@ use clap::{CommandFactory, Parser};
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
-use crate::camera::{Family, ProjectionName};
+use crate::camera::{Family, ProjectionName, View};
 use crate::cli::inputs::{self, file_name, path_word, shell_word};
 use crate::cli::options::{CameraOptions, PictureOptions, ToleranceOptions, TurntableOption, closest};
-use crate::cli::plan::{Plan, Source};
+use crate::cli::plan::{self, Plan, Source};
 use crate::compare::Tolerance;
 use crate::import::text;
 use crate::render::Backend;
@@ -67,6 +67,7 @@ pub struct SuiteView {
     pub model: PathBuf,
     pub source: usize,
     pub frame: usize,
+    pub projection: String,
     pub title: String,
     /// Its baseline's name, less `.png`.
     pub stem: String,
@@ -240,13 +241,14 @@ impl Reader<'_> {
         }
 
         arguments.entry("backend".to_owned()).or_insert(Some("--backend=cpu".to_owned()));
-        let sources = plan.as_ref().map_or(vec![None], |plan| plan.sources.iter().map(Some).collect());
+        let sources = match &plan {
+            Ok(plan) => plan.sources.iter().cloned().map(Some).collect(),
+            Err(_) => intended_sources(&options),
+        };
         for model in &models {
             for (source, described) in sources.iter().enumerate() {
-                let parts = name
-                    .clone()
-                    .into_iter()
-                    .chain([inputs::stem(model), described.map_or("camera".to_owned(), Source::name)]);
+                let projection = described.as_ref().map_or("camera".to_owned(), Source::name);
+                let parts = name.clone().into_iter().chain([inputs::stem(model), projection.clone()]);
                 let (title, stem) = (
                     parts.clone().collect::<Vec<_>>().join(" / "),
                     parts.map(|part| file_name(&part)).collect::<Vec<_>>().join("-"),
@@ -254,7 +256,7 @@ impl Reader<'_> {
                 let frames = options.turntable.turntable;
                 let command = command(
                     model,
-                    *described,
+                    described.as_ref(),
                     &options.camera,
                     &arguments,
                     &format!("{stem}{}.png", if frames.is_some() { "-{frame}" } else { "" }),
@@ -271,6 +273,7 @@ impl Reader<'_> {
                         model: model.clone(),
                         source,
                         frame,
+                        projection: projection.clone(),
                         title,
                         stem,
                         command: command.clone(),
@@ -288,6 +291,16 @@ impl Reader<'_> {
         });
         Ok(())
     }
+}
+
+/// The cameras that a broken case asks for, so that its baselines still count as used. `None` is a camera file.
+fn intended_sources(CaseOptions { camera, picture, .. }: &CaseOptions) -> Vec<Option<Source>> {
+    if camera.camera.is_some() || camera.camera_index.is_some() {
+        return vec![camera.camera_index.map(Source::InModel)];
+    }
+    let source = |name| Some(Source::Named(Box::new(camera.view(name).unwrap_or(View::new(name)))));
+    let true_scale = picture.scale.scale.is_some() || picture.scale.true_axes;
+    plan::projections(camera, true_scale).into_iter().map(source).collect()
 }
 
 /// Leaves out the options that this one view does not use.

@@ -10,9 +10,9 @@ use glam::{DMat4, DVec2, DVec3, DVec4, Vec4Swizzles};
 use serde_json::{Value, json};
 
 use super::options::{CameraOptions, LoadArgs, PictureOptions, ScaleOptions, values};
-use super::plan::{Plan, Source};
+use super::plan::Plan;
 use super::{Status, camera_file, samples, terminal};
-use crate::camera::{Bounds, Camera, ClipPlane, Ray, Size, Viewport};
+use crate::camera::{Bounds, Camera, ClipPlane, Kind, Ray, Size, Viewport};
 
 const EXAMPLES: &str = "\
 With no model, whatever the options leave open is fitted to a cube of side 2 and the points given.
@@ -36,7 +36,7 @@ pub struct ExplainArgs {
     /// The picture's size in pixels [default: 1280x960]
     #[arg(long, value_name = "WxH", value_parser = values::size)]
     size: Option<Size>,
-    /// Print JSON, which --camera reads back
+    /// Print JSON; that of one projection is a camera file
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -125,7 +125,7 @@ pub fn run(args: &ExplainArgs) -> Result<Status> {
                 .map(|&point| Journey::new(point, plan.transform, &camera, &viewport))
                 .collect(),
             rays: args.pixel.iter().map(ray).collect(),
-            warnings: if let Source::File(file) = source { file.warnings.clone() } else { Vec::new() },
+            warnings: plan.warnings(source),
         });
     }
     terminal::print(match &explanations[..] {
@@ -188,8 +188,18 @@ impl Explanation {
         let by_axis = |[x, y, z]: [Value; 3]| json!({ "x": x, "y": y, "z": z });
         let ray = |(pixel, ray, hit): &(DVec2, Ray, Option<DVec3>)| json!({ "pixel": pixel.to_array(), "origin": ray.origin.to_array(), "direction": ray.direction.to_array(), "hit": hit.map(|hit| hit.to_array()) });
         let fov = projection.and_then(|projection| projection.fov());
+        let kind = match camera.kind() {
+            Kind::OnePoint => "one-point",
+            Kind::TwoPoint => "two-point",
+            Kind::ThreePoint => "three-point",
+            Kind::Multiview => "multiview",
+            Kind::Isometric => "isometric",
+            Kind::Dimetric => "dimetric",
+            Kind::Trimetric => "trimetric",
+            Kind::Oblique => "oblique",
+        };
         let facts = json!({
-            "kind": camera.kind().to_string(),
+            "kind": kind,
             "eye": camera.eye().to_array(),
             "fov": fov.map(|fov| fov.y),
             "horizontal_fov": fov.map(|fov| fov.x),

@@ -143,7 +143,7 @@ pub struct PictureOptions {
     /// outlined is shaded with creases and silhouettes; lines is those alone [default: shaded]
     #[arg(long, value_parser = values::STYLES)]
     pub style: Option<Style>,
-    /// A CSS colour, or transparent
+    /// A CSS colour, R,G,B or transparent
     #[arg(long, value_name = "COLOUR", value_parser = values::colour)]
     pub background: Option<Colour>,
     /// For whatever has no colour of its own
@@ -215,6 +215,13 @@ impl PictureOptions {
             hidden: self.hidden.unwrap_or(default.hidden),
         }
     }
+}
+
+/// `--backend` for the commands that cannot use the CPU renderer.
+pub fn adapters_only(backend: clap::Arg) -> clap::Arg {
+    backend
+        .hide_possible_values(true)
+        .help("gpu, which is any wgpu adapter, or vulkan, metal, dx12 or gl [default: gpu]")
 }
 
 #[derive(Args, Debug, Clone, Default)]

@@ -126,7 +126,11 @@ fn choose<T>(
 /// The name that a mistyped one most likely stands for.
 pub fn closest<'a>(typed: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let scored = names.map(|name| (strsim::jaro_winkler(typed, name), name));
-    scored.filter(|&(score, _)| score > 0.78).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name)
+    // In a short name, two swapped letters score badly.
+    let is_near = |&(score, name): &(f64, &str)| {
+        score > 0.78 || (name.len() > 2 && strsim::osa_distance(typed, name) == 1)
+    };
+    scored.filter(is_near).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name)
 }
 
 pub fn list(text: &str) -> Result<Vec<f64>, String> {
@@ -186,7 +190,7 @@ pub fn colour(text: &str) -> Result<Colour, String> {
         _ => text.to_owned(),
     };
     let parsed = csscolorparser::parse(&css)
-        .map_err(|_| "expected a colour, such as white, '#1e2430', 255,128,0 or transparent")?;
+        .map_err(|_| "expected a colour, such as white, '#1e2430', 255,128,0, 1,0.5,0 or transparent")?;
     Ok(Colour(parsed.to_rgba8()))
 }
 
