@@ -39,6 +39,22 @@ pub enum Kind {
     Oblique,
 }
 
+impl Kind {
+    /// Its one word, which JSON promises to keep.
+    pub(crate) fn as_str(self) -> &'static str {
+        match self {
+            Self::OnePoint => "one-point",
+            Self::TwoPoint => "two-point",
+            Self::ThreePoint => "three-point",
+            Self::Multiview => "multiview",
+            Self::Isometric => "isometric",
+            Self::Dimetric => "dimetric",
+            Self::Trimetric => "trimetric",
+            Self::Oblique => "oblique",
+        }
+    }
+}
+
 impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.pad(match self {

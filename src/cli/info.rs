@@ -78,16 +78,13 @@ fn describe_model(path: &Path, model: &Model, as_json: bool) -> String {
 }
 
 fn describe_adapters(as_json: bool) -> String {
-    let adapters: Vec<_> = adapter::adapters(Backend::Gpu)
-        .map(|found| (found.get_info(), adapter::is_software(&found.get_info())))
-        .collect();
-    let auto =
-        adapters.iter().find(|(_, software)| !software).map_or(Backend::Cpu, |(info, _)| backend_of(info));
-    let rows = adapters.iter().map(|(info, software)| {
+    let adapters: Vec<_> = adapter::adapters(Backend::Gpu).map(|found| found.get_info()).collect();
+    let auto = adapters.iter().find(|info| !adapter::is_software(info)).map_or(Backend::Cpu, backend_of);
+    let rows = adapters.iter().map(|info| {
         (
             BACKENDS.name_of(backend_of(info)),
             &info.name,
-            *software,
+            adapter::is_software(info),
             format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
         )
     });

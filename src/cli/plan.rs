@@ -70,13 +70,10 @@ impl Plan {
             is_vector: false,
             up: camera.up,
             size: picture.size,
-            scale: picture.scale.clone(),
+            scale: ScaleOptions { scale: picture.scale.ratio(), ..picture.scale },
         };
         plan.settings.validate()?;
         checked_dpi(plan.dpi())?;
-        if plan.scale.true_axes && plan.scale.scale.is_none() {
-            plan.scale.scale = Some(1.0);
-        }
         plan.sources = match (&camera.camera, camera.camera_index) {
             (None, None) => named_views(camera, plan.scale.scale.is_some(), optional)?,
             (file, index) => {

@@ -7,7 +7,7 @@ use super::scale::{ScaleName, largest_standard, rounded};
 use super::{Drawing, DrawingError, Group, view_groups};
 use crate::camera::fit::Oriented;
 use crate::camera::pose::{Compass, view_from_world};
-use crate::camera::{CameraError, Family, Kind, ProjectionName, Size, View};
+use crate::camera::{Camera, CameraError, Family, Kind, ProjectionName, Size, View};
 use crate::picture::Colour;
 use crate::render::{Hidden, Settings, Style};
 use crate::scene::Scene;
@@ -145,11 +145,12 @@ impl Sheet {
                 pixels_per_unit: Some(self.pixels_per_unit(scale)),
                 ..View::new(name)
             };
+            let size_px = view.size_at_scale(scene, 1)?;
             groups.extend(self.view(
                 scene,
                 name.as_str(),
-                &view,
-                view.size_at_scale(scene, 1)?,
+                &view.camera(scene, size_px)?,
+                size_px,
                 self.hidden,
                 middle,
             )?);
@@ -160,24 +161,16 @@ impl Sheet {
         }
 
         let (middle, pixels) = (dvec2(second_middle.x, top_y), (pictorial_size / MM_PER_PX).as_uvec2());
-        groups.extend(self.view(
-            scene,
-            "pictorial",
-            &pictorial,
-            Size::new(pixels.x, pixels.y),
-            Hidden::Removed,
-            middle,
-        )?);
+        let size_px = Size::new(pixels.x, pixels.y);
+        let camera = pictorial.camera(scene, size_px)?;
+        groups.extend(self.view(scene, "pictorial", &camera, size_px, Hidden::Removed, middle)?);
         let own_scale =
             pictorial_scale.filter(|&own| own != scale).map(|own| format!("  {}", ScaleName(own)));
         // Angles that are given may make an axonometric view another than its name says.
-        let name = match (
-            pictorial.projection.family(),
-            pictorial.camera(scene, Size::new(pixels.x, pixels.y))?.kind(),
-        ) {
-            (Family::Axonometric, Kind::Isometric) => "isometric",
-            (Family::Axonometric, Kind::Dimetric) => "dimetric",
-            (Family::Axonometric, Kind::Trimetric) => "trimetric",
+        let name = match (pictorial.projection.family(), camera.kind()) {
+            (Family::Axonometric, kind @ (Kind::Isometric | Kind::Dimetric | Kind::Trimetric)) => {
+                kind.as_str()
+            }
             (Family::Axonometric, _) => "orthographic",
             _ => pictorial.projection.as_str(),
         };
@@ -261,7 +254,7 @@ impl Sheet {
         &self,
         scene: &Scene,
         name: &str,
-        view: &View,
+        camera: &Camera,
         size: Size,
         hidden: Hidden,
         middle: DVec2,
@@ -273,7 +266,7 @@ impl Sheet {
             crease_angle: self.crease_angle,
             ..Settings::default()
         };
-        let mut groups = view_groups(scene, &view.camera(scene, size)?, &settings, MM_PER_PX)?;
+        let mut groups = view_groups(scene, camera, &settings, MM_PER_PX)?;
         for group in &mut groups {
             group.name = format!("{name}-{}", group.name);
             group

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::Mesh;
 use super::edges::{CREASE_DEGREES, cos_crease};
 use super::faces::{Face, describe, unit};
+use super::weld::ranks;
 use crate::bulk::{Groups, grouped, select};
 
 /// Triangles to a task.
@@ -47,8 +48,7 @@ impl<'a> Fans<'a> {
             [(a as usize, 3 * place), (b as usize, 3 * place + 1), (c as usize, 3 * place + 2)]
         });
         let hubs: Vec<_> = (0..is_chosen.len() as u32).filter(|&vertex| is_chosen[vertex as usize]).collect();
-        let mut fan_at = vec![0; is_chosen.len()];
-        (0_u32..).zip(&hubs).for_each(|(fan, &hub)| fan_at[hub as usize] = fan);
+        let fan_at = ranks(is_chosen.iter().copied());
         let chosen = corners.filter(|&(vertex, _)| is_chosen[vertex]);
         let (corners, of_fan) =
             grouped(hubs.len(), chosen.map(|(vertex, corner)| (fan_at[vertex] as usize, corner)));

@@ -299,8 +299,7 @@ fn intended_sources(CaseOptions { camera, picture, .. }: &CaseOptions) -> Vec<Op
         return vec![camera.camera_index.map(Source::InModel)];
     }
     let source = |name| Some(Source::Named(Box::new(camera.view(name).unwrap_or(View::new(name)))));
-    let true_scale = picture.scale.scale.is_some() || picture.scale.true_axes;
-    plan::projections(camera, true_scale).into_iter().map(source).collect()
+    plan::projections(camera, picture.scale.ratio().is_some()).into_iter().map(source).collect()
 }
 
 /// Leaves out the options that this one view does not use.

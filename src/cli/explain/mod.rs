@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use super::options::{CameraOptions, LoadArgs, PictureOptions, ScaleOptions, values};
 use super::plan::Plan;
 use super::{Status, camera_file, samples, terminal};
-use crate::camera::{Bounds, Camera, ClipPlane, Kind, Ray, Size, Viewport};
+use crate::camera::{Bounds, Camera, ClipPlane, Ray, Size, Viewport};
 
 const EXAMPLES: &str = "\
 With no model, whatever the options leave open is fitted to a cube of side 2 and the points given.
@@ -188,18 +188,8 @@ impl Explanation {
         let by_axis = |[x, y, z]: [Value; 3]| json!({ "x": x, "y": y, "z": z });
         let ray = |(pixel, ray, hit): &(DVec2, Ray, Option<DVec3>)| json!({ "pixel": pixel.to_array(), "origin": ray.origin.to_array(), "direction": ray.direction.to_array(), "hit": hit.map(|hit| hit.to_array()) });
         let fov = projection.and_then(|projection| projection.fov());
-        let kind = match camera.kind() {
-            Kind::OnePoint => "one-point",
-            Kind::TwoPoint => "two-point",
-            Kind::ThreePoint => "three-point",
-            Kind::Multiview => "multiview",
-            Kind::Isometric => "isometric",
-            Kind::Dimetric => "dimetric",
-            Kind::Trimetric => "trimetric",
-            Kind::Oblique => "oblique",
-        };
         let facts = json!({
-            "kind": kind,
+            "kind": camera.kind().as_str(),
             "eye": camera.eye().to_array(),
             "fov": fov.map(|fov| fov.y),
             "horizontal_fov": fov.map(|fov| fov.x),

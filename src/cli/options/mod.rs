@@ -196,6 +196,13 @@ pub struct ScaleOptions {
     pub true_axes: bool,
 }
 
+impl ScaleOptions {
+    /// Paper length over real length. `--true-axes` alone means 1:1.
+    pub fn ratio(&self) -> Option<f64> {
+        self.scale.or(self.true_axes.then_some(1.0))
+    }
+}
+
 impl PictureOptions {
     pub fn settings(&self) -> Settings {
         let default = Settings::default();

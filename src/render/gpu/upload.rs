@@ -83,7 +83,7 @@ impl Uploader {
     }
 
     /// Takes its `count` items piece by piece, so that they need never be in memory twice.
-    pub fn buffer_in_pieces<T: Pod>(
+    fn buffer_in_pieces<T: Pod>(
         &self,
         mut usage: BufferUsages,
         count: usize,

@@ -24,7 +24,7 @@ impl Builder<'_> {
         self.gpu.surfaces.get(mesh, shading.is_some(), || self.gpu.uploader.surfaces(mesh, shading))
     }
 
-    /// One call for each part of each mesh, however many instances it has.
+    /// The instances of a mesh share their calls.
     pub fn opaque(&mut self) {
         for (first, batch) in
             self.frame.scene.batches().filter(|(_, batch)| !batch[0].mesh.triangles.is_empty())
