@@ -316,7 +316,8 @@ fn help_and_completions() {
     folder.monge("render --help").exits(0).says("True scale:").says("pixel-art");
     folder.monge("sheet -h").exits(0).says("[default: isometric]");
     folder.monge("--timings info cube.obj").exits(0).says("timing: load");
-    for shell in ["bash", "elvish", "fish", "powershell", "zsh"] {
+    folder.monge("completions bash").exits(0).says("--axis-scales");
+    for shell in ["elvish", "fish", "powershell", "zsh"] {
         folder.monge(&format!("completions {shell}")).exits(0).says("axis-scales");
     }
     if cfg!(target_os = "linux") {

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use monge::camera::ProjectionName::*;
 use monge::camera::{DepthMode, Size, View, Window};
 use monge::glam::{DMat4, DVec3, dvec3};
-use monge::{Backend, Drawing, Material, Model, Renderer, Samples, Scene, Settings, Style};
+use monge::{Backend, Drawing, Material, Model, Picture, Renderer, Samples, Scene, Settings, Style};
 
 use crate::lines::{length, polylines};
 use crate::support::*;
@@ -16,6 +16,13 @@ fn fine_plate(cuts: u32) -> (Vec<DVec3>, Vec<[u32; 4]>) {
     let corners = (0..=cuts).flat_map(|y| (0..=cuts).map(move |x| dvec3(along(x), along(y), 0.0)));
     let firsts = (0..cuts).flat_map(|y| (0..cuts).map(move |x| y * (cuts + 1) + x));
     (corners.collect(), firsts.map(|first| [first, first + 1, first + cuts + 2, first + cuts + 1]).collect())
+}
+
+/// How many pixels are not red, of those whose x and y both lie between `low` and `high`.
+fn holes_between(picture: &Picture, low: u32, high: u32) -> usize {
+    positions(picture)
+        .filter(|&(x, y)| x.min(y) > low && x.max(y) < high && picture.pixel(x, y) != RED.0)
+        .count()
 }
 
 fn assert_all_draw_alike(scene: &Scene, view: View, settings: &Settings) {
@@ -78,8 +85,7 @@ fn a_fine_mesh_far_from_its_own_middle_has_no_holes() {
     (view.target, view.bounds) = (Some(DVec3::ZERO), Some(Window::new(-1.2, 1.2, -1.2, 1.2)));
     for mut renderer in renderers() {
         let picture = draw(&mut renderer, &scene, view, &plain(131, 131, Style::Unlit));
-        let middle = positions(&picture).filter(|&(x, y)| x.min(y) > 15 && x.max(y) < 115);
-        assert_eq!(middle.filter(|&(x, y)| picture.pixel(x, y) != RED.0).count(), 0, "{renderer:?}");
+        assert_eq!(holes_between(&picture, 15, 115), 0, "{renderer:?}");
     }
 }
 
@@ -111,8 +117,7 @@ fn of_many_fine_sheets_the_nearest_shows() {
     settings.samples = Samples::Four;
     for mut renderer in renderers() {
         let picture = draw(&mut renderer, &scene, View::new(Front), &settings);
-        let middle = positions(&picture).filter(|&(x, y)| x.min(y) > 8 && x.max(y) < 55);
-        assert_eq!(middle.filter(|&(x, y)| picture.pixel(x, y) != RED.0).count(), 0, "{renderer:?}");
+        assert_eq!(holes_between(&picture, 8, 55), 0, "{renderer:?}");
     }
 }
 
@@ -150,12 +155,7 @@ fn of_a_fine_and_a_coarse_mesh_in_one_plane_the_first_shows() {
         settings.samples = samples;
         let picture =
             draw(&mut renderer, &scene_of(meshes.into_iter().zip([RED, BLUE])), View::default(), &settings);
-        let middle = positions(&picture).filter(|&(x, y)| x.min(y) > 25 && x.max(y) < 65);
-        assert_eq!(
-            middle.filter(|&(x, y)| picture.pixel(x, y) != RED.0).count(),
-            0,
-            "{samples:?}, {fine_first}"
-        );
+        assert_eq!(holes_between(&picture, 25, 65), 0, "{samples:?}, {fine_first}");
     }
 }
 
