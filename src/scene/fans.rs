@@ -8,7 +8,6 @@ use rayon::prelude::*;
 use super::Mesh;
 use super::edges::{CREASE_DEGREES, cos_crease};
 use super::faces::{Face, describe, unit};
-use super::weld::ranks;
 use crate::bulk::{Groups, grouped, select};
 
 /// Triangles to a task.
@@ -48,7 +47,9 @@ impl<'a> Fans<'a> {
             [(a as usize, 3 * place), (b as usize, 3 * place + 1), (c as usize, 3 * place + 2)]
         });
         let hubs: Vec<_> = (0..is_chosen.len() as u32).filter(|&vertex| is_chosen[vertex as usize]).collect();
-        let fan_at = ranks(is_chosen.iter().copied());
+        // `weld::ranks` would write to every vertex, and hubs are usually few.
+        let mut fan_at = vec![0; is_chosen.len()];
+        (0_u32..).zip(&hubs).for_each(|(fan, &hub)| fan_at[hub as usize] = fan);
         let chosen = corners.filter(|&(vertex, _)| is_chosen[vertex]);
         let (corners, of_fan) =
             grouped(hubs.len(), chosen.map(|(vertex, corner)| (fan_at[vertex] as usize, corner)));
