@@ -111,7 +111,8 @@ fn figure(timings: &str, stage: &str) -> f64 {
 
 fn main() -> std::io::Result<()> {
     let mut numbers = std::env::args().filter_map(|word| word.parse::<usize>().ok());
-    let (base, runs) = (numbers.next().unwrap_or(100_000), numbers.next().unwrap_or(5));
+    let base = numbers.next().unwrap_or(100_000);
+    let runs = numbers.next().unwrap_or(5);
     let folders = [tempfile::tempdir()?, tempfile::tempdir()?];
     write_models(folders[0].path(), base)?;
     write_models(folders[1].path(), 10 * base)?;
@@ -135,7 +136,8 @@ fn main() -> std::io::Result<()> {
             }
         }
         for (name, _) in *rows {
-            let (small, large) = (least[&(name, 0)], least[&(name, 1)]);
+            let small = least[&(name, 0)];
+            let large = least[&(name, 1)];
             println!("| {name} | {small:.1} | {large:.1} | {:.1} |", large / small);
         }
     }

@@ -45,7 +45,8 @@ pub fn select<T: Copy + Default>(
     passes: impl Fn(T) -> bool,
 ) {
     kept.resize(items.len(), T::default());
-    let (slots, mut count) = (&mut kept[..], 0);
+    let slots = &mut kept[..];
+    let mut count = 0;
     for item in items {
         slots[count] = item;
         count += usize::from(passes(item));

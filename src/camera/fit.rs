@@ -73,7 +73,8 @@ impl<'a, S: Subject + ?Sized> Oriented<'a, S> {
 
     /// The nearest eye from which the subject fills `window`, given at unit distance, with even margins.
     pub fn eye(&self, window: Window) -> DVec3 {
-        let (centre, half_size) = (window.centre(), window.half_size().abs() * FILL);
+        let centre = window.centre();
+        let half_size = window.half_size().abs() * FILL;
         let sides = [(DVec3::X, centre.x, half_size.x), (DVec3::Y, centre.y, half_size.y)];
         // The two points that touch a wedge with these slopes.
         let touching = |side: DVec3, centre: f64, half: f64| {
@@ -93,7 +94,8 @@ impl<'a, S: Subject + ?Sized> Oriented<'a, S> {
             let mut across = 0.0;
             for _ in 0..8 {
                 let [low, high] = touching(side, centre, half);
-                let (to_low, to_high) = (z - low.z, z - high.z);
+                let to_low = z - low.z;
+                let to_high = z - high.z;
                 let narrower = ((high - low).dot(side) - centre * (to_high - to_low)) / (to_high + to_low);
                 across = high.dot(side) - (centre + narrower) * to_high;
                 if narrower == std::mem::replace(&mut half, narrower) {

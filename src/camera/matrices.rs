@@ -109,7 +109,8 @@ impl Camera {
     pub fn ray(&self, pixel: DVec2, viewport: &Viewport) -> Ray {
         let on_near =
             self.clip_from_view.inverse().project_point3(viewport.ndc(pixel.extend(0.0)).with_z(-1.0));
-        let (centre, world_from_view) = (self.centre_in_view(), self.view_from_world.inverse());
+        let centre = self.centre_in_view();
+        let world_from_view = self.view_from_world.inverse();
         Ray {
             origin: world_from_view.transform_point3(on_near),
             direction: world_from_view.transform_vector3(on_near * centre.w - centre.xyz()).normalize(),

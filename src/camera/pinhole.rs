@@ -29,9 +29,12 @@ pub struct Intrinsics {
 impl Intrinsics {
     /// The window at unit distance from the eye, for a picture of this size.
     pub fn window(&self, size: Size) -> Result<Window, CameraError> {
-        let (fx, fy) = (positive("the focal length fx", self.fx)?, positive("the focal length fy", self.fy)?);
+        let fx = positive("the focal length fx", self.fx)?;
+        let fy = positive("the focal length fy", self.fy)?;
         finite("the principal point", &[self.cx, self.cy])?;
-        let (to_left, to_top, size) = (self.cx + 0.5, self.cy + 0.5, size.as_dvec2());
+        let to_left = self.cx + 0.5;
+        let to_top = self.cy + 0.5;
+        let size = size.as_dvec2();
         Ok(Window::new(-to_left / fx, (size.x - to_left) / fx, (to_top - size.y) / fy, to_top / fy))
     }
 }

@@ -48,7 +48,8 @@ impl Compass {
 
     /// The axes of a camera at this azimuth and elevation. They turn smoothly over the poles.
     pub fn orbit(&self, azimuth: f64, elevation: f64) -> DMat3 {
-        let (around, above) = (angle::direction(azimuth), angle::direction(elevation));
+        let around = angle::direction(azimuth);
+        let above = angle::direction(elevation);
         let right = self.right * around.x - self.front * around.y;
         let back = (self.front * around.x + self.right * around.y) * above.x + self.up * above.y;
         DMat3::from_cols(right, back.cross(right), back)

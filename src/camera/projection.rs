@@ -23,7 +23,8 @@ impl Window {
 
     /// The window that reaches `half_size` to each side of `centre`.
     pub fn around(centre: DVec2, half_size: DVec2) -> Self {
-        let (low, high) = (centre - half_size, centre + half_size);
+        let low = centre - half_size;
+        let high = centre + half_size;
         Self::new(low.x, high.x, low.y, high.y)
     }
 
@@ -182,7 +183,8 @@ impl Projection {
         } else {
             (1.0, DVec4::W + depth_behind_plane * self.convergence)
         };
-        let (centre, half_size) = (self.window.centre(), self.window.half_size());
+        let centre = self.window.centre();
+        let half_size = self.window.half_size();
         let x = ((DVec4::X + depth_behind_plane * self.shear.x) * scale - w * centre.x) / half_size.x;
         let y = ((DVec4::Y + depth_behind_plane * self.shear.y) * scale - w * centre.y) / half_size.y;
         DMat4::from_cols(x, y, depth_row(w, self.near, self.far), w).transpose()

@@ -82,8 +82,8 @@ impl View {
         frames: u32,
     ) -> Result<Vec<DMat4>, CameraError> {
         positive("the number of frames", frames.into())?;
-        let (up, pivot) =
-            (Compass::new(self.up)?.up, self.target.unwrap_or_else(|| subject.bounds().centre()));
+        let up = Compass::new(self.up)?.up;
+        let pivot = self.target.unwrap_or_else(|| subject.bounds().centre());
         let step = |frame| DMat4::from_mat3(turn(-360.0 * f64::from(frame) / f64::from(frames), up));
         Ok((0..frames)
             .map(|frame| DMat4::from_translation(pivot) * step(frame) * DMat4::from_translation(-pivot))
@@ -96,7 +96,8 @@ impl View {
 
     fn aim(&self, subject_centre: DVec3) -> Result<Aim, CameraError> {
         use ProjectionName::*;
-        let (name, compass) = (self.projection, Compass::new(self.up)?);
+        let name = self.projection;
+        let compass = Compass::new(self.up)?;
         let (azimuth, elevation) = name.angles();
         let named = compass.orbit(self.azimuth.unwrap_or(azimuth), self.elevation.unwrap_or(elevation));
         let mut target = self.target.unwrap_or(subject_centre);
@@ -206,7 +207,8 @@ impl View {
     ) -> Result<(DMat4, Projection), CameraError> {
         let (eye, point, _) = self.plane()?;
         let view = view_from_world(aim.axes, eye);
-        let (point, subject) = (view.transform_point3(point), Oriented::new(subject, view));
+        let point = view.transform_point3(point);
+        let subject = Oriented::new(subject, view);
         let window = match self.bounds {
             Some(bounds) => Window::around(bounds.checked()?.centre() + point.truncate(), bounds.half_size()),
             None => {

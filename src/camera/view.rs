@@ -116,7 +116,8 @@ impl View {
     pub(crate) fn drop_unused(&mut self) -> Vec<&'static str> {
         use ProjectionName::*;
         let name = self.projection;
-        let (central, oblique) = (name.family() == Family::Perspective, name.family() == Family::Oblique);
+        let central = name.family() == Family::Perspective;
+        let oblique = name.family() == Family::Oblique;
         let has_fov = central && !name.needs_numbers();
         let orbits = !name.is_along_axis() && name != Plane;
 

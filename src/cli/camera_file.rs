@@ -180,7 +180,8 @@ fn diagnose(view: DMat4, key: &str, raw: DMat4, projection: DMat4) -> Vec<String
 
 /// With z′ = z/2 and w′ = w + z/2, the last row less the third is the w that OpenGL's matrix had.
 fn transposed_conversion(key: &str, raw: DMat4) -> Option<String> {
-    let (z, w) = (raw.row(2), raw.row(3));
+    let z = raw.row(2);
+    let w = raw.row(3);
     let was = |row: DVec4| {
         !w.abs_diff_eq(row, 1e-9) && (w - z - row).abs().cmple((z.abs() + row.abs()) * 1e-5).all()
     };

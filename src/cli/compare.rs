@@ -38,8 +38,9 @@ pub fn run(args: &CompareArgs) -> Result<Status> {
     let open = |path: &Path| {
         time("load", || Picture::open(path)).with_context(|| format!("cannot read {}", path.display()))
     };
-    let (expected, actual, tolerance) =
-        (open(&args.expected)?, open(&args.actual)?, args.tolerance.resolve());
+    let expected = open(&args.expected)?;
+    let actual = open(&args.actual)?;
+    let tolerance = args.tolerance.resolve();
     if let Some(path) = &args.diff {
         ensure!(
             path != "-" && Format::of(path).is_ok_and(|format| format == Format::Png),

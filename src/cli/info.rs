@@ -35,8 +35,10 @@ pub fn run(args: &InfoArgs) -> Result<Status> {
 }
 
 fn describe_model(path: &Path, model: &Model, as_json: bool) -> String {
-    let (scene, up) = (&model.scene, ["x", "y", "z"][model.up.max_position()]);
-    let (bounds, area) = (scene.bounds(), scene.area());
+    let scene = &model.scene;
+    let up = ["x", "y", "z"][model.up.max_position()];
+    let bounds = scene.bounds();
+    let area = scene.area();
     let counts = [
         ("triangles", scene.triangle_count()),
         ("lines", scene.line_count()),
@@ -45,8 +47,9 @@ fn describe_model(path: &Path, model: &Model, as_json: bool) -> String {
         ("instances", scene.instances.len()),
         ("cameras", model.camera_count()),
     ];
-    let (min, max, size) =
-        (bounds.min.to_array(), bounds.max.to_array(), (bounds.max - bounds.min).to_array());
+    let min = bounds.min.to_array();
+    let max = bounds.max.to_array();
+    let size = (bounds.max - bounds.min).to_array();
     if as_json {
         let mut facts = json!({});
         counts.into_iter().for_each(|(name, count)| facts[name] = json!(count));

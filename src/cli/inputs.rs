@@ -8,7 +8,8 @@ use crate::import::has_model_extension;
 
 /// In the order given, with each folder or pattern sorted, and without repeats. A plain name need not exist.
 pub fn expand_all(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
-    let (mut models, mut seen) = (Vec::new(), std::collections::HashSet::new());
+    let mut models = Vec::new();
+    let mut seen = std::collections::HashSet::new();
     for input in inputs {
         let is_new = |path: &PathBuf| seen.insert(std::path::absolute(path).unwrap_or_else(|_| path.clone()));
         models.extend(expand(Path::new(""), input)?.into_iter().filter(is_new));
@@ -18,7 +19,8 @@ pub fn expand_all(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
 
 /// `input` is relative to `base`, whose own name is never taken for a pattern.
 pub fn expand(base: &Path, input: &Path) -> Result<Vec<PathBuf>> {
-    let (path, mut found) = (base.join(input), Vec::new());
+    let path = base.join(input);
+    let mut found = Vec::new();
     if path.is_dir() {
         walk(&path, &mut found)?;
         ensure!(!found.is_empty(), "the folder {} holds no OBJ, STL, PLY or glTF file", path.display());

@@ -137,7 +137,8 @@ fn run(command: Command, open_window: OpenWindow) -> Result<Status> {
         Command::Info(args) => info::run(&args),
         Command::Completions { shell } => {
             // With no command named, the options are those of `view`.
-            let (view, mut script) = (ViewArgs::augment_args(clap::Command::new("view")), Vec::new());
+            let view = ViewArgs::augment_args(clap::Command::new("view"));
+            let mut script = Vec::new();
             let mut command = Cli::command().args(view.get_arguments().filter(|arg| !arg.is_positional()));
             clap_complete::generate(shell, &mut command, "monge", &mut script);
             terminal::write(&script).map(|()| Status::Done)

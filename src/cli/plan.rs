@@ -139,7 +139,8 @@ impl Plan {
         model: &Model,
         subject: &S,
     ) -> Result<Vec<Shot>> {
-        let (frames, mut settings) = (self.frames.unwrap_or(1), self.settings);
+        let frames = self.frames.unwrap_or(1);
+        let mut settings = self.settings;
         let turned = |camera: Camera| {
             let turns = View { up: model.up, ..View::default() }.turns(subject, frames)?;
             if frames == 1 {
@@ -224,7 +225,8 @@ pub fn projections(options: &CameraOptions, true_scale: bool) -> Vec<ProjectionN
 }
 
 fn named_views(options: &CameraOptions, true_scale: bool, optional: &[String]) -> Result<Vec<Source>> {
-    let (everything, names) = (options.view(ProjectionName::Perspective)?, projections(options, true_scale));
+    let everything = options.view(ProjectionName::Perspective)?;
+    let names = projections(options, true_scale);
     let mut views: Vec<_> = names.iter().map(|&projection| View { projection, ..everything }).collect();
     let dropped: Vec<_> = views.iter_mut().map(View::drop_unused).collect();
     let is_unused = |option: &&&str| {

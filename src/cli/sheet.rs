@@ -58,7 +58,8 @@ pub struct SheetArgs {
 }
 
 pub fn run(args: &SheetArgs) -> Result<Status> {
-    let (format, mut camera) = (Format::of(&args.output)?, args.camera.clone());
+    let format = Format::of(&args.output)?;
+    let mut camera = args.camera.clone();
     if camera.projection.is_empty() && camera.axis_scales.is_none() && camera.camera.is_none() {
         camera.projection.push(Some(ProjectionName::Isometric));
     }
@@ -84,8 +85,8 @@ pub fn run(args: &SheetArgs) -> Result<Status> {
         title: args.title.clone().unwrap_or_else(|| inputs::stem(&args.model)),
         background: if format == Format::Png { Colour::WHITE } else { default.background },
     };
-    let (drawing, dpi) =
-        (time("hidden lines", || sheet.draw(&model.scene))?, args.scale.dpi.unwrap_or(200.0));
+    let drawing = time("hidden lines", || sheet.draw(&model.scene))?;
+    let dpi = args.scale.dpi.unwrap_or(200.0);
     let bytes = match format {
         Format::Svg => drawing.to_svg().into_bytes(),
         Format::Pdf => drawing.to_pdf(),

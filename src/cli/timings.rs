@@ -9,7 +9,8 @@ use super::terminal;
 static STAGES: Mutex<Vec<(&str, Duration, u32)>> = Mutex::new(Vec::new());
 
 pub fn time<T>(stage: &'static str, work: impl FnOnce() -> T) -> T {
-    let (start, result) = (Instant::now(), work());
+    let start = Instant::now();
+    let result = work();
     add(stage, start.elapsed());
     result
 }

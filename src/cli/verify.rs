@@ -108,7 +108,8 @@ pub fn run(args: &VerifyArgs) -> Result<Status> {
         terminal::notice("error", "a model is blank in every view, so nothing of it was checked");
         status = status.max(Status::Differ);
     }
-    let (passed, total) = (run.passed, run.rows.len());
+    let passed = run.passed;
+    let total = run.rows.len();
     if args.json {
         let passed = passed == total && status == Status::Done;
         terminal::print(terminal::json_text(&json!({ "passed": passed, "views": run.rows })))?;
@@ -123,9 +124,11 @@ pub fn run(args: &VerifyArgs) -> Result<Status> {
 
 /// The three views that need numbers, with some that show the model.
 fn numbered_views(model: &Model, plan: &Plan) -> Result<Vec<(String, View)>> {
-    let (bounds, compass, size) =
-        (model.scene.bounds(), Compass::new(model.up)?, plan.settings.size.as_dvec2());
-    let (near, aspect) = (bounds.scale() / 2.0, plan.settings.size.aspect());
+    let bounds = model.scene.bounds();
+    let compass = Compass::new(model.up)?;
+    let size = plan.settings.size.as_dvec2();
+    let near = bounds.scale() / 2.0;
+    let aspect = plan.settings.size.aspect();
     let views = [
         View {
             bounds: Some(Window::new(-0.2 * aspect, 0.6 * aspect, -0.5, 0.3).scaled(near)),
@@ -242,7 +245,8 @@ impl Run<'_> {
             &shot.settings,
             &self.tolerance,
         )?;
-        let (Verification { colour, depth, .. }, adapter) = (&result, self.renderer.description());
+        let Verification { colour, depth, .. } = &result;
+        let adapter = self.renderer.description();
         let stem = self.args.output.join(format!("{name}-{view}"));
         let (verdict, remark) = match result.verdict() {
             Verdict::Pass => ("pass", String::new()),
@@ -262,7 +266,8 @@ impl Run<'_> {
             }
         };
         if !self.args.json {
-            let (name_width, adapter_width) = (name.chars().count().max(8), adapter.len());
+            let name_width = name.chars().count().max(8);
+            let adapter_width = adapter.len();
             if self.rows.is_empty() {
                 terminal::print(format!(
                     "{:name_width$}  {:16} {:adapter_width$}  colour    depth  outliers  verdict",
@@ -275,11 +280,9 @@ impl Run<'_> {
             terminal::print(format!("{name:name_width$}  {view:16} {adapter}  {errors}  {verdict}{remark}"))?;
         }
         self.passed += usize::from(result.verdict() == Verdict::Pass);
-        let (backend, colour, depth) = (
-            BACKENDS.name_of(self.renderer.backend()),
-            compare::to_json(Some(colour)),
-            compare::to_json(Some(depth)),
-        );
+        let backend = BACKENDS.name_of(self.renderer.backend());
+        let colour = compare::to_json(Some(colour));
+        let depth = compare::to_json(Some(depth));
         self.rows.push(json!({ "model": name, "view": view, "adapter": adapter, "backend": backend, "verdict": verdict, "colour": colour, "depth": depth }));
         Ok(())
     }

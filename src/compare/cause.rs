@@ -100,7 +100,8 @@ fn at(picture: &Picture, pixel: UVec2) -> [u8; 4] {
 
 /// The commonest colour along the border.
 fn background(picture: &Picture) -> [u8; 4] {
-    let (width, height) = (picture.size.width, picture.size.height);
+    let width = picture.size.width;
+    let height = picture.size.height;
     let border = (0..width)
         .flat_map(|x| [(x, 0), (x, height - 1)])
         .chain((0..height).flat_map(|y| [(0, y), (width - 1, y)]));
@@ -150,7 +151,8 @@ impl<'a> Pair<'a> {
     #[inline]
     fn fits(&self, cause: Cause, pixel: UVec2) -> bool {
         let last = UVec2::new(self.expected.size.width, self.expected.size.height) - 1;
-        let (before, after) = (at(self.expected, pixel), at(self.actual, pixel));
+        let before = at(self.expected, pixel);
+        let after = at(self.actual, pixel);
         let came_from = |from: UVec2| self.is_near(at(self.expected, from), pixel);
         match cause {
             Cause::Background => !self.same_background() && self.background_explains(pixel),
@@ -189,11 +191,13 @@ impl<'a> Pair<'a> {
 
     /// The pixel is unchanged, or is background, or is an edge that took some share of the background's change.
     fn background_explains(&self, pixel: UVec2) -> bool {
-        let (before, after) = (at(self.expected, pixel), at(self.actual, pixel));
+        let before = at(self.expected, pixel);
+        let after = at(self.actual, pixel);
         let change = |from, to| {
             srgb::premultiply(srgb::TABLES.decode(to)) - srgb::premultiply(srgb::TABLES.decode(from))
         };
-        let (own, whole) = (change(before, after), change(self.backgrounds[0], self.backgrounds[1]));
+        let own = change(before, after);
+        let whole = change(self.backgrounds[0], self.backgrounds[1]);
         let is_share =
             own.cmpge(whole.min(Vec4::ZERO) - 0.02).all() && own.cmple(whole.max(Vec4::ZERO) + 0.02).all();
         // A gap in the model that is narrower than a pixel touches no pure background, but changes in quarters.
@@ -222,8 +226,8 @@ impl<'a> Pair<'a> {
     /// The shifts at which the pictures' column sums and row sums agree best.
     fn likely_shifts(&self) -> impl Iterator<Item = IVec2> {
         let profiles = |picture: &Picture| {
-            let (mut columns, mut rows) =
-                (vec![0.0; picture.size.width as usize], vec![0.0; picture.size.height as usize]);
+            let mut columns = vec![0.0; picture.size.width as usize];
+            let mut rows = vec![0.0; picture.size.height as usize];
             for (row, pixels) in rows.iter_mut().zip(picture.pixels.chunks(columns.len())) {
                 for (column, &pixel) in columns.iter_mut().zip(pixels) {
                     let weight = f64::from(difference(pixel, self.backgrounds[0]));
@@ -233,7 +237,8 @@ impl<'a> Pair<'a> {
             // Slopes line up sharply, and are not upset by what a shift brings in at the border.
             [columns, rows].map(|sums| sums.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<f64>>())
         };
-        let (before, after) = (profiles(self.expected), profiles(self.actual));
+        let before = profiles(self.expected);
+        let after = profiles(self.actual);
         let [across, down] = [0, 1].map(|axis| {
             let (before, after, reach) = (&before[axis], &after[axis], before[axis].len() as i32 / 2);
             let mismatch = |shift: i32| {

@@ -164,7 +164,8 @@ fn judge(
     tolerance: &Tolerance,
     may_be_rounding: impl Fn(UVec2) -> bool,
 ) -> Comparison {
-    let (mut largest_error, mut inlier_error) = (0.0_f64, 0.0_f64);
+    let mut largest_error = 0.0_f64;
+    let mut inlier_error = 0.0_f64;
     let is_outlier = |error: f64| {
         largest_error = largest_error.max(error);
         inlier_error = if error <= limit { inlier_error.max(error) } else { inlier_error };
@@ -173,7 +174,10 @@ fn judge(
     let mut unvisited: Vec<bool> = errors.map(is_outlier).collect();
     let index = |pixel: UVec2| pixel.y as usize * size.width as usize + pixel.x as usize;
 
-    let (mut outliers, mut largest_patch, mut corners, mut patch) = (0, 0, None, Vec::new());
+    let mut outliers = 0;
+    let mut largest_patch = 0;
+    let mut corners = None;
+    let mut patch = Vec::new();
     for seed in all_pixels(size) {
         if !std::mem::take(&mut unvisited[index(seed)]) {
             continue;

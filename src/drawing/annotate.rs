@@ -86,7 +86,8 @@ impl Annotations {
     /// A cone's frustum and the view of its narrow end, laid out as the sheet's own views are.
     fn symbol(&mut self, middle: DVec2, layout: Layout) {
         let side = if layout == Layout::FirstAngle { 1.0 } else { -1.0 };
-        let (cone, end_view) = (middle - DVec2::X * 5.0 * side, middle + DVec2::X * 5.0 * side);
+        let cone = middle - DVec2::X * 5.0 * side;
+        let end_view = middle + DVec2::X * 5.0 * side;
         let outline = [(-3.5, -1.75), (3.5, -3.5), (3.5, 3.5), (-3.5, 1.75), (-3.5, -1.75)];
         self.symbol.paths.push(outline.map(|corner| cone + DVec2::from(corner)).to_vec());
         for radius in [1.75, 3.5] {

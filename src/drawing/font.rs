@@ -66,7 +66,8 @@ impl Label {
 
     /// Its shape on the page, to be filled by the non-zero rule.
     pub fn contours(&self) -> Vec<Vec<DVec2>> {
-        let (mut contours, mut pen) = (Vec::new(), DVec2::ZERO);
+        let mut contours = Vec::new();
+        let mut pen = DVec2::ZERO;
         for glyph in self.text.chars().map(glyph) {
             let place = |contour: &Vec<DVec2>| {
                 contour.iter().map(|&point| self.page_from_text().transform_point2(pen + point)).collect()
@@ -80,7 +81,8 @@ impl Label {
 
 /// A character that the font lacks gets its empty box.
 pub fn glyph(character: char) -> Glyph {
-    let (id, size) = (FONT.charmap().map(character).unwrap_or_default(), Size::new(UNITS));
+    let id = FONT.charmap().map(character).unwrap_or_default();
+    let size = Size::new(UNITS);
     let advance = FONT.glyph_metrics(size, LocationRef::default()).advance_width(id).unwrap_or_default();
     let mut glyph = Glyph { contours: Vec::new(), advance: f64::from(advance / UNITS) };
     FONT.outline_glyphs().get(id).map(|outline| outline.draw(size, &mut glyph));

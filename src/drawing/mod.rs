@@ -132,7 +132,8 @@ impl Drawing {
 }
 
 pub(crate) fn checked_dpi(dpi: f64) -> Result<f64, RenderError> {
-    let (least, most) = (1.0, 100_000.0);
+    let least = 1.0;
+    let most = 100_000.0;
     if (least..=most).contains(&dpi) {
         Ok(dpi)
     } else {

@@ -21,7 +21,8 @@ pub fn write(drawing: &Drawing) -> Vec<u8> {
     let mut writer =
         Writer { pdf: Pdf::new(), next_id: Ref::new(1), content: Content::new(), fonts: Vec::new() };
     let [catalog, pages, page, contents, info] = std::array::from_fn(|_| writer.next_id.bump());
-    let (size_mm, size) = (drawing.size_mm.as_vec2(), (drawing.size_mm * POINTS_PER_MM).as_vec2());
+    let size_mm = drawing.size_mm.as_vec2();
+    let size = (drawing.size_mm * POINTS_PER_MM).as_vec2();
     writer.content.transform([POINTS_PER_MM as f32, 0.0, 0.0, -POINTS_PER_MM as f32, 0.0, size.y]);
     writer.content.set_line_cap(LineCapStyle::RoundCap).set_line_join(LineJoinStyle::RoundJoin);
     if drawing.background.0[3] > 0 {
@@ -82,7 +83,8 @@ impl Writer {
         let mut characters: Vec<char> = label.text.chars().collect();
         characters.sort_unstable();
         characters.dedup();
-        let (name, font) = (format!("F{}", self.fonts.len()), self.font(&characters));
+        let name = format!("F{}", self.fonts.len());
+        let font = self.font(&characters);
         let codes: Vec<u8> = label
             .text
             .chars()
@@ -102,7 +104,9 @@ impl Writer {
         let mut meanings = UnicodeCmap::<u8>::new(Name(b"Custom"), system);
         let mut glyphs = Vec::new();
         for (code, &character) in (0..=u8::MAX).zip(characters) {
-            let (glyph, id, mut shape) = (font::glyph(character), self.next_id.bump(), Content::new());
+            let glyph = font::glyph(character);
+            let id = self.next_id.bump();
+            let mut shape = Content::new();
             let width = (glyph.advance * GLYPH_UNITS) as f32;
             shape.start_shape_glyph(width, bounds.x1, bounds.y1, bounds.x2, bounds.y2);
             glyph.contours.iter().for_each(|contour| trace(&mut shape, contour, GLYPH_UNITS));
@@ -113,7 +117,9 @@ impl Writer {
             meanings.pair(code, character);
             glyphs.push((format!("u{:04X}", u32::from(character)), id, width));
         }
-        let (id, to_unicode, unit) = (self.next_id.bump(), self.next_id.bump(), (1.0 / GLYPH_UNITS) as f32);
+        let id = self.next_id.bump();
+        let to_unicode = self.next_id.bump();
+        let unit = (1.0 / GLYPH_UNITS) as f32;
         self.pdf.cmap(to_unicode, &meanings.finish());
         let mut font = self.pdf.type3_font(id);
         font.bbox(bounds).matrix([unit, 0.0, 0.0, unit, 0.0, 0.0]).to_unicode(to_unicode);

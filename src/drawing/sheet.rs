@@ -120,7 +120,8 @@ impl Sheet {
         let room = page - 2.0 * MARGIN - DVec2::Y * TITLE_BLOCK.y - 2.0 * (BEFORE + AFTER);
         let extent = self.extent(scene)?;
         let scale = self.choose_scale(extent * self.unit_mm, room)?;
-        let (front, depth) = (extent.truncate() * self.unit_mm * scale, extent.z * self.unit_mm * scale);
+        let front = extent.truncate() * self.unit_mm * scale;
+        let depth = extent.z * self.unit_mm * scale;
         let (pictorial, pictorial_size, pictorial_scale) = self.fit_pictorial(scene, scale, room - front)?;
         let other = pictorial_size.max(DVec2::splat(depth));
         let gap = (room - front - other) / 3.0;
@@ -134,7 +135,8 @@ impl Sheet {
             if first_angle { (first_middle.y, second_middle.y) } else { (second_middle.y, first_middle.y) };
         let side = if first_angle { ProjectionName::Left } else { ProjectionName::Right };
 
-        let (mut groups, mut notes) = (Vec::new(), Annotations::new(DVec2::splat(MARGIN), page - MARGIN));
+        let mut groups = Vec::new();
+        let mut notes = Annotations::new(DVec2::splat(MARGIN), page - MARGIN);
         for (name, middle, size, width, height) in [
             (ProjectionName::Front, dvec2(first_middle.x, front_y), front, Some(extent.x), Some(extent.y)),
             (ProjectionName::Top, dvec2(first_middle.x, top_y), front.with_y(depth), None, None),
@@ -154,13 +156,15 @@ impl Sheet {
                 self.hidden,
                 middle,
             )?);
-            let (low, high) = (middle - size / 2.0, middle + size / 2.0);
+            let low = middle - size / 2.0;
+            let high = middle + size / 2.0;
             notes.caption(&name.as_str().to_uppercase(), middle.with_y(high.y));
             width.into_iter().for_each(|width| notes.dimension(low, low.with_x(high.x), &rounded(width)));
             height.into_iter().for_each(|height| notes.dimension(low.with_y(high.y), low, &rounded(height)));
         }
 
-        let (middle, pixels) = (dvec2(second_middle.x, top_y), (pictorial_size / MM_PER_PX).as_uvec2());
+        let middle = dvec2(second_middle.x, top_y);
+        let pixels = (pictorial_size / MM_PER_PX).as_uvec2();
         let size_px = Size::new(pixels.x, pixels.y);
         let camera = pictorial.camera(scene, size_px)?;
         groups.extend(self.view(scene, "pictorial", &camera, size_px, Hidden::Removed, middle)?);
@@ -177,8 +181,9 @@ impl Sheet {
         let caption = name.to_uppercase() + &own_scale.unwrap_or_default();
         notes.caption(&caption, middle + DVec2::Y * pictorial_size / 2.0);
 
-        let (scale, unit, paper) =
-            (ScaleName(scale).to_string(), self.unit_name(), format!("{:?}", self.paper));
+        let scale = ScaleName(scale).to_string();
+        let unit = self.unit_name();
+        let paper = format!("{:?}", self.paper);
         let layout = if first_angle { "First angle" } else { "Third angle" };
         let cells = [
             ("TITLE", &*self.title, 68.0),

@@ -40,7 +40,8 @@ pub fn write(drawing: &Drawing) -> String {
 }
 
 fn write_page(svg: &mut String, drawing: &Drawing) -> fmt::Result {
-    let (width, height) = (Mm(drawing.size_mm.x), Mm(drawing.size_mm.y));
+    let width = Mm(drawing.size_mm.x);
+    let height = Mm(drawing.size_mm.y);
     writeln!(svg, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(
         svg,
@@ -50,7 +51,8 @@ fn write_page(svg: &mut String, drawing: &Drawing) -> fmt::Result {
         writeln!(svg, "<title>{}</title>", escape(&drawing.title))?;
     }
     if let Colour([red, green, blue, alpha @ 1..=255]) = drawing.background {
-        let (fill, opacity) = (Colour::rgb(red, green, blue), Mm(f64::from(alpha) / 255.0));
+        let fill = Colour::rgb(red, green, blue);
+        let opacity = Mm(f64::from(alpha) / 255.0);
         writeln!(
             svg,
             r#"<rect id="background" width="{width}" height="{height}" fill="{fill}" fill-opacity="{opacity}"/>"#
@@ -101,7 +103,9 @@ fn write_label(svg: &mut String, label: &Label) -> fmt::Result {
     let placement = [label.direction, label.direction.perp(), label.origin]
         .map(|pair| format!("{} {}", Mm(pair.x), Mm(pair.y)));
     let look = if label.is_covered() { r#" fill-opacity="0""# } else { "" };
-    let (placement, size, text) = (placement.join(" "), Mm(label.size_mm), escape(&label.text));
+    let placement = placement.join(" ");
+    let size = Mm(label.size_mm);
+    let text = escape(&label.text);
     writeln!(
         svg,
         r#"<text transform="matrix({placement})" font-family="Ubuntu, sans-serif" font-size="{size}"{look}>{text}</text>"#

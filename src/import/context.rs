@@ -41,7 +41,9 @@ impl<'a> Context<'a> {
             fs::canonicalize(folder)
                 .map_err(|error| Fault::new(format!("cannot be confined to {}: {error}", folder.display())))
         });
-        let (warnings, files, confine) = (Vec::new(), Vec::new(), confine.transpose()?);
+        let warnings = Vec::new();
+        let files = Vec::new();
+        let confine = confine.transpose()?;
         let mut context = Self {
             path,
             length: 0,
@@ -185,7 +187,8 @@ fn entry(folder: &Path, name: &str) -> Option<PathBuf> {
     if folder.join(name).exists() || name.is_empty() {
         return Some(folder.join(name));
     }
-    let (bytes, lowercase) = (WINDOWS_1252.encode(name).0, name.to_lowercase());
+    let bytes = WINDOWS_1252.encode(name).0;
+    let lowercase = name.to_lowercase();
     let matches = |candidate: &std::ffi::OsString| {
         let text = candidate.to_string_lossy();
         text.to_lowercase() == lowercase

@@ -79,7 +79,9 @@ fn thin<'a, P: Position>(
 ) -> &'a [P] {
     const SLOTS: usize = 1 << 13;
     vertices.resize(3 * triangles.len(), P::default());
-    let (vertices, mut last_seen, mut count) = (&mut vertices[..], [0_u16; SLOTS], 0);
+    let vertices = &mut vertices[..];
+    let mut last_seen = [0_u16; SLOTS];
+    let mut count = 0;
     let mut index_of = |corner: P| {
         let slot = &mut last_seen[corner.hash() as usize % SLOTS];
         vertices[usize::from(count)] = corner;

@@ -23,7 +23,8 @@ pub fn binary_length(facets: u32) -> u64 {
 }
 
 pub fn read_binary(context: &mut Context) -> Result<MeshBuilder, Fault> {
-    let (mut reader, mut header) = (context.open()?, [0; HEADER_BYTES]);
+    let mut reader = context.open()?;
+    let mut header = [0; HEADER_BYTES];
     if reader.read_exact(&mut header).is_err() {
         fail!("ends at byte {}, within the {HEADER_BYTES} bytes of an STL header", context.length);
     }
@@ -33,7 +34,9 @@ pub fn read_binary(context: &mut Context) -> Result<MeshBuilder, Fault> {
         let corner = |at: usize| Vec3::new(number(at), number(at + 4), number(at + 8));
         [corner(12), corner(24), corner(36)]
     };
-    let (mut soup, mut ready, mut next) = (Soup::with_capacity(count), Vec::new(), Vec::new());
+    let mut soup = Soup::with_capacity(count);
+    let mut ready = Vec::new();
+    let mut next = Vec::new();
     for start in (0..count).step_by(LADLE) {
         next.resize(LADLE.min(count - start) * FACET_BYTES, 0);
         rayon::join(|| soup.add(ready.as_chunks().0, corners), || reader.read_exact(&mut next)).1?;
@@ -46,7 +49,8 @@ pub fn read_binary(context: &mut Context) -> Result<MeshBuilder, Fault> {
 
 fn checked_count(context: &mut Context, promised: u64) -> Result<usize, Fault> {
     let body = context.length.saturating_sub(HEADER_BYTES as u64);
-    let (present, is_whole) = (body / FACET_BYTES as u64, body.is_multiple_of(FACET_BYTES as u64));
+    let present = body / FACET_BYTES as u64;
+    let is_whole = body.is_multiple_of(FACET_BYTES as u64);
     if promised > present {
         let end = context.length;
         if promised > limits::TRIANGLES.most {
@@ -68,7 +72,8 @@ fn checked_count(context: &mut Context, promised: u64) -> Result<usize, Fault> {
 
 pub fn read_text(context: &mut Context) -> Result<MeshBuilder, Fault> {
     let mut statements = Statements::new(context.open()?)?;
-    let (mut facets, mut last_line) = (TextFacets::default(), 0);
+    let mut facets = TextFacets::default();
+    let mut last_line = 0;
     while let Some((line, statement)) = statements.next()? {
         facets.read(statement).map_err(|fault| fault.on_line(line))?;
         last_line = line;

@@ -74,7 +74,8 @@ impl Stage {
     }
 
     fn candidate(&self, [a, b]: [DVec3; 2], role: Role) -> Option<Candidate> {
-        let (clip_a, clip_b) = (self.clip(a), self.clip(b));
+        let clip_a = self.clip(a);
+        let clip_b = self.clip(b);
         // A line along the picture's very border stays, whichever way it was rounded.
         let inside = |plane: ClipPlane, clip: DVec4| plane.inside_by(clip) + 1e-12 * clip.w.abs();
         let [from, to] = ClipPlane::ALL
@@ -120,7 +121,8 @@ fn of_instance(
             Joint::Boundary => Some(Role::Outline),
             Joint::Junction => Some(Role::Crease),
             Joint::Pair { faces: [a, b], flipped } => {
-                let ((normal_a, facing_a), (normal_b, facing_b)) = (faces[a as usize], faces[b as usize]);
+                let (normal_a, facing_a) = faces[a as usize];
+                let (normal_b, facing_b) = faces[b as usize];
                 let sign = if flipped { -1.0 } else { 1.0 };
                 if facing_a != sign * facing_b {
                     Some(Role::Outline)

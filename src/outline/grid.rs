@@ -33,7 +33,8 @@ impl DepthGrid {
             let steps = ((end - start).xy() * cells_per_px).abs().max_element() as usize + 1;
             for step in 0..steps {
                 let [a, b] = [step, step + 1].map(|step| start.lerp(end, step as f64 / steps as f64));
-                let (low, high) = (grid.cell(a.min(b) - hair_px), grid.cell(a.max(b) + hair_px));
+                let low = grid.cell(a.min(b) - hair_px);
+                let high = grid.cell(a.max(b) + hair_px);
                 for row in grid.rows(low.place, high.place) {
                     grid.farthest[row].iter_mut().for_each(|farthest| *farthest = farthest.max(high.depth));
                 }
@@ -51,7 +52,9 @@ impl DepthGrid {
     /// The cells from `first` to `last`, as a range of indices for each row.
     #[inline(always)]
     fn rows(&self, first: U16Vec2, last: U16Vec2) -> impl Iterator<Item = std::ops::Range<usize>> + use<> {
-        let (side, first, end) = (self.side, first.as_usizevec2(), last.as_usizevec2() + 1);
+        let side = self.side;
+        let first = first.as_usizevec2();
+        let end = last.as_usizevec2() + 1;
         (first.y..end.y).map(move |row| row * side + first.x..row * side + end.x)
     }
 
@@ -60,7 +63,8 @@ impl DepthGrid {
         if (a.depth + b.depth + c.depth).is_nan() {
             return true;
         }
-        let (first, last) = (a.place.min(b.place).min(c.place), a.place.max(b.place).max(c.place));
+        let first = a.place.min(b.place).min(c.place);
+        let last = a.place.max(b.place).max(c.place);
         let is_behind = |farthest: f32| (farthest >= a.depth) | (farthest >= b.depth) | (farthest >= c.depth);
         if (last - first).max_element() > 1 {
             return self.rows(first, last).any(|row| self.farthest[row].iter().copied().any(is_behind));

@@ -28,7 +28,8 @@ pub fn remove(mut segments: Vec<Segment>, tolerance_px: f64) -> Vec<Segment> {
 
     let remainder = |(index, &Segment { ends: [start, end], role }): (usize, &Segment)| {
         let (direction, length) = (end - start).normalize_and_length();
-        let (own, mut kept) = (boxes[index], Intervals::whole());
+        let own = boxes[index];
+        let mut kept = Intervals::whole();
         let may_cover = |bounds: &Bounds| {
             !matches!(role, Role::Point(_))
                 && bounds.min.cmplt(own.max).all()
@@ -36,7 +37,8 @@ pub fn remove(mut segments: Vec<Segment>, tolerance_px: f64) -> Vec<Segment> {
         };
         bvh.search(may_cover, |other| {
             let [a, b] = segments[other].ends.map(|point| point - start);
-            let (along_a, along_b) = (direction.dot(a) / length, direction.dot(b) / length);
+            let along_a = direction.dot(a) / length;
+            let along_b = direction.dot(b) / length;
             // The other's stretch beside this one must be close at both its ends, or the two merely cross.
             let beside =
                 where_positive(where_positive(WHOLE, along_a, along_b), 1.0 - along_a, 1.0 - along_b);

@@ -26,7 +26,8 @@ pub fn join(segments: Vec<Segment>, gap_px: f64) -> Vec<Polyline> {
         let mut points = seed.to_vec();
         for _ in 0..if matches!(role, Role::Point(_)) { 0 } else { 2 } {
             while let [.., before, tip] = points[..] {
-                let (heading, mut best) = ((tip - before).normalize_or_zero(), None::<(f64, usize)>);
+                let heading = (tip - before).normalize_or_zero();
+                let mut best = None::<(f64, usize)>;
                 bvh.near(Bounds::new((tip - gap_px).extend(0.0), (tip + gap_px).extend(0.0)), |end| {
                     let gap = ends[end].distance(tip);
                     if !used[end / 2] && segments[end / 2].role == role && gap <= gap_px {
@@ -56,7 +57,9 @@ fn straighten(points: &[DVec2], tolerance_px: f64) -> Vec<DVec2> {
     let mut kept = vec![points[0]];
     let mut heading = (points[1] - points[0]).normalize_or_zero();
     for pair in points[1..].windows(2) {
-        let (anchor, point, next) = (kept[kept.len() - 1], pair[0], pair[1]);
+        let anchor = kept[kept.len() - 1];
+        let point = pair[0];
+        let next = pair[1];
         if heading.perp_dot(next - anchor).abs() > tolerance_px || heading.dot(next - point) <= 0.0 {
             kept.push(point);
             heading = (next - point).normalize_or_zero();
@@ -72,13 +75,15 @@ impl Polyline {
         let length: f64 = self.points.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
         let gaps = ((length - dash_px) / (dash_px + gap_px)).round().max(0.0);
         let stretch = length / (dash_px + gaps * (dash_px + gap_px));
-        let (dash, period) = (dash_px * stretch, (dash_px + gap_px) * stretch);
-        let (mut pieces, mut start) = (Vec::new(), 0.0);
+        let dash = dash_px * stretch;
+        let period = (dash_px + gap_px) * stretch;
+        let mut pieces = Vec::new();
+        let mut start = 0.0;
         for pair in self.points.windows(2).filter(|pair| pair[0] != pair[1]) {
             let end = start + pair[0].distance(pair[1]);
             for number in (start / period) as u64..=(end / period) as u64 {
-                let (from, to) =
-                    ((number as f64 * period).max(start), (number as f64 * period + dash).min(end));
+                let from = (number as f64 * period).max(start);
+                let to = (number as f64 * period + dash).min(end);
                 if from < to {
                     pieces.push([from, to].map(|at| pair[0].lerp(pair[1], (at - start) / (end - start))));
                 }

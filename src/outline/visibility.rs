@@ -54,10 +54,12 @@ impl Occluders {
         if !is_point && length < 1e-3 * self.hair_px {
             return Vec::new();
         }
-        let (aside, crumb) = (direction.perp() * self.hair_px, (self.hair_px / length).min(0.25));
+        let aside = direction.perp() * self.hair_px;
+        let crumb = (self.hair_px / length).min(0.25);
         let extent = Bounds::new(start, end);
-        let (low, high, across) =
-            (extent.min.xy() - self.hair_px, extent.max.xy() + self.hair_px, direction.perp());
+        let low = extent.min.xy() - self.hair_px;
+        let high = extent.max.xy() + self.hair_px;
+        let across = direction.perp();
         let in_reach = |&Bounds { min, max }: &Bounds| {
             let off_line =
                 across.dot(min.xy() + max.xy() - 2.0 * start.xy()).abs() - (max - min).xy().dot(across.abs());
@@ -122,7 +124,8 @@ impl Occluder {
         };
         let cells: Vec<_> = mesh.positions.par_iter().with_min_len(4096).map(cell).collect();
         let of_run = |run: &[[u32; 3]]| {
-            let (mut in_front, mut found) = (Vec::new(), Vec::new());
+            let mut in_front = Vec::new();
+            let mut found = Vec::new();
             select(&mut in_front, run.iter().copied(), |[a, b, c]| {
                 grid.has_line_behind([cells[a as usize], cells[b as usize], cells[c as usize]])
             });
@@ -140,7 +143,8 @@ impl Occluder {
     }
 
     fn new(stage: &Stage, ends: [End; 3]) -> Option<Self> {
-        let (mut corners, [a, b, c]) = (ends.map(|end| end.pixel.xy()), ends.map(|end| end.view));
+        let mut corners = ends.map(|end| end.pixel.xy());
+        let [a, b, c] = ends.map(|end| end.view);
         let area = (corners[1] - corners[0]).perp_dot(corners[2] - corners[0]);
         if area < 0.0 {
             corners.swap(1, 2);

@@ -164,8 +164,8 @@ impl Lights {
     /// The lights stand around the projector through the picture's middle, so that oblique and shifted views are
     /// lit as straight ones are. The three faces of a cube get three different tones.
     fn new(camera: &Camera) -> Self {
-        let (middle, centre) =
-            (camera.clip_from_view().inverse().project_point3(DVec3::NEG_Z), camera.centre_in_view());
+        let middle = camera.clip_from_view().inverse().project_point3(DVec3::NEG_Z);
+        let centre = camera.centre_in_view();
         let back = (centre.xyz() - middle * centre.w).normalize_or(DVec3::Z);
         let right = DVec3::Y.cross(back).normalize_or(DVec3::X);
         let toward =
@@ -181,7 +181,9 @@ impl Lights {
 
 /// The style's outlines and the model's own lines, where they are visible.
 fn strokes(scene: &Scene, camera: &Camera, settings: &Settings) -> Vec<Stroke> {
-    let (wanted, ink, width_px) = (settings.wanted_lines(), settings.ink(), settings.line_width_px());
+    let wanted = settings.wanted_lines();
+    let ink = settings.ink();
+    let width_px = settings.line_width_px();
     if wanted.wireframe || (wanted.crease_angle.is_none() && scene.line_count() == 0) {
         return Vec::new();
     }

@@ -127,7 +127,8 @@ impl Renderer {
         if let (Some(_), Ok(triangle)) =
             (&self.gpu, Mesh::new(vec![DVec3::ZERO, DVec3::X, DVec3::Y], vec![[0, 1, 2]]))
         {
-            let (scene, settings) = (Scene::from(triangle), Settings { size: Size::new(8, 8), ..*settings });
+            let scene = Scene::from(triangle);
+            let settings = Settings { size: Size::new(8, 8), ..*settings };
             // Whatever fails here fails again in the first frame, and is reported then.
             let _ = View::default()
                 .camera(&scene, settings.size)

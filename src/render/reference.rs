@@ -30,8 +30,8 @@ impl Verification {
         tolerance: &Tolerance,
     ) -> Result<Self, RenderError> {
         let mut cpu = Renderer::new(Backend::Cpu)?;
-        let (reference, tested) =
-            (cpu.render(scene, camera, settings)?, renderer.render(scene, camera, settings)?);
+        let reference = cpu.render(scene, camera, settings)?;
+        let tested = renderer.render(scene, camera, settings)?;
         let depths = (cpu.depth(scene, camera, settings)?, renderer.depth(scene, camera, settings)?);
         Ok(Self {
             colour: compare(&reference, &tested, tolerance).expect("both have the size of the settings"),

@@ -94,8 +94,10 @@ impl MeshBuilder {
 
     fn drop_non_finite(&mut self) {
         use std::mem::take;
-        let (triangles, smoothing) = (take(&mut self.triangles), take(&mut self.smoothing));
-        let (lines, points) = (take(&mut self.lines), take(&mut self.points));
+        let triangles = take(&mut self.triangles);
+        let smoothing = take(&mut self.smoothing);
+        let lines = take(&mut self.lines);
+        let points = take(&mut self.points);
         let finite: Vec<_> = self.positions.iter().map(is_finite).collect();
         let sound = |vertices: &[u32]| vertices.iter().all(|&vertex| finite[vertex as usize]);
         for part in take(&mut self.parts) {

@@ -53,7 +53,8 @@ impl Bvh {
             return items.iter().try_for_each(|&item| visit(item as usize));
         }
         let (low, high) = items.split_at(items.len() / 2);
-        let (mut first, mut second) = ((2 * node + 1, low), (2 * node + 2, high));
+        let mut first = (2 * node + 1, low);
+        let mut second = (2 * node + 2, high);
         if self.nodes[second.0].min.z < self.nodes[first.0].min.z {
             std::mem::swap(&mut first, &mut second);
         }
@@ -68,7 +69,8 @@ fn arrange(centres: &mut [([f64; 3], u32)]) {
     }
     let spread =
         Bounds::around(centres.iter().step_by(centres.len().div_ceil(32)).map(|&(centre, _)| centre.into()));
-    let (axis, middle) = ((spread.max - spread.min).max_position(), centres.len() / 2);
+    let axis = (spread.max - spread.min).max_position();
+    let middle = centres.len() / 2;
     centres.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
     let (low, high) = centres.split_at_mut(middle);
     if middle > 1000 {

@@ -100,7 +100,8 @@ impl Edges {
 }
 
 pub fn find_edges(mesh: &Mesh) -> Edges {
-    let (welded, seam) = (mesh.welded_triangles(), SEAM * mesh.bounds.scale());
+    let welded = mesh.welded_triangles();
+    let seam = SEAM * mesh.bounds.scale();
     // A sliver's normal is noise. Without it its neighbours' sides lie open, and are stitched like a T-junction.
     let is_sound = |face: usize| {
         let [a, b, c] = mesh.corners(face);
@@ -144,13 +145,16 @@ pub fn find_edges(mesh: &Mesh) -> Edges {
 /// The edges, and the sides that meet no other. `sides` are grouped by their lower vertex. Each is twice its higher
 /// vertex, plus 1 if it starts there, and then the side itself.
 fn pair_up(mesh: &Mesh, mut sides: Vec<[u32; 2]>, groups: &Groups) -> (Edges, Vec<Side>) {
-    let (mut plain, mut others, mut open) = (0, Vec::new(), Vec::new());
+    let mut plain = 0;
+    let mut others = Vec::new();
+    let mut open = Vec::new();
     for Range { mut start, end } in groups.ranges() {
         sides[start..end].sort_unstable_by_key(|&[key, side]| u64::from(key) << 32 | u64::from(side));
         while start < end {
             let length =
                 sides[start..end].iter().take_while(|side| side[0] / 2 == sides[start][0] / 2).count();
-            let (ends, together) = (|side| Side(side).ends(mesh), &sides[start..start + length]);
+            let ends = |side| Side(side).ends(mesh);
+            let together = &sides[start..start + length];
             match *together {
                 // The list of sides turns into that of the plain edges, from the front.
                 [[up, a], [down, b]] if up != down => (sides[plain], plain) = ([a, b], plain + 1),
@@ -196,15 +200,20 @@ fn stitch(mesh: &Mesh, open: &[Side], seam: f64) -> Vec<Edge> {
     let boxes: Vec<_> = open.iter().map(around).collect();
     let bvh = Bvh::new(&boxes);
     let edges_along = |(index, &side): (usize, &Side)| {
-        let ([first, last, _], [start, end, _]) = (side.vertices(mesh), side.points(mesh));
+        let [first, last, _] = side.vertices(mesh);
+        let [start, end, _] = side.points(mesh);
         let (direction, length) = (end - start).normalize_and_length();
         let seam = seam.min(1e-2 * length);
         // Cuts are (distance along this side, vertex); stretches are where another side runs along it.
-        let (mut cuts, mut stretches) = (vec![(0.0, first), (length, last)], Vec::new());
+        let mut cuts = vec![(0.0, first), (length, last)];
+        let mut stretches = Vec::new();
         bvh.near(boxes[index], |other| {
-            let ([a, b, _], vertices) = (open[other].points(mesh), open[other].vertices(mesh));
-            let (at_a, at_b) = ((a - start).dot(direction), (b - start).dot(direction));
-            let (from, to) = (at_a.min(at_b).max(0.0), at_a.max(at_b).min(length));
+            let [a, b, _] = open[other].points(mesh);
+            let vertices = open[other].vertices(mesh);
+            let at_a = (a - start).dot(direction);
+            let at_b = (b - start).dot(direction);
+            let from = at_a.min(at_b).max(0.0);
+            let to = at_a.max(at_b).min(length);
             let is_close =
                 |at: f64| a.lerp(b, (at - at_a) / (at_b - at_a)).distance(start + direction * at) <= seam;
             if other != index && to - from > seam && is_close(from) && is_close(to) {

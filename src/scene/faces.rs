@@ -54,16 +54,21 @@ pub fn describe(mesh: &Mesh, faces: &[u32], described: &mut Vec<Face>) {
     // At this size f32 can square the area of the whole mesh, and that of a speck 1e-14 of it across.
     let scale = 1e6 / mesh.bounds.scale();
     let narrow = |side: DVec3| f32x4::from_array((side * scale).as_vec3().extend(0.0).to_array());
-    let (triangles, positions) = (&mesh.triangles[..], &mesh.positions[..]);
+    let triangles = &mesh.triangles[..];
+    let positions = &mesh.positions[..];
     described.clear();
     for four in faces.chunks(4) {
-        let (mut ab, mut bc) = ([f32x4::ZERO; 4], [f32x4::ZERO; 4]);
+        let mut ab = [f32x4::ZERO; 4];
+        let mut bc = [f32x4::ZERO; 4];
         for (lane, &face) in four.iter().enumerate() {
             let [a, b, c] = triangles[face as usize];
-            let (a, b, c) = (positions[a as usize], positions[b as usize], positions[c as usize]);
+            let a = positions[a as usize];
+            let b = positions[b as usize];
+            let c = positions[c as usize];
             (ab[lane], bc[lane]) = (narrow(b - a), narrow(c - b));
         }
-        let ([ab @ .., _], [bc @ .., _]) = (f32x4::transpose(ab), f32x4::transpose(bc));
+        let [ab @ .., _] = f32x4::transpose(ab);
+        let [bc @ .., _] = f32x4::transpose(bc);
         described.extend(from_sides(ab, bc));
     }
     described.truncate(faces.len());
@@ -78,13 +83,16 @@ fn from_sides(ab: Vectors, bc: Vectors) -> [Face; 4] {
 
     // Grows with the angle as atan2(length, dot) does, and complementary angles sum to a constant.
     let angle = |dot: f32x4| (1.0 - dot / (dot.abs() + length + f32::MIN_POSITIVE)).to_array();
-    let (at_a, at_b, at_c) = (angle(dot(ab, ac)), angle(-dot(ab, bc)), angle(dot(ac, bc)));
+    let at_a = angle(dot(ab, ac));
+    let at_b = angle(-dot(ab, bc));
+    let at_c = angle(dot(ac, bc));
 
     let steps = f32x4::splat(127.0) / length;
     let byte = |along: f32x4| -> i32x4 { (along * steps + 128.0).fast_round_int() };
     let (corner, has_area): (i32x4, i32x4) =
         (byte(x) | byte(y) << 8 | byte(z) << 16, bytemuck::cast(length.simd_gt(0.0)));
-    let (upper, lower) = (corner & has_area, !corner & has_area);
+    let upper = corner & has_area;
+    let lower = !corner & has_area;
 
     let crosses = f32x4::transpose([x, y, z, f32x4::ZERO]);
     std::array::from_fn(|lane| Face {

@@ -99,10 +99,13 @@ impl<'a> Splitter<'a> {
     pub fn split(&mut self, range: Range<usize>, means: &[Vec3A]) {
         self.normals.clear();
         self.corners.clear();
-        let (fans, mut faces, mut described) = (self.fans, Vec::new(), Vec::new());
+        let fans = self.fans;
+        let mut faces = Vec::new();
+        let mut described = Vec::new();
         for first in range.clone().step_by(TOGETHER) {
             let together = first..range.end.min(first + TOGETHER);
-            let (start, end) = (fans.of_fan.range(first).start, fans.of_fan.range(together.end - 1).end);
+            let start = fans.of_fan.range(first).start;
+            let end = fans.of_fan.range(together.end - 1).end;
             faces.clear();
             faces.extend(fans.corners[start..end].iter().map(|&corner| fans.face(corner)));
             describe(fans.mesh, &faces, &mut described);
@@ -119,7 +122,8 @@ impl<'a> Splitter<'a> {
         let Fans { mesh, welded, .. } = *self.fans;
         self.blades.clear();
         self.blades.extend(corners.iter().zip(described).map(|(&corner, &Face { cross, angles, .. })| {
-            let (face, hub) = (self.fans.face(corner) as usize, corner as usize % 3);
+            let face = self.fans.face(corner) as usize;
+            let hub = corner as usize % 3;
             Blade {
                 normal: unit(cross).into(),
                 share: cross * angles[hub],
@@ -141,7 +145,8 @@ impl<'a> Splitter<'a> {
 
     /// Gives each corner the mean normal of the faces that no crease parts from its own.
     fn blend(&mut self, corners: &[u32]) {
-        let (start, step) = (self.normals.len(), corners.len().div_ceil(MOST_NEIGHBOURS));
+        let start = self.normals.len();
+        let step = corners.len().div_ceil(MOST_NEIGHBOURS);
         for (&corner, own) in corners.iter().zip(&self.blades) {
             if self.fans.mesh.given_normal(own.vertex).is_some() {
                 continue;

@@ -94,7 +94,8 @@ impl Scene {
     /// The area of all triangles in world space.
     pub fn area(&self) -> f64 {
         let area = |instance: &Instance| {
-            let (mesh, world_from_normal) = (&instance.mesh, cofactors(instance.world_from_object));
+            let mesh = &instance.mesh;
+            let world_from_normal = cofactors(instance.world_from_object);
             (0..mesh.triangles.len())
                 .map(|face| (world_from_normal * mesh.face_cross(face)).length())
                 .sum::<f64>()
@@ -126,7 +127,8 @@ impl From<Mesh> for Scene {
 
 impl Subject for Scene {
     fn farthest(&self, direction: DVec3) -> Option<DVec3> {
-        let (mut best, mut reach) = (None, f64::NEG_INFINITY);
+        let mut best = None;
+        let mut reach = f64::NEG_INFINITY;
         for Instance { mesh, world_from_object } in &self.instances {
             let in_object = DMat3::from_mat4(*world_from_object).transpose() * direction;
             let offset = world_from_object.w_axis.truncate().dot(direction);

@@ -51,10 +51,12 @@ impl Shading {
 
     /// Gives the corners in `fans` their own normals. A vertex keeps the first of its normals, and has copies for the rest.
     fn split(&mut self, fans: &Fans) {
-        let (count, vertices) = (fans.hubs.len(), self.normals.len());
+        let count = fans.hubs.len();
+        let vertices = self.normals.len();
         self.normals.reserve_exact(fans.corner_count());
         self.copies.reserve_exact(fans.corner_count());
-        let (mut is_taken, mut indices) = (vec![false; vertices], Vec::new());
+        let mut is_taken = vec![false; vertices];
+        let mut indices = Vec::new();
         let mut splitters: Vec<_> =
             (0..4 * rayon::current_num_threads()).map(|_| Splitter::new(fans)).collect();
         // In rounds, so that the splitters' room is used again.
@@ -98,8 +100,8 @@ pub fn shade(mesh: &Mesh) -> Shading {
         normals[vertex] = normals[first as usize];
     }
 
-    let (mut shading, fans) =
-        (Shading { normals, ..Shading::default() }, Fans::around(mesh, &welded, &is_rough));
+    let mut shading = Shading { normals, ..Shading::default() };
+    let fans = Fans::around(mesh, &welded, &is_rough);
     shading.set_apart(mesh, &fans.faces);
     shading.split(&fans);
     for (normal, vertex) in shading.normals.iter_mut().zip(0..mesh.normals.len() as u32) {
@@ -113,13 +115,16 @@ pub fn shade(mesh: &Mesh) -> Shading {
 fn mean_normals(mesh: &Mesh, welded: &[[u32; 3]]) -> (Vec<Vec3A>, Vec<bool>) {
     let count = mesh.positions.len();
     // With room for the usual number of copies.
-    let (mut normals, mut is_rough) = (Vec::with_capacity(count + count / 2), vec![false; count]);
+    let mut normals = Vec::with_capacity(count + count / 2);
+    let mut is_rough = vec![false; count];
     normals.par_extend(rayon::iter::repeat_n(Vec3A::ZERO, count).with_min_len(1 << 16));
     // Each task owns a range of vertices and reads every triangle in order, so the sums do not depend on threads.
     let share = count.div_ceil(rayon::current_num_threads().min(8)).max(1 << 12);
     let tasks = normals.par_chunks_mut(share).zip(is_rough.par_chunks_mut(share)).enumerate();
     tasks.for_each(|(task, (sums, is_rough))| {
-        let (mut spreads, mut own, mut faces) = (vec![Spread::default(); sums.len()], Vec::new(), Vec::new());
+        let mut spreads = vec![Spread::default(); sums.len()];
+        let mut own = Vec::new();
+        let mut faces = Vec::new();
         let slots =
             |face: u32| welded[face as usize].map(|vertex| (vertex as usize).wrapping_sub(task * share));
         for start in (0..welded.len()).step_by(RUN) {

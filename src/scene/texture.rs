@@ -36,8 +36,11 @@ fn halve(picture: &Picture) -> Option<Picture> {
     let size = Size::new((from.width / 2).max(1), (from.height / 2).max(1));
     let tables = &*srgb::TABLES;
     let texel = |index: usize| {
-        let (x, y) = (index as u32 % size.width, index as u32 / size.width);
-        let (mut plain, mut weighted, mut count) = (Vec4::ZERO, Vec4::ZERO, 0.0);
+        let x = index as u32 % size.width;
+        let y = index as u32 / size.width;
+        let mut plain = Vec4::ZERO;
+        let mut weighted = Vec4::ZERO;
+        let mut count = 0.0;
         for row in y * from.height / size.height..(y + 1) * from.height / size.height {
             for column in x * from.width / size.width..(x + 1) * from.width / size.width {
                 let colour = tables.decode(picture.pixel(column, row));

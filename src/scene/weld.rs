@@ -29,7 +29,8 @@ pub trait Position: Copy + Default + Send + Sync + Add<Output = Self> {
 
     #[inline(always)]
     fn is(self, other: Self) -> bool {
-        let (a, b) = (self.bits(), other.bits());
+        let a = self.bits();
+        let b = other.bits();
         (a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2]) == 0
     }
 }
@@ -87,7 +88,9 @@ fn repeated_hashes<P: Position>(positions: &[P]) -> Vec<Vec<(u32, u32)>> {
         let length: usize = entries.clone().map(<[_]>::len).sum();
         table.clear();
         table.resize(6 * length, [0, FREE]);
-        let (table, mut repeats, mut count) = (&mut table[..], vec![(0, 0); length], 0);
+        let table = &mut table[..];
+        let mut repeats = vec![(0, 0); length];
+        let mut count = 0;
         entries.flatten().for_each(|&[hash, index]| {
             // The last slots are only reached from earlier ones, and there are enough never to run out.
             let mut slot = ((u64::from(hash) * 5 * length as u64) >> 32) as usize;
@@ -110,7 +113,8 @@ pub fn ranks(kept: impl Iterator<Item = bool>) -> Vec<u32> {
 
 /// Keeps the first of each set of equal positions, and gives the new index for each old one.
 pub fn merge<P: Position>(positions: &mut Vec<P>) -> Vec<u32> {
-    let (mut indices, mut kept) = (first_occurrences(positions), 0);
+    let mut indices = first_occurrences(positions);
+    let mut kept = 0;
     for old in 0..indices.len() {
         let first = std::mem::replace(&mut indices[old], kept as u32) as usize;
         (positions[kept], indices[old]) = (positions[old], indices[first]);

@@ -104,7 +104,8 @@ impl App {
     }
 
     pub fn on_window_event(&mut self, event: &WindowEvent) -> Result<()> {
-        let (context, now) = (self.egui.egui_ctx().clone(), Instant::now());
+        let context = self.egui.egui_ctx().clone();
+        let now = Instant::now();
         // Keys go to egui only while a number is being typed, or Tab would move its focus.
         let is_for_egui = !matches!(event, WindowEvent::KeyboardInput { .. }) || context.text_edit_focused();
         if is_for_egui
@@ -243,14 +244,17 @@ impl App {
         if self.display.size().area() == 0 {
             return Ok(());
         }
-        let (state, context) = (&mut self.state, self.egui.egui_ctx().clone());
+        let state = &mut self.state;
+        let context = self.egui.egui_ctx().clone();
         state.area = picture_area(state, self.display.size(), self.window.scale_factor());
         let is_gliding = state.transition.and_then(|transition| transition.progress(now)).is_some();
         if is_gliding {
             self.quality.moved(now);
         }
-        let (panes, level, mut textures, mut drew) =
-            (state.panes(now), self.quality.level(now), Vec::new(), false);
+        let panes = state.panes(now);
+        let level = self.quality.level(now);
+        let mut textures = Vec::new();
+        let mut drew = false;
         for (index, pane) in panes.iter().enumerate() {
             let (texture, was_stale) =
                 self.display.picture(index, state, pane, pane_settings(&state.settings, pane, level))?;
@@ -264,7 +268,8 @@ impl App {
             .filter(|_| state.shown.panel && self.quality.rests_at(now).is_none())
             .and_then(|at| state.surface_at(at, now));
 
-        let (before, mut actions) = ((state.orbit, state.observer, state.settings), Vec::new());
+        let before = (state.orbit, state.observer, state.settings);
+        let mut actions = Vec::new();
         let mut output = context.run_ui(self.egui.take_egui_input(&self.window), |ui| {
             overlay::paint(ui.painter(), state, &panes, textures[0]);
             actions.extend(panel::show(ui, state, &panes[0], &self.status));
@@ -310,7 +315,8 @@ impl App {
 }
 
 fn new_egui(window: &Window, display: &Display, state: &State) -> egui_winit::State {
-    let (context, most) = (egui::Context::default(), display.gpu().uploader.max_texture_side as usize);
+    let context = egui::Context::default();
+    let most = display.gpu().uploader.max_texture_side as usize;
     panel::set_look(&context, state.settings.background.is_dark());
     egui_winit::State::new(
         context,

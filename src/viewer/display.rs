@@ -93,7 +93,8 @@ impl Display {
 
     /// The window's size, as far as the adapter can draw it.
     pub fn size(&self) -> Size {
-        let (size, most) = (self.window.inner_size(), self.gpu().uploader.max_texture_side);
+        let size = self.window.inner_size();
+        let most = self.gpu().uploader.max_texture_side;
         Size::new(size.width.min(most), size.height.min(most))
     }
 
@@ -117,19 +118,18 @@ impl Display {
                 wgpu::TextureFormat::Rgba8Unorm,
                 usage,
             ));
-            let (device, view) = (&gpu.uploader.device, texture.create_view(&Default::default()));
-            let (binding, id) = (
-                self.blit.bind(device, &view),
-                self.egui.register_native_texture(device, &view, wgpu::FilterMode::Linear),
-            );
+            let device = &gpu.uploader.device;
+            let view = texture.create_view(&Default::default());
+            let binding = self.blit.bind(device, &view);
+            let id = self.egui.register_native_texture(device, &view, wgpu::FilterMode::Linear);
             let replaced = self.pictures.splice(
                 index..self.pictures.len().min(index + 1),
                 [PanePicture { texture, binding, id, shows: None }],
             );
             replaced.for_each(|old| self.egui.free_texture(&old.id));
         }
-        let (picture, has_grid) =
-            (&mut self.pictures[index], state.shown.grid && pane.content == Content::Main);
+        let picture = &mut self.pictures[index];
+        let has_grid = state.shown.grid && pane.content == Content::Main;
         let shows = Some((*pane, settings, state.generation, has_grid));
         let is_stale = std::mem::replace(&mut picture.shows, shows) != shows;
         if is_stale {
@@ -153,7 +153,8 @@ impl Display {
         pixels_per_point: f32,
         background: wgpu::Color,
     ) -> Result<bool> {
-        let (device, queue) = (self.gpu().uploader.device.clone(), self.gpu().uploader.queue.clone());
+        let device = self.gpu().uploader.device.clone();
+        let queue = self.gpu().uploader.queue.clone();
         for (id, deltas) in textures.set.drain() {
             deltas.iter().for_each(|delta| self.egui.update_texture(&device, &queue, id, delta));
         }

@@ -32,7 +32,8 @@ pub fn ground_grid(camera: &Camera, bounds: Bounds, up: DVec3, settings: &Settin
     let point = |cell: DVec2| {
         ((compass.right * cell.x + compass.front * cell.y) * spacing + compass.up * ground).extend(1.0)
     };
-    let (paper, ink) = (settings.background.to_linear(), settings.mark_colour(None).to_linear());
+    let paper = settings.background.to_linear();
+    let ink = settings.mark_colour(None).to_linear();
 
     let mut strokes = Vec::new();
     for cell in (-cells..=cells)

@@ -75,8 +75,10 @@ impl Loader {
         let Some(path) = self.path().cloned() else { return };
         self.watch(std::slice::from_ref(&path));
         self.loads += 1;
-        let (options, plan, proxy, number) =
-            (self.args.options(), plan.clone(), self.proxy.clone(), self.loads);
+        let options = self.args.options();
+        let plan = plan.clone();
+        let proxy = self.proxy.clone();
+        let number = self.loads;
         self.progress =
             Some((Arc::clone(&options.bytes_read), path.metadata().map_or(1, |metadata| metadata.len())));
         std::thread::spawn(move || {
@@ -107,7 +109,8 @@ impl Loader {
     pub fn watch(&mut self, files: &[PathBuf]) {
         let real = |file: &PathBuf| file.canonicalize().or_else(|_| std::path::absolute(file)).ok();
         let files: Vec<_> = files.iter().filter_map(real).collect();
-        let (proxy, watched) = (self.proxy.clone(), files.clone());
+        let proxy = self.proxy.clone();
+        let watched = files.clone();
         let on_event = move |event: notify::Result<notify::Event>| {
             if event.is_ok_and(|event| {
                 !matches!(event.kind, EventKind::Access(_))

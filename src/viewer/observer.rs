@@ -49,8 +49,8 @@ impl Observer {
 
     /// `at` is a share of the pane's width and height.
     pub fn zoom(&mut self, at: DVec2, factor: f64) {
-        let (at, magnification) =
-            ((at - 0.5) * DVec2::new(2.0, -2.0), (self.magnification * factor).clamp(0.05, 500.0));
+        let at = (at - 0.5) * DVec2::new(2.0, -2.0);
+        let magnification = (self.magnification * factor).clamp(0.05, 500.0);
         self.offset = at + (self.offset - at) * magnification / self.magnification;
         self.magnification = magnification;
     }

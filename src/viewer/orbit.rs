@@ -35,8 +35,10 @@ pub struct Orbit {
 
 impl Orbit {
     pub fn new(name: ProjectionName, up: DVec3) -> Self {
-        let ((azimuth, elevation), (ratio, angle)) = (name.angles(), name.obliqueness());
-        let (target, shift) = (DVec3::ZERO, DVec2::ZERO);
+        let (azimuth, elevation) = name.angles();
+        let (ratio, angle) = name.obliqueness();
+        let target = DVec3::ZERO;
+        let shift = DVec2::ZERO;
         Self {
             name,
             up,
@@ -62,14 +64,16 @@ impl Orbit {
         centre: DVec3,
     ) -> Option<Self> {
         use ProjectionName::*;
-        let (projection, compass) = (camera.projection()?, Compass::new(up).ok()?);
+        let projection = camera.projection()?;
+        let compass = Compass::new(up).ok()?;
         let name = name.filter(|name| !name.needs_numbers()).unwrap_or(match camera.kind() {
             Kind::Oblique => Oblique,
             _ if camera.is_parallel() => Orthographic,
             _ => Perspective,
         });
         let world_from_view = camera.view_from_world().inverse();
-        let (axes, window) = (DMat3::from_mat4(world_from_view), projection.window());
+        let axes = DMat3::from_mat4(world_from_view);
+        let window = projection.window();
         let mut depth = -camera.view_from_world().transform_point3(centre).z;
         let mut orbit = Self::new(name, up);
         let mut middle = window.centre() - projection.shear() * depth;
@@ -116,7 +120,8 @@ impl Orbit {
     /// Leaves out what equals the default, so that a command line made from it is short.
     pub fn view(&self, size: Size) -> View {
         let unless = |value: f64, default: f64| ((value - default).abs() > 1e-9).then_some(value);
-        let ((azimuth, elevation), (ratio, angle)) = (self.name.angles(), self.name.obliqueness());
+        let (azimuth, elevation) = self.name.angles();
+        let (ratio, angle) = self.name.obliqueness();
         let slant = match self.name {
             ProjectionName::OnePoint => {
                 angle::direction(self.azimuth).x.abs() * angle::direction(self.elevation).x
@@ -197,7 +202,8 @@ impl Orbit {
 
     /// The point under a pixel on the plane through the target.
     pub fn on_target_plane(&self, camera: &Camera, size: Size, pixel: DVec2) -> DVec3 {
-        let (ray, normal) = (camera.ray(pixel, &Viewport::new(size)), camera.view_from_world().row(2).xyz());
+        let ray = camera.ray(pixel, &Viewport::new(size));
+        let normal = camera.view_from_world().row(2).xyz();
         ray.origin + ray.direction * (self.target - ray.origin).dot(normal) / ray.direction.dot(normal)
     }
 

@@ -28,10 +28,9 @@ struct Canvas<'a> {
 /// `picture` is the main pane's.
 pub fn paint(painter: &Painter, state: &State, panes: &[Pane], picture: TextureId) {
     let opaque = |colour: crate::Colour| Color32::from_rgb(colour.0[0], colour.0[1], colour.0[2]);
-    let (ink, paper) = (
-        if state.settings.background.is_dark() { Color32::from_gray(220) } else { Color32::from_gray(60) },
-        opaque(state.settings.background),
-    );
+    let ink =
+        if state.settings.background.is_dark() { Color32::from_gray(220) } else { Color32::from_gray(60) };
+    let paper = opaque(state.settings.background);
     for pane in panes {
         let [origin, size] = [pane.origin.as_dvec2(), pane.size.as_dvec2()]
             .map(|pixels| vec2(pixels.x as f32, pixels.y as f32) / painter.pixels_per_point());
@@ -68,7 +67,8 @@ impl Canvas<'_> {
     /// Text on a patch of the background, moved as far as it takes to lie within the pane.
     fn label(&self, at: Pos2, anchor: Align2, text: &str, colour: Color32) {
         let galley = self.painter.layout_no_wrap(text.to_owned(), FontId::proportional(13.0), colour);
-        let (wanted, room) = (anchor.anchor_size(at, galley.size()), self.rect.shrink(6.0));
+        let wanted = anchor.anchor_size(at, galley.size());
+        let room = self.rect.shrink(6.0);
         let corner = wanted.min.min(room.max - galley.size()).max(room.min);
         self.painter.rect_filled(
             Rect::from_min_size(corner, galley.size()).expand(2.0),
@@ -90,7 +90,8 @@ impl Canvas<'_> {
 
     /// The world's axes as the projector through the picture's middle draws them, so obliques show their shear.
     fn axes(&self) {
-        let (camera, viewport) = (&self.pane.camera, Viewport::new(self.pane.size));
+        let camera = &self.pane.camera;
+        let viewport = Viewport::new(self.pane.size);
         let projector = camera
             .view_from_world()
             .transform_vector3(camera.ray(self.pane.size.as_dvec2() / 2.0, &viewport).direction);
@@ -117,7 +118,8 @@ impl Canvas<'_> {
     }
 
     fn vanishing_points(&self, state: &State) {
-        let (camera, size) = (&self.pane.camera, self.pane.size);
+        let camera = &self.pane.camera;
+        let size = self.pane.size;
         if camera.is_parallel() {
             return self.label(
                 self.rect.center_top() + vec2(0.0, 12.0),
@@ -151,8 +153,9 @@ impl Canvas<'_> {
 
     /// The main camera's eye, view volume and projectors, and its picture on the picture plane.
     fn observed_camera(&self, state: &State, main: &Pane, picture: TextureId) {
-        let (clip_from_view, size, scene) =
-            (self.pane.camera.clip_from_view(), self.pane.size, &state.model.scene);
+        let clip_from_view = self.pane.camera.clip_from_view();
+        let size = self.pane.size;
+        let scene = &state.model.scene;
         let line = |a: DVec3, b: DVec3, width, colour| {
             guides::project_segment(clip_from_view, size, [a, b].map(|end| end.extend(1.0)))
                 .into_iter()
@@ -163,7 +166,8 @@ impl Canvas<'_> {
             (clip.w > 1e-6 * clip.xy().length())
                 .then(|| self.position(Viewport::new(size).pixel(clip.xyz() / clip.w).truncate()))
         };
-        let (corners, centre) = (observer::volume(&main.camera, scene), main.camera.centre_in_view());
+        let corners = observer::volume(&main.camera, scene);
+        let centre = main.camera.centre_in_view();
         // Where a point's projector meets a plane across the view.
         let at_z = |point: DVec3, z: f64| {
             let toward_eye = centre.xyz() - point * centre.w;
@@ -240,11 +244,9 @@ impl Canvas<'_> {
         const CELLS: u32 = 8;
         let mut mesh = egui::Mesh::with_texture(texture);
         for (row, column) in (0..=CELLS).flat_map(|row| (0..=CELLS).map(move |column| (row, column))) {
-            let (u, v, index) = (
-                f64::from(column) / f64::from(CELLS),
-                f64::from(row) / f64::from(CELLS),
-                row * (CELLS + 1) + column,
-            );
+            let u = f64::from(column) / f64::from(CELLS);
+            let v = f64::from(row) / f64::from(CELLS);
+            let index = row * (CELLS + 1) + column;
             let Some(pos) = place(top_left.lerp(top_right, u).lerp(bottom_left.lerp(bottom_right, u), v))
             else {
                 return;

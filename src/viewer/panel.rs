@@ -132,7 +132,8 @@ fn lens(ui: &mut Ui, state: &mut State, camera: &Camera) {
             ui.add(slider(&mut orbit.shift.y, -0.45..=0.45, "shift y"));
         }
         Family::Oblique => {
-            let (mut ratio, mut angle) = (orbit.ratio, orbit.angle);
+            let mut ratio = orbit.ratio;
+            let mut angle = orbit.angle;
             let mut changed = ui.add(slider(&mut ratio, RATIO_RANGE, "ratio λ")).changed();
             changed |= orbit.name != ProjectionName::Military
                 && ui.add(slider(&mut angle, -180.0..=180.0, "angle β").suffix("°")).changed();
@@ -146,7 +147,9 @@ fn lens(ui: &mut Ui, state: &mut State, camera: &Camera) {
         let scene = &state.model.scene;
         let reach = (-scene.bounds().transformed(camera.view_from_world()).min.z).max(0.0)
             + scene.bounds().scale() / 4.0;
-        let (mut near, mut far, step) = (projection.near(), projection.far(), reach / 500.0);
+        let mut near = projection.near();
+        let mut far = projection.far();
+        let step = reach / 500.0;
         if ui.add(slider(&mut near, step..=reach, "near")).changed() {
             orbit.near = Some(near.min(orbit.far.unwrap_or(f64::INFINITY) - step / 2.0));
         }
@@ -198,7 +201,8 @@ fn switches(ui: &mut Ui, state: &mut State, actions: &mut Vec<Action>) {
 }
 
 fn measurements(ui: &mut Ui, main: &Pane) {
-    let (camera, viewport) = (&main.camera, Viewport::new(main.size));
+    let camera = &main.camera;
+    let viewport = Viewport::new(main.size);
     let mono = |ui: &mut Ui, text: String| _ = ui.label(RichText::new(text).monospace().size(11.0));
     if let Some(scales) = camera.axis_scales() {
         heading(ui, "Axis scales");

@@ -24,7 +24,9 @@ impl Mode {
     fn cells(self, area: Size) -> Vec<(Content, UVec2, Size)> {
         let part = |share: f64| (area.as_dvec2() * share).as_uvec2().max(UVec2::ONE);
         let cell = |content, origin, size: UVec2| (content, origin, Size::new(size.x, size.y));
-        let (whole, half, small) = (part(1.0), part(0.5), part(0.34));
+        let whole = part(1.0);
+        let half = part(0.5);
+        let small = part(0.34);
         let [top, front, right] = Self::MULTIVIEW.map(Content::Along);
         match self {
             Self::Single => vec![cell(Content::Main, UVec2::ZERO, whole)],
@@ -68,7 +70,8 @@ impl State {
 
     /// The main pane comes first.
     pub fn panes(&self, now: Instant) -> Vec<Pane> {
-        let (scene, main) = (&self.model.scene, self.camera_at(now));
+        let scene = &self.model.scene;
+        let main = self.camera_at(now);
         let pane = |(content, origin, size)| {
             let camera = match content {
                 Content::Main => main,

@@ -73,7 +73,9 @@ impl State {
 
     /// Takes the camera from the command line.
     pub fn start_as_planned(&mut self) {
-        let (source, scene, size) = (&self.plan.sources[0], &self.model.scene, self.main_size());
+        let source = &self.plan.sources[0];
+        let scene = &self.model.scene;
+        let size = self.main_size();
         let (name, view) = match source {
             Source::Named(view) => (Some(view.projection), **view),
             Source::File(file) => (file.name, View::default()),
@@ -100,8 +102,8 @@ impl State {
 
     /// A file that is only reloaded keeps the camera; another one keeps the projection, and is fitted.
     pub fn show_model(&mut self, model: Model, path: PathBuf) {
-        let (is_first, is_reload) =
-            (self.model.scene.instances.is_empty(), self.path.as_ref() == Some(&path));
+        let is_first = self.model.scene.instances.is_empty();
+        let is_reload = self.path.as_ref() == Some(&path);
         (self.model, self.path, self.generation) = (model, Some(path), self.generation + 1);
         if is_first || (!is_reload && self.given.is_some()) {
             self.start_as_planned();
@@ -132,7 +134,8 @@ impl State {
 
     /// The main camera as it is when it has come to rest.
     pub fn camera(&self) -> Camera {
-        let (scene, size) = (&self.model.scene, self.main_size());
+        let scene = &self.model.scene;
+        let size = self.main_size();
         let given =
             self.given.as_ref().and_then(|source| self.plan.at_size(size).shots(source, &self.model).ok());
         // Sliders can ask for a near plane beyond the far one.
@@ -232,7 +235,8 @@ impl State {
     }
 
     fn toggle_perspective(&mut self, now: Instant) {
-        let (before, twin) = (self.orbit.name, self.twin);
+        let before = self.orbit.name;
+        let twin = self.twin;
         self.glide(now, |state| {
             let other = if state.orbit.is_perspective() {
                 ProjectionName::Orthographic
@@ -277,7 +281,9 @@ impl State {
 
     /// A pointer's action at `pixel` of a pane.
     fn point(&mut self, action: Action, pane: &Pane, pixel: DVec2, now: Instant) {
-        let (camera, size, model_size) = (&pane.camera, pane.size, self.model.scene.bounds().scale());
+        let camera = &pane.camera;
+        let size = pane.size;
+        let model_size = self.model.scene.bounds().scale();
         let degrees = |by: DVec2| DVec2::new(-by.x, by.y) * 240.0 / f64::from(size.height);
         let surface = || self.surface_at(pixel + pane.origin.as_dvec2(), now);
         match (pane.content, action) {

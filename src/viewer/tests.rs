@@ -98,8 +98,10 @@ fn keys_choose_views_and_cycles_go_on_from_the_present_one() {
 
 #[test]
 fn buttons_drag_and_double_click() {
-    let (mut pointer, now, none, by) =
-        (Pointer::default(), Instant::now(), ModifiersState::empty(), dvec2(9.0, 0.0));
+    let mut pointer = Pointer::default();
+    let now = Instant::now();
+    let none = ModifiersState::empty();
+    let by = dvec2(9.0, 0.0);
     for (button, modifiers, expected) in [
         (MouseButton::Left, none, Action::Orbit { at: CURSOR, by }),
         (MouseButton::Left, ModifiersState::SHIFT, Action::Pan { at: CURSOR, by }),
@@ -125,8 +127,10 @@ fn buttons_drag_and_double_click() {
 fn the_pointer_works_in_every_projection_and_never_clips() {
     for name in named_views() {
         let state = &mut start(&format!("-p {name}"));
-        let (now, corners) = (Instant::now(), state.model.scene.bounds().corners());
-        let (target, grabbed) = (state.orbit.target, state.surface_at(CURSOR, now).unwrap());
+        let now = Instant::now();
+        let corners = state.model.scene.bounds().corners();
+        let target = state.orbit.target;
+        let grabbed = state.surface_at(CURSOR, now).unwrap();
         apply(state, Action::Zoom { at: CURSOR, factor: 1.5 });
         assert!(
             pixel(state, grabbed).distance(CURSOR) < 1e-6
@@ -144,7 +148,8 @@ fn the_pointer_works_in_every_projection_and_never_clips() {
         assert!(pixel(state, grabbed).distance(dvec2(160.0, 120.0)) < 1e-6, "{name}");
 
         apply(state, Action::Fit);
-        let (camera, scene) = (state.camera(), &state.model.scene);
+        let camera = state.camera();
+        let scene = &state.model.scene;
         let outermost = corners.map(|corner| scene.farthest(corner - scene.bounds().centre()).unwrap());
         assert!(
             outermost
@@ -172,9 +177,12 @@ fn one_and_two_point_views_stay_so() {
 
 #[test]
 fn a_change_of_projection_is_smooth_and_keeps_place_and_size() {
-    let (state, now) = (&mut start(""), Instant::now());
-    let (target, right) = (state.orbit.target, state.camera().view_from_world().row(0).truncate());
-    let (beside, behind) = (pixel(state, target + right), state.model.scene.bounds().min);
+    let state = &mut start("");
+    let now = Instant::now();
+    let target = state.orbit.target;
+    let right = state.camera().view_from_world().row(0).truncate();
+    let beside = pixel(state, target + right);
+    let behind = state.model.scene.bounds().min;
     let mut last = pixel(state, behind);
     state.apply(Action::TogglePerspective, now);
     for step in 0..40 {
@@ -192,7 +200,8 @@ fn a_change_of_projection_is_smooth_and_keeps_place_and_size() {
 
 #[test]
 fn the_command_and_the_saved_camera_give_the_windows_picture() {
-    let (folder, mut renderer) = (tempfile::tempdir().unwrap(), Renderer::new(Backend::Cpu).unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let mut renderer = Renderer::new(Backend::Cpu).unwrap();
     let exact =
         ["-p pinhole --intrinsics 300,250,100,130", "-p two-point --eye 9,2,12 --roll 7 --shift 0.1,0"]
             .map(|options| (options.to_owned(), false));
@@ -300,7 +309,8 @@ fn a_window_with_no_room_still_has_panes() {
 #[test]
 fn quality_drops_only_on_a_slow_adapter_and_only_while_moving() {
     for (frame_ms, expected) in [(10, Level::Full), (60, Level::ThirdSize)] {
-        let (mut quality, now) = (Quality::default(), Instant::now());
+        let mut quality = Quality::default();
+        let now = Instant::now();
         quality.moved(now);
         (0..9).for_each(|_| quality.record(quality.level(now), Duration::from_millis(frame_ms)));
         assert_eq!(

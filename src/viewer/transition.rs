@@ -41,7 +41,8 @@ fn blend(from: &Camera, to: &Camera, anchor: DVec3, scene: &Scene, t: f64) -> Op
             (DQuat::from_mat4(&camera.view_from_world()).normalize(), (clip_from_anchor / w).transpose())
         })
     };
-    let ((from_turn, from_rows), (to_turn, to_rows)) = (split(from)?, split(to)?);
+    let (from_turn, from_rows) = split(from)?;
+    let (to_turn, to_rows) = split(to)?;
     let view = DMat4::from_quat(from_turn.slerp(to_turn, t).normalize()) * DMat4::from_translation(-anchor);
     let mut rows = from_rows * (1.0 - t) + to_rows * t;
     let w: DVec4 = rows.w_axis;

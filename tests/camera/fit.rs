@@ -37,8 +37,8 @@ fn unprojecting_undoes_projecting() {
         let camera = camera(any_view(random, DVec3::ZERO));
         let viewport =
             Viewport::new(SIZE).offset(random.vector(50.0).xy()).depth_range(0.1, 0.8).whole_number_centres();
-        let (point, viewport) =
-            (random.vector(1.0), if random.0.bool() { viewport.lower_left_origin() } else { viewport });
+        let point = random.vector(1.0);
+        let viewport = if random.0.bool() { viewport.lower_left_origin() } else { viewport };
         let pixel = camera.project(point, &viewport);
         assert_close!(camera.unproject(pixel, &viewport), point, 1e-9);
         let ray = camera.ray(pixel.xy(), &viewport);
@@ -51,16 +51,16 @@ fn unprojecting_undoes_projecting() {
 #[test]
 fn a_fit_shows_everything_and_is_tight() {
     cases(4, |random| {
-        let (centre, stretch) = (random.vector(1e4), random.vector(10.0));
+        let centre = random.vector(1e4);
+        let stretch = random.vector(10.0);
         let points: Vec<_> = (0..30).map(|_| centre + random.vector(1.0) * stretch).collect();
-        let (view, size) =
-            (any_view(random, centre), Size::new(random.0.u32(200..2000), random.0.u32(200..2000)));
+        let view = any_view(random, centre);
+        let size = Size::new(random.0.u32(200..2000), random.0.u32(200..2000));
         let camera = view.camera(&points[..], size).unwrap();
         let ndc = Bounds::around(points.iter().map(|&point| camera.clip_from_world().project_point3(point)));
-        let (seen, projection) = (
-            Bounds::around(points.iter().map(|&point| camera.view_from_world().transform_point3(point))),
-            camera.projection().unwrap(),
-        );
+        let seen =
+            Bounds::around(points.iter().map(|&point| camera.view_from_world().transform_point3(point)));
+        let projection = camera.projection().unwrap();
         let spare = (projection.far() - projection.near() - (seen.max.z - seen.min.z))
             / Bounds::around(points.clone()).diagonal();
         assert!(
@@ -97,7 +97,8 @@ fn what_is_given_is_kept() {
     let expected = monge::glam::dcamera::rh::proj::opengl::frustum(-1.0, 2.0, -3.0, 4.0, 4.5, 5.5);
     assert_close!(camera.clip_from_view(), expected, 1e-12);
     for name in [Perspective, TwoPoint, Cavalier] {
-        let (target, viewport) = (dvec3(0.7, 0.9, -0.4), Viewport::new(SIZE));
+        let target = dvec3(0.7, 0.9, -0.4);
+        let viewport = Viewport::new(SIZE);
         let [plain, zoomed] =
             [1.0, 2.0].map(|zoom| view!(name, target: target, zoom: zoom).camera(&CUBE, SIZE).unwrap());
         let from_middle =
@@ -116,7 +117,8 @@ fn a_turntable_keeps_one_scale_and_shows_everything() {
         for (frame, camera) in cameras.iter().enumerate() {
             assert_eq!(camera.clip_from_view(), cameras[0].clip_from_view());
             assert!(shows_all(camera, bar));
-            let (back, azimuth) = (camera.view_from_world().row(2), name.angles().0 + 45.0 * frame as f64);
+            let back = camera.view_from_world().row(2);
+            let azimuth = name.angles().0 + 45.0 * frame as f64;
             assert_close!(dvec2(back.z, back.x).normalize(), DVec2::from_angle(azimuth.to_radians()), 1e-12);
         }
     }

@@ -12,8 +12,9 @@ fn matrices_and_window_coordinates_match_glu() {
     for case in cases {
         let list = |value: &Value| serde_json::from_value::<Vec<f64>>(value.clone()).unwrap();
         let vector = |value: &Value| DVec3::from_slice(&list(value));
-        let (near, far, size) =
-            (case["near"].as_f64().unwrap(), case["far"].as_f64().unwrap(), list(&case["size"]));
+        let near = case["near"].as_f64().unwrap();
+        let far = case["far"].as_f64().unwrap();
+        let size = list(&case["size"]);
         let window = || {
             <[f64; 4]>::try_from(list(&case["bounds"])).map(|[l, r, b, t]| Window::new(l, r, b, t)).unwrap()
         };
@@ -26,7 +27,8 @@ fn matrices_and_window_coordinates_match_glu() {
         };
         let view = look_at(vector(&case["eye"]), vector(&case["target"]), vector(&case["up"])).unwrap();
         let camera = Camera::new(view, projection.unwrap().clip_from_view()).unwrap();
-        let (mut stack, turn) = (MatrixStack::new(), list(&case["rotate"]));
+        let mut stack = MatrixStack::new();
+        let turn = list(&case["rotate"]);
         stack.translate(vector(&case["translate"])).rotate(turn[0], DVec3::from_slice(&turn[1..])).unwrap();
         let model = stack.scale(vector(&case["scale"])).top();
 
@@ -119,7 +121,8 @@ fn errors_in_print_are_not_copied() {
 
 #[test]
 fn viewport_conventions() {
-    let (viewport, corner) = (Viewport::new(SIZE), dvec3(-1.0, -1.0, 0.0));
+    let viewport = Viewport::new(SIZE);
+    let corner = dvec3(-1.0, -1.0, 0.0);
     assert_eq!(viewport.pixel(corner), dvec3(0.0, 600.0, 0.5));
     assert_eq!(viewport.whole_number_centres().pixel(corner), dvec3(-0.5, 599.5, 0.5));
     let placed = viewport.lower_left_origin().offset(dvec2(10.0, 20.0)).depth_range(0.25, 0.5);

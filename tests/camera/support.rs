@@ -19,7 +19,8 @@ macro_rules! view {
 
 macro_rules! assert_close {
     ($actual:expr, $expected:expr, $within:expr) => {{
-        let (actual, expected) = ($actual, $expected);
+        let actual = $actual;
+        let expected = $expected;
         assert!(Close::lies_near(actual, expected, $within), "{actual} is not {expected}");
     }};
 }

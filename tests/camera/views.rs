@@ -101,7 +101,9 @@ fn perspective_views() {
     );
     assert_eq!(vanishing(&camera(view!(Isometric))), [false; 3]);
 
-    let (eye, target, viewport) = (dvec3(6.0, 3.0, 4.0), dvec3(0.2, -0.1, 0.0), Viewport::new(SIZE));
+    let eye = dvec3(6.0, 3.0, 4.0);
+    let target = dvec3(0.2, -0.1, 0.0);
+    let viewport = Viewport::new(SIZE);
     let [one, two] =
         [OnePoint, TwoPoint].map(|name| camera(view!(name, eye: eye, target: target, fov: 50.0)));
     for camera in [one, two] {
@@ -157,8 +159,9 @@ fn pinhole_follows_opencv() {
 #[test]
 fn projections_are_lines_meeting_planes() {
     cases(2, |random| {
-        let (point, on_plane, normal) =
-            (random.vector(1.0), random.vector(1.0), (random.vector(0.5) + DVec3::Z) * 3.0);
+        let point = random.vector(1.0);
+        let on_plane = random.vector(1.0);
+        let normal = (random.vector(0.5) + DVec3::Z) * 3.0;
         let eye = random.vector(2.0) + DVec3::Z * 12.0;
         let central = line_meets_plane(eye, point - eye, on_plane, normal);
         assert_close!(flatten_from(eye, on_plane, normal).unwrap().project_point3(point), central, 1e-10);
@@ -175,7 +178,8 @@ fn projections_are_lines_meeting_planes() {
             camera(view!(Plane, eye: eye, plane_point: on_plane, plane_normal: -normal, bounds: UNIT));
         assert_close!(plane.clip_from_world().project_point3(point).xy(), in_window, 1e-10);
 
-        let (ratio, angle) = (random.between(0.0, 1.5), random.between(-180.0, 180.0));
+        let ratio = random.between(0.0, 1.5);
+        let angle = random.between(-180.0, 180.0);
         let projector = (DVec2::from_angle(angle.to_radians()) * ratio).extend(1.0);
         let oblique = camera(view!(Oblique, ratio: ratio, angle: angle, target: on_plane, bounds: UNIT));
         assert_close!(

@@ -64,7 +64,8 @@ fn shards_are_disjoint_and_complete() {
 #[test]
 fn the_documented_parallel_recipe_runs() {
     if has_tool("parallel") {
-        let (folder, page) = (with_models(6), std::fs::read_to_string(in_project("docs/ci.md")).unwrap());
+        let folder = with_models(6);
+        let page = std::fs::read_to_string(in_project("docs/ci.md")).unwrap();
         folder
             .shell(&format!("HOME=. {}", page.lines().find(|line| line.starts_with("parallel ")).unwrap()))
             .exits(0);
@@ -103,7 +104,8 @@ fn memory_stays_flat_over_a_thousand_models() {
             Run::of(folder.command("time").args(words.split(' '))).exits(0).err.trim().parse::<u64>().unwrap()
         };
         // The pictures alone are 65 MB.
-        let (few, all) = (peak_kb("models/m00[0-4]*"), peak_kb("models"));
+        let few = peak_kb("models/m00[0-4]*");
+        let all = peak_kb("models");
         assert!(all < few + 16_000, "{backend}: {few} kB, then {all} kB");
     }
 }

@@ -119,7 +119,8 @@ fn shards_are_disjoint_and_complete() {
             .map(|picture| picture["name"].to_string())
             .collect::<Vec<_>>()
     };
-    let (mut split, mut whole) = ([names("1/2"), names("2/2")].concat(), names("1/1"));
+    let mut split = [names("1/2"), names("2/2")].concat();
+    let mut whole = names("1/1");
     split.sort();
     whole.sort();
     assert!(split == whole && whole.len() == 3);

@@ -242,15 +242,15 @@ fn a_camera_of_format_version_1_opens_whole() {
 fn another_engines_matrices_are_decoded_and_doubted() {
     use monge::glam::dcamera::rh::{proj, view};
     let folder = Folder::new();
-    let (view, fov) =
-        (view::look_at_mat4(DVec3::new(3.0, 4.0, 12.0), DVec3::ZERO, DVec3::Y), 50_f64.to_radians());
+    let view = view::look_at_mat4(DVec3::new(3.0, 4.0, 12.0), DVec3::ZERO, DVec3::Y);
+    let fov = 50_f64.to_radians();
     let explain = |view: DMat4, key: &str, projection: DMat4| {
         let rows = |matrix: DMat4| matrix.transpose().as_mat4().to_cols_array_2d();
         folder.write("engine.json", json!({ "view": rows(view), key: rows(projection) }).to_string());
         folder.monge("explain --camera engine.json --json").exits(0)
     };
-    let (gl, wgpu) =
-        (proj::opengl::perspective(fov, 1.5, 0.5, 40.0), proj::directx::perspective(fov, 1.5, 0.5, 40.0));
+    let gl = proj::opengl::perspective(fov, 1.5, 0.5, 40.0);
+    let wgpu = proj::directx::perspective(fov, 1.5, 0.5, 40.0);
     for (key, projection) in [
         ("projection_gl", gl),
         ("projection_wgpu", wgpu),
@@ -271,10 +271,8 @@ fn another_engines_matrices_are_decoded_and_doubted() {
     );
     assert_eq!((endless.json()["far"].clone(), endless.err), (Value::Null, String::new()));
 
-    let (ortho, wrong) = (
-        proj::opengl::orthographic(-1.0, 3.0, -2.0, 2.0, 1.0, 30.0),
-        monge::camera::DepthMode::Standard.wgpu_from_gl().transpose(),
-    );
+    let ortho = proj::opengl::orthographic(-1.0, 3.0, -2.0, 2.0, 1.0, 30.0);
+    let wrong = monge::camera::DepthMode::Standard.wgpu_from_gl().transpose();
     explain(view.transpose(), "projection_gl", gl).says("view matrix looks transposed");
     explain(view, "projection_wgpu_reversed", wgpu).says("runs backwards");
     for projection in [gl, ortho] {

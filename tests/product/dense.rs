@@ -51,7 +51,8 @@ fn every_fold_of_a_finely_pleated_sheet_is_sharp() {
     // 200 strips, each 0.01 wide, that rise and fall by turns at 45°.
     let (mut corners, faces) = fine_plate(200);
     (0..).zip(&mut corners).for_each(|(index, corner)| corner.z = 0.01 * f64::from(index % 201 % 2));
-    let (scene, mut view) = (Scene::from(quads(&corners, &faces)), View::new(Front));
+    let scene = Scene::from(quads(&corners, &faces));
+    let mut view = View::new(Front);
     // A pixel is three strips wide, and column 5 has its centre in the middle of strip 1.
     (view.target, view.bounds) = (Some(DVec3::ZERO), Some(Window::new(-1.15, 1.25, -1.2, 1.2)));
     for mut renderer in renderers() {
@@ -67,7 +68,8 @@ fn every_fold_of_a_finely_pleated_sheet_is_sharp() {
 #[test]
 fn a_mesh_that_a_software_driver_gets_reordered_keeps_both_sides() {
     // The near plane opens the tube, so that faces turned away from the eye show too.
-    let (scene, mut view) = (Scene::from(torus(150, 80)), looking_down_z(Perspective, 8.0));
+    let scene = Scene::from(torus(150, 80));
+    let mut view = looking_down_z(Perspective, 8.0);
     view.near = Some(6.0);
     assert_all_draw_alike(&scene, view, &plain(640, 480, Style::Shaded));
 }
@@ -81,7 +83,8 @@ fn a_fine_mesh_far_from_its_own_middle_has_no_holes() {
         [DVec3::ZERO, DVec3::X, DVec3::X + DVec3::Y, DVec3::Y].map(|corner| corner + dvec3(3e4, 2e4, 0.0)),
     );
     faces.push([0, 1, 2, 3].map(|corner| far + corner));
-    let (scene, mut view) = (scene_of([(quads(&corners, &faces), RED)]), View::new(Front));
+    let scene = scene_of([(quads(&corners, &faces), RED)]);
+    let mut view = View::new(Front);
     (view.target, view.bounds) = (Some(DVec3::ZERO), Some(Window::new(-1.2, 1.2, -1.2, 1.2)));
     for mut renderer in renderers() {
         let picture = draw(&mut renderer, &scene, view, &plain(131, 131, Style::Unlit));
@@ -109,7 +112,8 @@ fn of_two_sides_of_a_painted_sheet_the_first_shows() {
 #[test]
 fn of_many_fine_sheets_the_nearest_shows() {
     // Enough of them for the CPU to run out of room for specks, and for a software driver to need several passes.
-    let ((corners, faces), mut scene) = (fine_plate(60), Scene::new());
+    let (corners, faces) = fine_plate(60);
+    let mut scene = Scene::new();
     let at_depth = |depth: u32| DMat4::from_translation(DVec3::NEG_Z * f64::from(depth) / 100.0);
     scene.add(quads(&corners, &faces).with_material(Material::new(BLUE)), (1..300).map(at_depth));
     scene.add(quads(&corners, &faces).with_material(Material::new(RED)), [at_depth(0)]);
@@ -145,7 +149,8 @@ fn backs_show_through_holes_and_when_a_mesh_is_inside_out() {
 
 #[test]
 fn of_a_fine_and_a_coarse_mesh_in_one_plane_the_first_shows() {
-    let ((corners, faces), mut renderer) = (fine_plate(120), Renderer::new(Backend::Cpu).unwrap());
+    let (corners, faces) = fine_plate(120);
+    let mut renderer = Renderer::new(Backend::Cpu).unwrap();
     for (samples, fine_first) in
         [Samples::One, Samples::Four].into_iter().flat_map(|samples| [(samples, true), (samples, false)])
     {
@@ -164,8 +169,8 @@ fn a_large_stl_in_any_order_is_one_surface_that_hides_what_is_behind() {
     let (corners, mut faces) = fine_plate(270);
     fastrand::Rng::with_seed(3).shuffle(&mut faces[30_000..]);
     let triangles = faces.iter().flat_map(|&[a, b, c, d]| [[a, b, c], [a, c, d]]);
-    let (mut binary, mut text) =
-        ([&[0; 80][..], &(2 * faces.len() as u32).to_le_bytes()].concat(), "solid\n".to_owned());
+    let mut binary = [&[0; 80][..], &(2 * faces.len() as u32).to_le_bytes()].concat();
+    let mut text = "solid\n".to_owned();
     for triangle in triangles.map(|triangle| triangle.map(|corner| corners[corner as usize].as_vec3())) {
         binary.extend([&[0; 12], bytemuck::cast_slice(&triangle), &[0; 2]].concat());
         let vertices = triangle.map(|corner| format!("vertex {} {} 0\n", corner.x, corner.y)).concat();
@@ -175,7 +180,8 @@ fn a_large_stl_in_any_order_is_one_surface_that_hides_what_is_behind() {
         let mut scene = Model::from_bytes("plate.stl", &bytes).unwrap().scene;
         assert!(scene.triangle_count() == 145_800 && (scene.area() - 4.0).abs() < 1e-9);
         scene.add(box_mesh(dvec3(-0.5, -0.5, -2.0), dvec3(0.5, 0.5, -1.0)), [DMat4::IDENTITY]);
-        let (mut view, mut settings) = (View::new(Front), Settings::default());
+        let mut view = View::new(Front);
+        let mut settings = Settings::default();
         (view.pixels_per_unit, settings.size, settings.style) =
             (Some(100.0), Size::new(300, 300), Style::Lines);
         // At 25.4 dpi a pixel is a millimetre, so the square's outline is 800 long.

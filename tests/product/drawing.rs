@@ -141,7 +141,8 @@ fn a_sheets_views_are_aligned_at_one_standard_scale() {
 
 #[test]
 fn a_title_stays_text_and_needs_no_fonts() {
-    let (folder, title) = (Folder::new(), "Łożysko <b> & (it's) \\ \"5\"");
+    let folder = Folder::new();
+    let title = "Łożysko <b> & (it's) \\ \"5\"";
     for output in ["a.svg", "a.pdf", "a.png"] {
         Run::of(folder.command(MONGE).args([
             "sheet",

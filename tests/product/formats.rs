@@ -58,7 +58,8 @@ fn every_sample_gives_what_is_expected() {
             "{name}: {info}"
         );
 
-        let (model, bytes) = (Model::load(&path).unwrap(), std::fs::read(&path).unwrap());
+        let model = Model::load(&path).unwrap();
+        let bytes = std::fs::read(&path).unwrap();
         if expected["colour"] == "red" {
             assert!(matches!(unlit_front(&model).pixel(10, 28), [150..=255, 0..60, 0..60, 255]), "{name}");
         }

@@ -14,10 +14,8 @@ pub fn square_glb(change: impl FnOnce(&mut Value)) -> Vec<u8> {
         [1.0, 1.0, 0.0, 1.0, 0.0],
         [0.0, 1.0, 0.0, 0.0, 0.0],
     ];
-    let (vertices, png) = (
-        vertices.as_flattened().iter().flat_map(|number| number.to_le_bytes()).collect::<Vec<_>>(),
-        quadrants(),
-    );
+    let vertices = vertices.as_flattened().iter().flat_map(|number| number.to_le_bytes()).collect::<Vec<_>>();
+    let png = quadrants();
     let mut binary = [&vertices[..], &[0, 1, 2, 0, 2, 3, 0, 0], &[0, 255, 0, 255].repeat(4), &png].concat();
     let view =
         |offset: usize, length: usize| json!({ "buffer": 0, "byteOffset": offset, "byteLength": length });
@@ -142,7 +140,8 @@ fn the_node_tree_places_meshes_and_cameras() {
         ]);
         json["cameras"] = json!([{ "type": "perspective", "perspective": { "yfov": std::f64::consts::FRAC_PI_2, "znear": 0.1 } }]);
     });
-    let (model, size) = (model.unwrap(), Size::new(200, 100));
+    let model = model.unwrap();
+    let size = Size::new(200, 100);
     assert!(
         model.scene.triangle_count() == 10
             && (model.scene.area() - 10.0).abs() < 1e-9

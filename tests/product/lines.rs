@@ -166,9 +166,10 @@ fn a_smooth_outline_is_unbroken() {
 
 /// Whether a ray from `point` toward the viewer passes through a box, by the slab method in the box's own space.
 fn is_behind(place: DMat4, point: DVec3, toward_eye: DVec3, reach: f64) -> bool {
-    let (from, along) =
-        (place.inverse().transform_point3(point), place.inverse().transform_vector3(toward_eye));
-    let (low, high) = ((-1.0 + 1e-9 - from) / along, (1.0 - 1e-9 - from) / along);
+    let from = place.inverse().transform_point3(point);
+    let along = place.inverse().transform_vector3(toward_eye);
+    let low = (-1.0 + 1e-9 - from) / along;
+    let high = (1.0 - 1e-9 - from) / along;
     low.min(high).max_element().max(0.0) < low.max(high).min_element().min(reach)
 }
 
@@ -186,7 +187,8 @@ fn lines_are_where_rays_say_that_edges_are_seen() {
         let (places, mut scene): ([DMat4; 6], _) = (std::array::from_fn(|_| place()), Scene::new());
         scene.add(box_mesh(DVec3::NEG_ONE, DVec3::ONE), places);
         let size = monge::camera::Size::new(1000, 1000);
-        let (camera, viewport) = (View::new(name).camera(&scene, size).unwrap(), Viewport::new(size));
+        let camera = View::new(name).camera(&scene, size).unwrap();
+        let viewport = Viewport::new(size);
         let svg = svg(&scene, &camera, 1000);
         let [visible, hidden] = ["visible", "hidden"].map(|word| polylines(&svg, word));
 

@@ -42,7 +42,8 @@ fn of_two_close_plates_only_the_front_one_shows() {
         {
             let mut plates = vec![(plate(30.0, 0.0), RED), (plate(20.0, -0.001), BLUE)];
             plates.rotate_left(usize::from(front_first));
-            let (scene, mut settings) = (scene_of(plates), plain(200, 200, Style::Outlined));
+            let scene = scene_of(plates);
+            let mut settings = plain(200, 200, Style::Outlined);
             (settings.depth_mode, settings.samples) = (depth_mode, Samples::Four);
             let picture = draw(&mut renderer, &scene, looking_down_z(Perspective, 100.0), &settings);
             // The back plate's edges lie within this square, and must not show either.
@@ -59,7 +60,8 @@ fn of_two_close_plates_only_the_front_one_shows() {
 fn depth_is_distance_along_the_view_at_any_width() {
     for mut renderer in renderers() {
         for (name, width) in [(Orthographic, 1), (Orthographic, 63), (Perspective, 65), (Perspective, 101)] {
-            let (scene, settings) = (scene_of([(plate(50.0, 0.0), RED)]), plain(width, 7, Style::Unlit));
+            let scene = scene_of([(plate(50.0, 0.0), RED)]);
+            let settings = plain(width, 7, Style::Unlit);
             let mut view = looking_down_z(name, 1.0);
             view.bounds = (name == Orthographic).then_some(Window::new(-1.0, 1.0, -1.0, 1.0));
             let camera = view.camera(&scene, settings.size).unwrap();
@@ -93,7 +95,8 @@ fn a_floor_that_runs_behind_the_eye_has_the_depth_of_its_rays() {
         ],
         &[[0, 1, 2, 3]],
     );
-    let (scene, settings) = (Scene::from(floor), plain(64, 64, Style::Shaded));
+    let scene = Scene::from(floor);
+    let settings = plain(64, 64, Style::Shaded);
     let camera = Camera::new(
         DMat4::IDENTITY,
         monge::camera::Projection::perspective(90.0, 1.0, 0.1, f64::INFINITY).unwrap().clip_from_view(),
@@ -164,12 +167,14 @@ fn a_centred_pinhole_gives_a_symmetric_mask() {
 fn both_sides_are_lit_whatever_mirrors_them() {
     for mut renderer in renderers() {
         let mut shade = |model: DMat4, name, window: Window| {
-            let (mut scene, mut view) = (Scene::new(), View::new(name));
+            let mut scene = Scene::new();
+            let mut view = View::new(name);
             scene.add(plate(1.0, 0.0), [model]);
             view.bounds = Some(window);
             middle(&draw(&mut renderer, &scene, view, &plain(9, 9, Style::Shaded)))
         };
-        let (window, mirror) = (Window::new(-2.0, 2.0, -2.0, 2.0), DMat4::from_scale(dvec3(-1.0, 1.0, 1.0)));
+        let window = Window::new(-2.0, 2.0, -2.0, 2.0);
+        let mirror = DMat4::from_scale(dvec3(-1.0, 1.0, 1.0));
         let front = shade(DMat4::IDENTITY, Front, window);
         assert!(front[2] > 150 && front[2] < 250);
         assert_colour(shade(DMat4::IDENTITY, Back, window), front);
@@ -241,7 +246,8 @@ fn a_blunt_tip_is_round_and_a_cone_keeps_its_slope() {
 #[test]
 fn edges_and_glass_blend_in_linear_light_with_straight_alpha() {
     for mut renderer in renderers() {
-        let (mut view, mut settings) = (View::new(Front), plain(4, 1, Style::Unlit));
+        let mut view = View::new(Front);
+        let mut settings = plain(4, 1, Style::Unlit);
         // The plate's right edge runs through the middle of the second pixel.
         (view.bounds, settings.samples) = (Some(Window::new(0.25, 2.25, -0.5, 0.5)), Samples::Four);
         let black = scene_of([(plate(1.0, 0.0), Colour::BLACK)]);
@@ -282,7 +288,8 @@ fn lines_have_the_width_asked_for() {
 fn instances_draw_as_copies_do() {
     let places =
         [DMat4::IDENTITY, DMat4::from_translation(DVec3::X * 5.0) * DMat4::from_scale(dvec3(-1.0, 2.0, 0.5))];
-    let (mut instanced, mut copied) = (Scene::new(), Scene::new());
+    let mut instanced = Scene::new();
+    let mut copied = Scene::new();
     instanced.add(box_mesh(DVec3::ZERO, DVec3::ONE), places);
     places.iter().for_each(|place| {
         copied.add(
@@ -316,8 +323,10 @@ fn textures_are_perspective_correct_and_mip_mapped() {
         let floor = "mtllib floor.mtl\nusemtl checks\nv 0 0 0\nv 4 0 0\nv 4 0 4\nv 0 0 4\nvt 0 1\nvt 1 1\nvt 1 0\nvt 0 0\nf 1/1 2/2 3/3 4/4\n";
         Model::load(folder.write("floor.obj", floor)).unwrap().scene
     };
-    let (coarse, fine) = (texture(256, 64), texture(1024, 1));
-    let (mut view, settings) = (View::default(), plain(300, 200, Style::Unlit));
+    let coarse = texture(256, 64);
+    let fine = texture(1024, 1);
+    let mut view = View::default();
+    let settings = plain(300, 200, Style::Unlit);
     (view.fov, view.elevation) = (Some(80.0), Some(40.0));
     let camera = view.camera(&coarse, settings.size).unwrap();
     for mut renderer in renderers() {

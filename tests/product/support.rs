@@ -69,7 +69,8 @@ impl Folder {
     }
 
     pub fn command(&self, program: &str) -> Command {
-        let (mut command, path) = (Command::new(program), std::env::var_os("PATH").unwrap_or_default());
+        let mut command = Command::new(program);
+        let path = std::env::var_os("PATH").unwrap_or_default();
         let folders =
             [Path::new(MONGE).parent().unwrap().to_owned()].into_iter().chain(std::env::split_paths(&path));
         command.current_dir(self.path("")).env("PATH", std::env::join_paths(folders).unwrap());

@@ -54,7 +54,8 @@ impl Desktop {
             .args(["-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0", "2400x900x24"])
             .stdout(Stdio::piped())
             .stderr(Stdio::null());
-        let (mut server, mut number) = (Process(server.spawn().unwrap()), String::new());
+        let mut server = Process(server.spawn().unwrap());
+        let mut number = String::new();
         BufReader::new(server.0.stdout.take().unwrap()).read_line(&mut number).unwrap();
         Some(Self { folder: Folder::new(), display: format!(":{}", number.trim()), _server: server })
     }
@@ -140,7 +141,8 @@ fn has_roof(picture: &Picture) -> bool {
 #[test]
 fn keys_change_the_view_and_what_is_saved_reproduces_it() {
     let Some(desktop) = Desktop::start() else { return };
-    let (window, folder) = (desktop.open("monge house.obj --size 640x480"), &desktop.folder);
+    let window = desktop.open("monge house.obj --size 640x480");
+    let folder = &desktop.folder;
     window.expect_picture("the house", has_roof);
     window.send("key Tab x");
     for (keys, name) in [
@@ -186,8 +188,8 @@ fn keys_change_the_view_and_what_is_saved_reproduces_it() {
 #[test]
 fn files_step_and_reload_and_a_bad_one_leaves_the_last_model_up() {
     let Some(desktop) = Desktop::start() else { return };
-    let (window, folder) =
-        (desktop.open("monge cube.obj -p front --size 640x480 --style unlit --colour red"), &desktop.folder);
+    let window = desktop.open("monge cube.obj -p front --size 640x480 --style unlit --colour red");
+    let folder = &desktop.folder;
     let red = |picture: &Picture| picture.pixels().iter().filter(|&&pixel| pixel == [255, 0, 0, 255]).count();
     let whole = red(&window.expect_picture("the cube", |picture| red(picture) > 50_000));
 

@@ -19,8 +19,9 @@ pub fn write(suite: &str, results: &[Checked]) -> String {
             escape(result.case),
             escape(&result.view.title)
         );
-        let (kind, message, command) =
-            (result.outcome.name(), escape(&result.message), escape(&result.view.command));
+        let kind = result.outcome.name();
+        let message = escape(&result.message);
+        let command = escape(&result.view.command);
         let child = |tag| {
             format!(
                 ">\n      <{tag} type=\"{kind}\" message=\"{message}\">{command}</{tag}>\n    </testcase>\n"

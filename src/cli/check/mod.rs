@@ -114,8 +114,8 @@ pub fn run(args: &CheckArgs) -> Result<Status> {
         .map(|(_, view)| view)
         .collect();
 
-    let (mut runner, progress) =
-        (Runner { args, suite: &suite, renderers: HashMap::new() }, terminal::progress(chosen.len()));
+    let mut runner = Runner { args, suite: &suite, renderers: HashMap::new() };
+    let progress = terminal::progress(chosen.len());
     let mut results = Vec::new();
     for views in chosen.chunk_by(|a, b| (a.case, &a.model) == (b.case, &b.model)) {
         results.extend(runner.model(views));

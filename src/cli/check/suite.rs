@@ -174,7 +174,8 @@ impl Reader<'_> {
         for (key, value) in
             table.iter().filter(|(key, _)| !["name", "model"].contains(&key.as_ref().as_str()))
         {
-            let (place, key) = (self.place(key.span().start), key.as_ref().as_str());
+            let place = self.place(key.span().start);
+            let key = key.as_ref().as_str();
             let is_named = |arg: &&clap::Arg| {
                 arg.get_long() == Some(key)
                     || arg.get_all_aliases().is_some_and(|aliases| aliases.contains(&key))
@@ -200,7 +201,8 @@ impl Reader<'_> {
     }
 
     fn models(&self, key: &Spanned<String>, value: &Value) -> Result<Vec<PathBuf>> {
-        let (place, mut models) = (self.place(key.span().start), Vec::new());
+        let place = self.place(key.span().start);
+        let mut models = Vec::new();
         for pattern in value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice) {
             let pattern = pattern
                 .as_str()
@@ -223,7 +225,8 @@ impl Reader<'_> {
     }
 
     fn case(&mut self, table: &Spanned<Table>, defaults: &Table) -> Result<()> {
-        let (offset, table) = (table.span().start, table.as_ref());
+        let offset = table.span().start;
+        let table = table.as_ref();
         let own = self.arguments(table)?;
         let mut arguments = self.arguments(defaults)?;
         // A default applies where it can, so only the case's own options must be of use.
@@ -249,10 +252,8 @@ impl Reader<'_> {
             for (source, described) in sources.iter().enumerate() {
                 let projection = described.as_ref().map_or("camera".to_owned(), Source::name);
                 let parts = name.clone().into_iter().chain([inputs::stem(model), projection.clone()]);
-                let (title, stem) = (
-                    parts.clone().collect::<Vec<_>>().join(" / "),
-                    parts.map(|part| file_name(&part)).collect::<Vec<_>>().join("-"),
-                );
+                let title = parts.clone().collect::<Vec<_>>().join(" / ");
+                let stem = parts.map(|part| file_name(&part)).collect::<Vec<_>>().join("-");
                 let frames = options.turntable.turntable;
                 let command = command(
                     model,
@@ -281,8 +282,8 @@ impl Reader<'_> {
                 }
             }
         }
-        let (backend, tolerance) =
-            (options.picture.backend.unwrap_or(Backend::Cpu), options.tolerance.resolve());
+        let backend = options.picture.backend.unwrap_or(Backend::Cpu);
+        let tolerance = options.tolerance.resolve();
         self.suite.cases.push(Case {
             name: name.unwrap_or_else(|| inputs::stem(&models[0])),
             plan,

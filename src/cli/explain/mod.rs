@@ -109,7 +109,8 @@ pub fn run(args: &ExplainArgs) -> Result<Status> {
         } else {
             plan.shots_of(source, &model, &stand_in[..])?
         }[0];
-        let (camera, viewport) = (shot.camera, Viewport::new(shot.settings.size));
+        let camera = shot.camera;
+        let viewport = Viewport::new(shot.settings.size);
         let ray = |&pixel: &DVec2| {
             let ray = camera.ray(pixel, &viewport);
             (pixel, ray, args.model.as_ref().and_then(|_| model.scene.pick(ray)))
@@ -184,7 +185,8 @@ impl Explanation {
     }
 
     fn to_json(&self) -> Value {
-        let (camera, projection) = (&self.camera, self.camera.projection());
+        let camera = &self.camera;
+        let projection = self.camera.projection();
         let by_axis = |[x, y, z]: [Value; 3]| json!({ "x": x, "y": y, "z": z });
         let ray = |(pixel, ray, hit): &(DVec2, Ray, Option<DVec3>)| json!({ "pixel": pixel.to_array(), "origin": ray.origin.to_array(), "direction": ray.direction.to_array(), "hit": hit.map(|hit| hit.to_array()) });
         let fov = projection.and_then(|projection| projection.fov());

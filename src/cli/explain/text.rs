@@ -52,10 +52,8 @@ fn summary(explanation: &Explanation) -> Vec<(&'static str, String)> {
     ];
     if let Some(projection) = camera.projection() {
         let Window { left, right, bottom, top } = projection.window();
-        let (sides, place) = (
-            [left, right, bottom, top].map(figure),
-            if camera.is_parallel() { "in view space" } else { "on the near plane" },
-        );
+        let sides = [left, right, bottom, top].map(figure);
+        let place = if camera.is_parallel() { "in view space" } else { "on the near plane" };
         let half_size = projection.window().half_size();
         facts.extend(
             projection
@@ -66,7 +64,8 @@ fn summary(explanation: &Explanation) -> Vec<(&'static str, String)> {
             "window",
             format!("left {}, right {}, bottom {}, top {}, {place}", sides[0], sides[1], sides[2], sides[3]),
         ));
-        let (aspect, of_picture) = ((half_size.x / half_size.y).abs(), explanation.size.aspect());
+        let aspect = (half_size.x / half_size.y).abs();
+        let of_picture = explanation.size.aspect();
         let stretched = if (aspect / of_picture - 1.0).abs() > 1e-3 {
             format!(", and the picture's is {}: it is stretched", figure(of_picture))
         } else {
@@ -75,8 +74,10 @@ fn summary(explanation: &Explanation) -> Vec<(&'static str, String)> {
         facts.push(("aspect", figure(aspect) + &stretched));
         facts.extend([("near", figure(projection.near())), ("far", figure(projection.far()))]);
         if camera.kind() == Kind::Oblique {
-            let (shear, ratio) = (projection.shear(), projection.shear().length());
-            let (beta, alpha) = (angle::atan2(shear.y, shear.x), angle::atan2(1.0, ratio));
+            let shear = projection.shear();
+            let ratio = projection.shear().length();
+            let beta = angle::atan2(shear.y, shear.x);
+            let alpha = angle::atan2(1.0, ratio);
             facts.push((
                 "depth",
                 format!("drawn × {} at {beta:.3}°; projectors meet the plane at {alpha:.3}°", figure(ratio)),

@@ -111,8 +111,8 @@ fn choose<T>(
     if let Some((_, value)) = choices.clone().find(|(name, _)| name.eq_ignore_ascii_case(text.trim())) {
         return Ok(value);
     }
-    let (option, names) =
-        (arg.and_then(clap::Arg::get_long).unwrap_or_default(), choices.map(|(name, _)| name));
+    let option = arg.and_then(clap::Arg::get_long).unwrap_or_default();
+    let names = choices.map(|(name, _)| name);
     let mut message = format!("invalid value '{text}' for --{option}");
     if let Some(meant) = closest(&text.to_lowercase(), names.clone()) {
         let _ = write!(message, "; did you mean '{meant}'?");

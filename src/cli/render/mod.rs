@@ -72,7 +72,8 @@ impl Job {
 }
 
 pub fn run(args: &RenderArgs) -> Result<Status> {
-    let (format, mut picture) = (Format::of(&args.output)?, args.picture.clone());
+    let format = Format::of(&args.output)?;
+    let mut picture = args.picture.clone();
     if format != Format::Png {
         let style = *picture.style.get_or_insert(Style::Lines);
         ensure!(!style.has_surfaces(), DrawingError::NoVectorForm(style));
@@ -113,7 +114,9 @@ fn jobs<'a>(args: &RenderArgs, plan: &Plan, models: &'a [PathBuf]) -> Result<Vec
     let shard = args.shard.unwrap_or(Shard::WHOLE);
     let stems: Vec<_> = models.iter().map(|model| inputs::stem(model)).collect();
     let projections: Vec<_> = plan.sources.iter().map(|source| source.name()).collect();
-    let (mut claims, mut work, mut pictures) = (Claims::default(), Vec::new(), 0..);
+    let mut claims = Claims::default();
+    let mut work = Vec::new();
+    let mut pictures = 0..;
     for (index, (path, model)) in models.iter().zip(&stems).enumerate() {
         let mut jobs = Vec::new();
         for (source, projection) in projections.iter().enumerate() {

@@ -73,7 +73,8 @@ impl<'a> Accessor<'a> {
     pub fn read(context: &mut Context, buffers: &'a Buffers, index: usize) -> Result<Self, Fault> {
         let json = item(&buffers.root.accessors, index, "accessor")?;
         let name = |fault: Fault| fault.within(format_args!("accessor {index}"));
-        let (layout, count) = (Layout::of(json).map_err(name)?, json.count.0);
+        let layout = Layout::of(json).map_err(name)?;
+        let count = json.count.0;
         let mut accessor = match json.buffer_view {
             Some(view) => {
                 let bytes = buffers.view(context, view.value())?;

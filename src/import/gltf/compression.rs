@@ -15,7 +15,8 @@ const MESHOPT_BEST_RATIO: usize = 1024;
 
 /// Decodes a buffer view. The C library only asserts what it needs of its arguments, so all of that is checked here.
 pub fn meshopt(extension: &Value, encoded: &[u8]) -> Result<Vec<u8>, Fault> {
-    let (count, stride) = (index(&extension["count"]), index(&extension["byteStride"]));
+    let count = index(&extension["count"]);
+    let stride = index(&extension["byteStride"]);
     if count.saturating_mul(stride) > encoded.len().saturating_mul(MESHOPT_BEST_RATIO) {
         fail!("promises {count} elements, more than its {} compressed bytes can hold", encoded.len());
     }

@@ -81,7 +81,8 @@ fn read_primitive(
         primitive.attributes.get(&Valid(semantic)).map(|accessor| accessor.value()).map(read).transpose()
     };
     let Some(positions) = attribute(Semantic::Positions)? else { return Ok(MeshBuilder::default()) };
-    let (normals, colours) = (attribute(Semantic::Normals)?, attribute(Semantic::Colors(0))?);
+    let normals = attribute(Semantic::Normals)?;
+    let colours = attribute(Semantic::Colors(0))?;
     let uvs =
         if look.material.texture.is_some() { attribute(Semantic::TexCoords(look.uv_set))? } else { None };
 

@@ -55,7 +55,8 @@ pub fn read(context: &mut Context) -> Result<(Scene, Vec<FileCamera>), Fault> {
         .map(|(mesh, places)| mesh::promised_primitives(&root, mesh).saturating_mul(places.len() as u64));
     limits::TRIANGLES.check(promised.fold(0, u64::saturating_add))?;
 
-    let (mut scene, mut materials) = (Scene::new(), material::Materials::default());
+    let mut scene = Scene::new();
+    let mut materials = material::Materials::default();
     for (index, (mesh, places)) in
         root.meshes.iter().zip(placed.meshes).enumerate().filter(|(_, (_, places))| !places.is_empty())
     {

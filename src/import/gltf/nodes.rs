@@ -24,7 +24,8 @@ impl FileCamera {
         let is_parallel = self.lens["type"] == "orthographic";
         let lens = &self.lens[if is_parallel { "orthographic" } else { "perspective" }];
         let number = |key: &str| lens[key].as_f64().unwrap_or(f64::NAN);
-        let (near, far) = (number("znear"), lens["zfar"].as_f64().unwrap_or(f64::INFINITY));
+        let near = number("znear");
+        let far = lens["zfar"].as_f64().unwrap_or(f64::INFINITY);
         let projection = match is_parallel {
             true => Projection::orthographic(
                 Window::around(DVec2::ZERO, DVec2::new(size.aspect(), 1.0) * number("ymag")),

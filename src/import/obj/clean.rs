@@ -192,7 +192,9 @@ impl Cleaner {
     }
 
     fn corner(&self, word: &str) -> Result<Corner, Fault> {
-        let (mut corner, mut which, mut backward) = ([0_u64; 3], 0, [false; 3]);
+        let mut corner = [0_u64; 3];
+        let mut which = 0;
+        let mut backward = [false; 3];
         for byte in word.bytes() {
             match byte {
                 b'0'..=b'9' => {
@@ -288,7 +290,9 @@ impl Cleaner {
 
 /// How many words there are, if they are made only of what plain numbers are made of.
 fn count_plain_numbers(text: &str) -> Option<usize> {
-    let (mut count, mut in_word, mut plain) = (0, false, true);
+    let mut count = 0;
+    let mut in_word = false;
+    let mut plain = true;
     for byte in text.bytes() {
         plain &= matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'+' | b'e' | b'E' | b' ' | b'\t');
         count += usize::from(byte > b' ' && !in_word);

@@ -43,7 +43,8 @@ impl Look {
 impl Library {
     /// Each of `statements` names one file, perhaps with spaces in its name, or several.
     pub fn read(context: &mut Context, statements: &[String]) -> Result<Self, Fault> {
-        let (mut library, mut seen) = (Self::default(), std::collections::HashSet::new());
+        let mut library = Self::default();
+        let mut seen = std::collections::HashSet::new();
         for statement in
             statements.iter().filter(|statement| !statement.is_empty() && seen.insert(statement.as_str()))
         {
@@ -63,7 +64,8 @@ impl Library {
 
     fn read_file(&mut self, context: &mut Context, name: &str) -> Result<(), Fault> {
         let (path, bytes) = context.read_reference(name, None)?;
-        let (mut statements, mut clean) = (Statements::new(&bytes[..])?, String::new());
+        let mut statements = Statements::new(&bytes[..])?;
+        let mut clean = String::new();
         while let Some((line, statement)) = statements.next()? {
             let result =
                 clean_statement(statement, &mut clean).map_err(|fault| fault.on_line(line).within(name));

@@ -40,7 +40,9 @@ pub fn read(context: &mut Context) -> Result<MeshBuilder, Fault> {
     let (header, mut rows) = rows::open(&bytes)?;
     let vertex_count = header.elements.get("vertex").map_or(0, |element| element.count);
     limits::VERTICES.check(vertex_count)?;
-    let (mut mesh, mut faces, mut starts) = (MeshBuilder::default(), Faces::default(), Vec::new());
+    let mut mesh = MeshBuilder::default();
+    let mut faces = Faces::default();
+    let mut starts = Vec::new();
     for element in header.elements.values().filter(|element| element.count > 0) {
         let columns = Columns::new(element);
         match element.name.as_str() {
@@ -218,7 +220,8 @@ impl Row<'_> {
     }
 
     fn add_face(&self, faces: &mut Faces) -> Result<(), Fault> {
-        let (corners, start) = (self.list(self.columns.corners), faces.corners.len());
+        let corners = self.list(self.columns.corners);
+        let start = faces.corners.len();
         for &corner in corners {
             faces.corners.push(self.vertex(corner)?);
         }

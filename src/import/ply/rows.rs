@@ -86,7 +86,9 @@ fn byte_width(scalar: &ScalarType) -> usize {
 }
 
 fn read_header(statements: &mut Statements) -> Result<Header, Fault> {
-    let (parser, mut clean, mut names) = (Parser::<Row>::new(), String::new(), HashSet::new());
+    let parser = Parser::<Row>::new();
+    let mut clean = String::new();
+    let mut names = HashSet::new();
     let mut element_names = HashSet::new();
     while !clean.ends_with("\nend_header\n") {
         let Some((line, statement)) = statements.next()? else { fail!("ends before end_header") };

@@ -49,7 +49,8 @@ struct Bins {
 
 impl Layers {
     pub fn new<const SAMPLES: usize>(geometry: &Geometry) -> Self {
-        let (frame, picture) = (geometry.frame, geometry.picture);
+        let frame = geometry.frame;
+        let picture = geometry.picture;
         let tiles = picture.max.as_usizevec2() / TILE + 1;
         let ribbons = |runs, ribbon: &(dyn Fn(Item) -> Option<Ribbon> + Sync)| {
             Layer::new(tiles, runs, |bins, (instance, run)| {
@@ -147,7 +148,8 @@ impl Bins {
     #[inline(always)]
     fn add(&mut self, item: Item, pixels: Option<Rect>) {
         let Some(Rect { min, max }) = pixels else { return };
-        let (first, last) = (min.as_usizevec2() / TILE, max.as_usizevec2() / TILE);
+        let first = min.as_usizevec2() / TILE;
+        let last = max.as_usizevec2() / TILE;
         for row in first.y..last.y + 1 {
             for column in first.x..last.x + 1 {
                 self.items[row * self.columns + column].push(item);
@@ -172,7 +174,8 @@ impl Bins {
     /// Most triangles of a dense mesh end here, by covering no sample. Which ones is as good as random, so each step is
     /// a loop of its own that does not branch on it.
     fn add_opaque<const SAMPLES: usize>(&mut self, geometry: &Geometry, (instance, run): Run) {
-        let (corners, item) = (geometry.snapped(instance), |index| Item { instance, index });
+        let corners = geometry.snapped(instance);
+        let item = |index| Item { instance, index };
         let is_solid = geometry.cutoff(item(run.start)).is_none();
         let mut spanning = Vec::new();
         select(
@@ -187,7 +190,8 @@ impl Bins {
 
         // A speck for each sample takes far more room than its triangle, so surfaces that lie many deep go the long way.
         let has_room = self.speck_count < (self.specks.len() * TILE * TILE * SAMPLES / 4).max(1 << 17);
-        let (mut small, mut count) = (vec![Default::default(); spanning.len()], 0);
+        let mut small = vec![Default::default(); spanning.len()];
+        let mut count = 0;
         for face in spanning {
             let is_plain = is_solid && !is_cut(corners(face));
             match is_plain.then(|| Coverage::of::<SAMPLES>(corners(face), geometry.picture)).flatten() {

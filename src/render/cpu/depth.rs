@@ -22,7 +22,8 @@ impl DepthPlane {
     pub fn new([a, b, c]: [DVec3; 3]) -> Self {
         let normal = (b - a).cross(c - a);
         let slope = normal.xy() * (-1.0 / normal.z);
-        let (least, greatest) = (lesser(lesser(a.z, b.z), c.z), greater(greater(a.z, b.z), c.z));
+        let least = lesser(lesser(a.z, b.z), c.z);
+        let greatest = greater(greater(a.z, b.z), c.z);
         if slope.abs().element_sum() < 1e100 {
             Self { through: a, slope, least, greatest }
         } else {
@@ -41,11 +42,13 @@ impl DepthPlane {
     /// Gives the depths at the samples of any cell near `origin`.
     #[inline(always)]
     pub fn at_cells<const SAMPLES: usize>(&self, origin: IVec2) -> impl Fn(IVec2) -> f64x4 {
-        let ([x, y], start) = (sample_eighths::<SAMPLES>(), self.through.xy() - origin.as_dvec2());
+        let [x, y] = sample_eighths::<SAMPLES>();
+        let start = self.through.xy() - origin.as_dvec2();
         let from_start = |eighths, start: f64| f64x4::from_i32x4(i32x4::from_array(eighths)) * 0.125 - start;
         let at_origin =
             from_start(x, start.x) * self.slope.x + from_start(y, start.y) * self.slope.y + self.through.z;
-        let (least, greatest) = (f64x4::splat(self.least), f64x4::splat(self.greatest));
+        let least = f64x4::splat(self.least);
+        let greatest = f64x4::splat(self.greatest);
         #[inline(always)]
         move |cell| {
             (at_origin + self.slope.dot((cell - origin).as_dvec2())).fast_max(least).fast_min(greatest)

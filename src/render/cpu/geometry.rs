@@ -97,7 +97,8 @@ impl<'a> Geometry<'a> {
     #[inline(always)]
     pub fn snapped(&self, instance: u32) -> impl Fn(u32) -> [IVec2; 3] {
         let placed = &self.instances[instance as usize];
-        let (triangles, cached) = (&placed.mesh.triangles[..], &placed.snapped[..]);
+        let triangles = &placed.mesh.triangles[..];
+        let cached = &placed.snapped[..];
         #[inline(always)]
         move |face| {
             let corner = |vertex: u32| {
@@ -149,8 +150,8 @@ impl<'a> Geometry<'a> {
     /// What shading needs of a triangle, in object space.
     #[inline(always)]
     pub fn attributes(&self, item: Item) -> Attributes {
-        let (Placed { mesh, shading, .. }, face) =
-            (&self.instances[item.instance as usize], item.index as usize);
+        let Placed { mesh, shading, .. } = &self.instances[item.instance as usize];
+        let face = item.index as usize;
         let normals = match shading {
             Some(shading) => shading.triangle(mesh, face).map(|vertex| shading.normals[vertex as usize]),
             None => [Vec3A::ZERO; 3],
@@ -182,7 +183,8 @@ impl<'a> Geometry<'a> {
 
     pub fn point(&self, item: Item) -> Option<Ribbon> {
         let Placed { mesh, clip_from_object, .. } = &self.instances[item.instance as usize];
-        let (settings, vertex) = (&self.frame.settings, mesh.points[item.index as usize]);
+        let settings = &self.frame.settings;
+        let vertex = mesh.points[item.index as usize];
         let part = &mesh.parts[mesh.parts.partition_point(|part| part.points.end <= item.index as usize)];
         let clip = *clip_from_object * mesh.positions[vertex as usize].extend(1.0);
         self.ribbon([clip; 2], settings.point_size, settings.mark_colour(mesh.mark_colour(part, &[vertex])))
@@ -198,9 +200,11 @@ impl<'a> Geometry<'a> {
     fn ribbon(&self, [a, b]: [DVec4; 2], width_px: f64, colour: Colour) -> Option<Ribbon> {
         // The side planes stand back by a width, so that a cut end lies out of sight.
         let widen = (1.0 + width_px / self.half_size.abs()).extend(1.0).extend(1.0);
-        let (mut from, mut to) = (0.0_f64, 1.0_f64);
+        let mut from = 0.0_f64;
+        let mut to = 1.0_f64;
         for plane in ClipPlane::ALL {
-            let (at_a, at_b) = (plane.inside_by(a / widen), plane.inside_by(b / widen));
+            let at_a = plane.inside_by(a / widen);
+            let at_b = plane.inside_by(b / widen);
             match (at_a >= 0.0, at_b >= 0.0) {
                 (true, true) => {}
                 (true, false) => to = to.min(at_a / (at_a - at_b)),

@@ -75,7 +75,8 @@ pub fn cover<const SAMPLES: usize>([a, b, c]: [IVec2; 3], within: Rect, mut visi
     if !rect.has_pixels() || area == 0 {
         return;
     }
-    let (side, (b, c)) = (cell_side::<SAMPLES>(), if area > 0 { (b, c) } else { (c, b) });
+    let side = cell_side::<SAMPLES>();
+    let (b, c) = if area > 0 { (b, c) } else { (c, b) };
     let first = rect.min & !(side - 1);
     let cells = (rect.max - first) / side + 1;
     let mut edges = [
@@ -84,8 +85,8 @@ pub fn cover<const SAMPLES: usize>([a, b, c]: [IVec2; 3], within: Rect, mut visi
         Edge::new::<SAMPLES>(c, a, first),
     ];
     for row in 0..cells.y {
-        let (mut columns, mut values) =
-            (0..cells.x, [edges[0].row_start, edges[1].row_start, edges[2].row_start]);
+        let mut columns = 0..cells.x;
+        let mut values = [edges[0].row_start, edges[1].row_start, edges[2].row_start];
         // On a short row the divisions would cost more than they save.
         if cells.x > 12 {
             edges.iter().for_each(|edge| edge.narrow(&mut columns));
@@ -120,8 +121,8 @@ impl Edge {
         let top_or_left = (inward.x > 0) | ((inward.x == 0) & (inward.y > 0));
         let at_corner =
             inward.as_i64vec2().dot((first_pixel * PIXEL - from).as_i64vec2()) - i64::from(!top_or_left);
-        let (whole, eighths) =
-            ((at_corner >> SUBPIXEL_BITS).clamp(-1 << 30, 1 << 30) as i32, (at_corner >> 5 & 7) as i32);
+        let whole = (at_corner >> SUBPIXEL_BITS).clamp(-1 << 30, 1 << 30) as i32;
+        let eighths = (at_corner >> 5 & 7) as i32;
         let [x, y] = sample_eighths::<SAMPLES>();
         let to_samples = i32x4::splat(eighths)
             + i32x4::splat(inward.x) * i32x4::from_array(x)

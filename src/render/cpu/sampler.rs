@@ -13,14 +13,16 @@ pub fn sample(levels: &[&Picture], sampler: Sampler, uv: Vec2, per_pixel: [Vec2;
     if level == 0.0 && sampler.nearest {
         return texel(levels[0], sampler, (uv * texels).floor());
     }
-    let (finer, share) = (level as usize, level.fract());
+    let finer = level as usize;
+    let share = level.fract();
     let colour = bilinear(levels[finer], sampler, uv);
     if share > 0.0 { mix(colour, bilinear(levels[finer + 1], sampler, uv), share) } else { colour }
 }
 
 fn bilinear(level: &Picture, sampler: Sampler, uv: Vec2) -> Vec4 {
     let position = uv * level.size.as_dvec2().as_vec2() - 0.5;
-    let (corner, share) = (position.floor(), position - position.floor());
+    let corner = position.floor();
+    let share = position - position.floor();
     let row = |y: f32| {
         let at = |x: f32| texel(level, sampler, corner + Vec2::new(x, y));
         mix(at(0.0), at(1.0), share.x)
@@ -34,7 +36,8 @@ fn mix(a: Vec4, b: Vec4, share: f32) -> Vec4 {
 
 fn texel(level: &Picture, sampler: Sampler, position: Vec2) -> Vec4 {
     let wrap = |position: f32, length: u32, mode: Wrap| {
-        let (position, length) = (position as i32, length as i32);
+        let position = position as i32;
+        let length = length as i32;
         match mode {
             Wrap::Repeat => position.rem_euclid(length),
             Wrap::Mirror => {
@@ -43,9 +46,7 @@ fn texel(level: &Picture, sampler: Sampler, position: Vec2) -> Vec4 {
             Wrap::Clamp => position.clamp(0, length - 1),
         }
     };
-    let (x, y) = (
-        wrap(position.x, level.size.width, sampler.wrap[0]),
-        wrap(position.y, level.size.height, sampler.wrap[1]),
-    );
+    let x = wrap(position.x, level.size.width, sampler.wrap[0]);
+    let y = wrap(position.y, level.size.height, sampler.wrap[1]);
     srgb::TABLES.decode(level.pixel(x as u32, y as u32))
 }

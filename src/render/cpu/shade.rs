@@ -60,11 +60,13 @@ fn at(matrix: &Mat3A, pixel: IVec2) -> Vec3A {
 
 impl<'a> Shader<'a> {
     pub fn new(geometry: &'a Geometry<'a>) -> Self {
-        let (camera, size) = (geometry.frame.camera, geometry.frame.settings.size);
+        let camera = geometry.frame.camera;
+        let size = geometry.frame.settings.size;
         let pixel_from_view =
             Viewport::new(size).whole_number_centres().depth_range(-1.0, 1.0).pixel_from_ndc()
                 * camera.clip_from_view();
-        let (view_from_pixel, centre) = (pixel_from_view.inverse(), camera.centre_in_view());
+        let view_from_pixel = pixel_from_view.inverse();
+        let centre = camera.centre_in_view();
         let projector = |point: DVec4| centre.xyz() * point.w - point.xyz() * centre.w;
         let [across, down, on_near_plane] =
             [view_from_pixel.x_axis, view_from_pixel.y_axis, view_from_pixel.w_axis - view_from_pixel.z_axis]
@@ -88,8 +90,10 @@ impl<'a> Shader<'a> {
     #[inline(always)]
     pub fn surface(&self, attributes: &Attributes) -> Surface<'a> {
         let item = attributes.item;
-        let (frame, placed) = (self.geometry.frame, &self.geometry.instances[item.instance as usize]);
-        let (mesh, face) = (placed.mesh, item.index as usize);
+        let frame = self.geometry.frame;
+        let placed = &self.geometry.instances[item.instance as usize];
+        let mesh = placed.mesh;
+        let face = item.index as usize;
         let (origin, [a, b, c]) = self.geometry.homogeneous_corners(attributes);
         // The rows of the inverse of (a, b, c), times its determinant, whose sign is the winding in the picture.
         let weights_from_pixel = DMat3::from_cols(b.cross(c), c.cross(a), a.cross(b)).transpose();
@@ -114,7 +118,8 @@ impl<'a> Shader<'a> {
     /// Linear colour with straight alpha, at a pixel's centre whether or not the triangle covers it.
     #[inline(always)]
     pub fn colour(&self, surface: &Surface, pixel: IVec2) -> Vec4 {
-        let (frame, colour) = (self.geometry.frame, surface.albedo(pixel));
+        let frame = self.geometry.frame;
+        let colour = surface.albedo(pixel);
         let normal = Vec3::from(at(&surface.normal_from_pixel, pixel - surface.origin));
         if frame.settings.style == Style::Normals {
             return (normal.normalize_or_zero() * 0.5 + 0.5).map(srgb::to_linear).extend(1.0);
@@ -122,8 +127,8 @@ impl<'a> Shader<'a> {
         if surface.unlit {
             return colour;
         }
-        let (Lights { key, fill, head, ambient }, toward_eye) =
-            (frame.lights, Vec3::from(at(&self.projector_from_pixel, pixel)));
+        let Lights { key, fill, head, ambient } = frame.lights;
+        let toward_eye = Vec3::from(at(&self.projector_from_pixel, pixel));
         let facing = |light: Vec3| if normal.dot(light) > 0.0 { normal.dot(light) } else { 0.0 };
         let direct = facing(key) + facing(fill) + facing(toward_eye) * head / toward_eye.length();
         colour * Vec4::splat(ambient + if direct > 0.0 { direct / normal.length() } else { 0.0 }).with_w(1.0)
@@ -155,7 +160,8 @@ impl<'a> Paint<'a> {
             let weights: DVec3 = self.weights_from_pixel * (pixel - origin).as_dvec2().extend(1.0);
             (weights / weights.element_sum()).as_vec3()
         };
-        let (here, [a, b, c]) = (weights(pixel), self.colours);
+        let here = weights(pixel);
+        let [a, b, c] = self.colours;
         let colour = (a + (b - a) * here.y + (c - a) * here.z).max(Vec4::ZERO).min(Vec4::ONE);
         let Some((_, sampler)) = self.part.material.texture else { return colour };
         let uv = |weights: Vec3| {

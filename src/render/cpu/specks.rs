@@ -49,14 +49,21 @@ impl Coverage {
         let [x, y] = sample_eighths::<SAMPLES>()
             .map(|eighths| f32x4::from_array(eighths.map(|eighth| (eighth * PIXEL / 8) as f32)));
         let near = |corner: IVec2| (corner - first * PIXEL).as_vec2();
-        let (a, b, c) = (near(a), near(b), near(c));
-        let (mut bits, mut on_edge) = (0, f32x4::ZERO);
+        let a = near(a);
+        let b = near(b);
+        let c = near(c);
+        let mut bits = 0;
+        let mut on_edge = f32x4::ZERO;
         for cell in 0..SAMPLES as u32 {
             let origin = (Self::cell(cell) * PIXEL).as_vec2();
             let from_samples = |corner: glam::Vec2| (corner.x - (x + origin.x), corner.y - (y + origin.y));
             let side = |from: (f32x4, f32x4), to: (f32x4, f32x4)| from.0 * to.1 - from.1 * to.0;
-            let (a, b, c) = (from_samples(a), from_samples(b), from_samples(c));
-            let (ab, bc, ca) = (side(a, b), side(b, c), side(c, a));
+            let a = from_samples(a);
+            let b = from_samples(b);
+            let c = from_samples(c);
+            let ab = side(a, b);
+            let bc = side(b, c);
+            let ca = side(c, a);
             let agreement = ab.fast_min(bc).fast_min(ca) * ab.fast_max(bc).fast_max(ca);
             bits |= agreement.simd_gt(0.0).to_bitmask() << (4 * cell);
             on_edge |= agreement.simd_eq(0.0);
@@ -82,8 +89,8 @@ impl Coverage {
     ) {
         let [x, y] = const { sample_eighths::<SAMPLES>() };
         while self.bits != 0 {
-            let (cell, lane) =
-                (Self::cell(self.bits.trailing_zeros() / 4), self.bits.trailing_zeros() as usize % 4);
+            let cell = Self::cell(self.bits.trailing_zeros() / 4);
+            let lane = self.bits.trailing_zeros() as usize % 4;
             let eighths = (self.first + cell) * 8 + IVec2::new(x[lane], y[lane]);
             let pixel: IVec2 = eighths >> 3;
             // A tile's 2×2 cells start on even pixels, which these need not.
@@ -108,10 +115,11 @@ mod tests {
     use super::*;
 
     fn agrees_with_the_long_way<const SAMPLES: usize>() {
-        let (picture, mut random, mut taken) =
-            (Rect { min: IVec2::ZERO, max: IVec2::splat(7) }, fastrand::Rng::with_seed(5), 0);
-        let (item, plane) =
-            (Item { instance: 0, index: 0 }, DepthPlane::new([DVec3::ZERO, DVec3::X, DVec3::Y]));
+        let picture = Rect { min: IVec2::ZERO, max: IVec2::splat(7) };
+        let mut random = fastrand::Rng::with_seed(5);
+        let mut taken = 0;
+        let item = Item { instance: 0, index: 0 };
+        let plane = DepthPlane::new([DVec3::ZERO, DVec3::X, DVec3::Y]);
         for case in 0..20_000 {
             // Eighths of a pixel put corners and edges right on samples.
             let grain = [1, 32][case % 2];
@@ -119,7 +127,8 @@ mod tests {
                 |reach: i32| IVec2::new(random.i32(0..=reach), random.i32(0..=reach)) / grain * grain;
             let start = point(6 * PIXEL);
             let triangle = [(); 3].map(|()| start + point(2 * PIXEL));
-            let (mut expected, mut found) = (Vec::new(), Vec::new());
+            let mut expected = Vec::new();
+            let mut found = Vec::new();
             cover::<SAMPLES>(triangle, picture, |cell, margins| {
                 expected.extend(
                     (0..4).filter(|&lane| margins.as_array()[lane] >= 0).map(|lane| (cell.to_array(), lane)),

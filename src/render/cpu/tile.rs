@@ -105,7 +105,9 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
 
     /// `band` holds the whole rows of the picture that this tile lies in.
     pub fn draw(&mut self, layers: &Layers, column: usize, row: usize, band: &mut [[u8; 4]]) {
-        let (geometry, frame, tile) = (self.geometry, self.geometry.frame, row * layers.columns + column);
+        let geometry = self.geometry;
+        let frame = self.geometry.frame;
+        let tile = row * layers.columns + column;
         let min = IVec2::new(column as i32, row as i32) * TILE as i32;
         self.rect = Rect { min, max: (min + (TILE as i32 - 1)).min(geometry.picture.max) };
         let columns = min.x as usize..self.rect.max.x as usize + 1;
@@ -135,10 +137,13 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
 
     /// Each triangle claims the samples at which it is the nearest so far. Of two at one depth, the first keeps it.
     fn find_owners(&mut self, items: &[Item]) {
-        let (geometry, rect, depths, owners) =
-            (self.geometry, self.rect, &mut self.depths[..], &mut self.owners[..]);
+        let geometry = self.geometry;
+        let rect = self.rect;
+        let depths = &mut self.depths[..];
+        let owners = &mut self.owners[..];
         let mut claim = |owner: i32, cell: IVec2, covered: f64x4, new: f64x4| {
-            let (depth, old_owner) = (&mut depths[Self::slot(cell)], &mut owners[Self::slot(cell)]);
+            let depth = &mut depths[Self::slot(cell)];
+            let old_owner = &mut owners[Self::slot(cell)];
             let wins = covered & (new + SAME_DEPTH).simd_lt(*depth);
             (*depth, *old_owner) =
                 (wins.select(new, *depth), narrowed(wins).select(i32x4::splat(owner), *old_owner));
@@ -188,7 +193,8 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
                 items.push(speck.item);
             }
             let sample = 4 * Self::slot(speck.pixel.as_ivec2()) + usize::from(speck.lane);
-            let (depth, owner) = (&mut depths[sample], &mut owners[sample]);
+            let depth = &mut depths[sample];
+            let owner = &mut owners[sample];
             let is_tie = (speck.depth - *depth).abs() <= SAME_DEPTH;
             let wins = if is_tie { speck.item < items[*owner as usize] } else { speck.depth < *depth };
             (*depth, *owner) = std::hint::select_unpredictable(
@@ -204,7 +210,8 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
         for owners in &self.owners {
             owners.as_array().iter().for_each(|&owner| self.surface_of[(owner - NO_OWNER) as usize] = 1);
         }
-        let (mut showing, mut count) = (items.to_vec(), 0);
+        let mut showing = items.to_vec();
+        let mut count = 0;
         for (&item, surface) in items.iter().zip(&mut self.surface_of[1..]) {
             showing[count as usize] = item;
             count += std::mem::replace(surface, count);
@@ -271,7 +278,8 @@ impl<'a, const SAMPLES: usize> Tile<'a, SAMPLES> {
         let [red, green, blue, _] = colour.0;
         for &triangle in strip.array_windows() {
             cover::<SAMPLES>(triangle, self.rect, |cell, margins| {
-                let (mut shows, slot) = (margins.simd_gt(-1), Self::slot(cell));
+                let mut shows = margins.simd_gt(-1);
+                let slot = Self::slot(cell);
                 if has_depth {
                     let wins = f64x4::from_i32x4(margins).simd_ge(f64x4::ZERO)
                         & f64x4::splat(depth).simd_lt(self.depths[slot]);

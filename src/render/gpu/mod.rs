@@ -81,7 +81,8 @@ impl Gpu {
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
             .map_err(|error| RenderError::Device(error.to_string()))?;
         let health = Health::default();
-        let (on_error, on_loss) = (health.clone(), health.clone());
+        let on_error = health.clone();
+        let on_loss = health.clone();
         device.on_uncaptured_error(Arc::new(move |error| _ = on_error.0.set(error.to_string())));
         device.set_device_lost_callback(move |_, message| {
             _ = on_loss.0.set(format!("the device was lost. {message}"))

@@ -118,7 +118,8 @@ fn the_shaders_translate_for_every_api() {
             .unwrap();
             let (metal, _) =
                 msl::write_string(&module, &info, &msl::Options::default(), &Default::default()).unwrap();
-            let (mut direct3d, mut opengl) = (String::new(), String::new());
+            let mut direct3d = String::new();
+            let mut opengl = String::new();
             hlsl::Writer::new(&mut direct3d, &Default::default(), &Default::default())
                 .write(&module, &info, None)
                 .unwrap();

@@ -72,7 +72,8 @@ pub struct Spaces<'a> {
 
 impl<'a> Spaces<'a> {
     pub fn new(frame: &'a Frame<'a>, region: Region, conversion: Conversion) -> Self {
-        let (camera, bounds) = (frame.camera, frame.scene.bounds());
+        let camera = frame.camera;
+        let bounds = frame.scene.bounds();
         let in_view = bounds.transformed(camera.view_from_world());
         let front = if camera.is_parallel() { in_view.max.z } else { in_view.max.z.min(0.0) };
         let anchor = if bounds.is_empty() {
@@ -97,10 +98,11 @@ impl<'a> Spaces<'a> {
     }
 
     pub fn camera(&self) -> Camera {
-        let (frame, lights) = (self.frame, self.frame.lights);
+        let frame = self.frame;
+        let lights = self.frame.lights;
         let fragment_from_clip = Viewport::new(self.region.size).depth_range(-1.0, 1.0).pixel_from_ndc();
-        let (view_from_fragment, centre) =
-            ((fragment_from_clip * self.clip_from_view).inverse(), frame.camera.centre_in_view());
+        let view_from_fragment = (fragment_from_clip * self.clip_from_view).inverse();
+        let centre = frame.camera.centre_in_view();
         let projector = |point: DVec4| centre * point.w - point * centre.w;
         let [across, down, corner] =
             [view_from_fragment.x_axis, view_from_fragment.y_axis, view_from_fragment.w_axis].map(projector);

@@ -132,7 +132,8 @@ impl Uploader {
     }
 
     pub fn surfaces(&self, mesh: &Mesh, shading: Option<&Shading>) -> Arc<[Piece]> {
-        let (triangles, count) = (&mesh.triangles[..], drawn_vertex_count(mesh, shading));
+        let triangles = &mesh.triangles[..];
+        let count = drawn_vertex_count(mesh, shading);
         if (count * VERTEX_BYTES).max(size_of_val(triangles)) <= self.max_buffer_bytes {
             let vertices = self.vertices(mesh, shading, count, |vertex| vertex);
             return Arc::new([Piece { faces: 0..triangles.len(), vertices, indices: Some(OnceLock::new()) }]);
@@ -157,7 +158,8 @@ impl Uploader {
         count: usize,
         vertex_at: impl Fn(usize) -> usize + Sync,
     ) -> Vertices {
-        let (copies, stored) = (shading.map_or(&[][..], |shading| &shading.copies), storer(mesh));
+        let copies = shading.map_or(&[][..], |shading| &shading.copies);
+        let stored = storer(mesh);
         let original = |index: usize| {
             let vertex = vertex_at(index);
             vertex.checked_sub(mesh.positions.len()).map_or(vertex, |copy| copies[copy] as usize)
@@ -269,7 +271,8 @@ pub fn drawn_triangle(mesh: &Mesh, shading: Option<&Shading>, face: usize) -> [u
 
 fn storer(mesh: &Mesh) -> impl Fn(DVec3) -> Vec3 + Sync + use<> {
     let object_from_stored = object_from_stored(mesh);
-    let (origin, shrink) = (object_from_stored.w_axis.truncate(), 1.0 / object_from_stored.x_axis.x);
+    let origin = object_from_stored.w_axis.truncate();
+    let shrink = 1.0 / object_from_stored.x_axis.x;
     move |position| ((position - origin) * shrink).as_vec3()
 }
 

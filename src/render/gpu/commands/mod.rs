@@ -90,15 +90,16 @@ impl Commands {
 
     /// One pass, unless a software driver would have too many triangles in it.
     pub fn record(self, encoder: &mut wgpu::CommandEncoder, targets: &Targets, background: Colour) {
-        let (mut rest, mut is_first) = (&self.commands[..], true);
+        let mut rest = &self.commands[..];
+        let mut is_first = true;
         while is_first || !rest.is_empty() {
             let mut corners = 0;
             let fitting = rest.iter().take_while(|command| {
                 corners += command.elements.len() * command.instances.len();
                 corners <= 3 * self.most_in_pass
             });
-            let (first_index, (now, later)) =
-                (self.commands.len() - rest.len(), rest.split_at(fitting.count().max(1).min(rest.len())));
+            let first_index = self.commands.len() - rest.len();
+            let (now, later) = rest.split_at(fitting.count().max(1).min(rest.len()));
             self.draw(
                 &mut targets.begin(encoder, is_first.then_some(background), later.is_empty()),
                 first_index,

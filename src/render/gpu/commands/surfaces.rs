@@ -29,7 +29,8 @@ impl Builder<'_> {
         for (first, batch) in
             self.frame.scene.batches().filter(|(_, batch)| !batch[0].mesh.triangles.is_empty())
         {
-            let (mesh, instances) = (&batch[0].mesh, first as u32..(first + batch.len()) as u32);
+            let mesh = &batch[0].mesh;
+            let instances = first as u32..(first + batch.len()) as u32;
             let culls = is_software(&self.gpu.info)
                 && batch.len() == 1
                 && mesh.triangles.len() >= cull::LEAST_TRIANGLES;
@@ -42,7 +43,9 @@ impl Builder<'_> {
     }
 
     fn culled(&mut self, instance: &Instance, instances: &Range<u32>) {
-        let (frame, spaces, mesh) = (self.frame, self.spaces, &instance.mesh);
+        let frame = self.frame;
+        let spaces = self.spaces;
+        let mesh = &instance.mesh;
         let shading = frame.shading(mesh);
         let cull = || {
             let culler = spaces.culler(instance);
@@ -128,16 +131,20 @@ impl Builder<'_> {
             .runs(frame.translucent.len(), size_of::<[u32; 3]>())
             .map(|run| &frame.translucent[run])
         {
-            let (mut indices, first_command) = (Vec::new(), self.commands.len());
+            let mut indices = Vec::new();
+            let first_command = self.commands.len();
             let part_of = |item: &Item| mesh_of(item).part_of(item.index as usize);
             for run in items.chunk_by(|a, b| a.instance == b.instance && std::ptr::eq(part_of(a), part_of(b)))
             {
-                let (mesh, instance) = (mesh_of(&run[0]), run[0].instance);
-                let (pieces, shading) = (self.pieces(mesh), frame.shading(mesh));
+                let mesh = mesh_of(&run[0]);
+                let instance = run[0].instance;
+                let pieces = self.pieces(mesh);
+                let shading = frame.shading(mesh);
                 let piece_of =
                     |item: &Item| pieces.partition_point(|piece| piece.faces.end <= item.index as usize);
                 for run in run.chunk_by(|a, b| piece_of(a) == piece_of(b)) {
-                    let (piece, start) = (&pieces[piece_of(&run[0])], indices.len() as u32);
+                    let piece = &pieces[piece_of(&run[0])];
+                    let start = indices.len() as u32;
                     indices.extend(run.iter().flat_map(|item| match piece.indices {
                         Some(_) => drawn_triangle(mesh, shading, item.index as usize),
                         None => [0, 1, 2].map(|corner| 3 * (item.index - piece.faces.start as u32) + corner),
@@ -168,7 +175,9 @@ impl Builder<'_> {
         elements: Range<u32>,
         instances: Range<u32>,
     ) {
-        let (frame, gpu, material) = (self.frame, &mut *self.gpu, &part.material);
+        let frame = self.frame;
+        let gpu = &mut *self.gpu;
+        let material = &part.material;
         let (texture, sampler) = material
             .texture
             .as_ref()

@@ -29,8 +29,8 @@ impl Grid {
     /// The cells under a triangle, as a range of indices for each row.
     #[inline(always)]
     fn rows(&self, [a, b, c]: [Vec3; 3]) -> Option<impl Iterator<Item = Range<usize>>> {
-        let (first, end) =
-            (self.cell(a.min(b).min(c).xy() - MARGIN_PX), self.cell(a.max(b).max(c).xy() + MARGIN_PX) + 1);
+        let first = self.cell(a.min(b).min(c).xy() - MARGIN_PX);
+        let end = self.cell(a.max(b).max(c).xy() + MARGIN_PX) + 1;
         ((end - first).element_product() <= MOST_CELLS && !(a.x + b.x + c.x).is_nan()).then(move || {
             (first.y..end.y).map(move |row| row * self.columns + first.x..row * self.columns + end.x)
         })
@@ -50,7 +50,8 @@ pub fn by_side(
         let [a, b, c] = corners(face);
         (c - a).xy().perp_dot((b - a).xy()) / 2.0
     };
-    let (faces, [mut fronts, mut rest]) = (faces.start as u32..faces.end as u32, [Vec::new(), Vec::new()]);
+    let faces = faces.start as u32..faces.end as u32;
+    let [mut fronts, mut rest] = [Vec::new(), Vec::new()];
     select(&mut fronts, faces.clone(), |face| front_area(face) > 0.0);
     select(&mut rest, faces.clone(), |face| (front_area(face) <= 0.0) | front_area(face).is_nan());
     // The work below grows with the whole mesh, so it is not done for each of many small parts.
@@ -66,7 +67,8 @@ pub fn by_side(
     let grid = Grid { cells_per_px, columns: cells.x };
 
     // Around a vertex within a sheet, each neighbour follows it in one face and precedes it in another.
-    let (firsts, mut balances) = (mesh.firsts(), vec![0_u64; vertices.len()]);
+    let firsts = mesh.firsts();
+    let mut balances = vec![0_u64; vertices.len()];
     let welded = |face: u32| {
         mesh.triangles[face as usize].map(|vertex| *firsts.get(vertex as usize).unwrap_or(&vertex) as usize)
     };
@@ -84,8 +86,8 @@ pub fn by_side(
     // For each cell, a nearness that the sheets are sure to reach all over it.
     let mut reached: Vec<_> = has_vertex.into_iter().map(f32::from).collect();
     for &face in &fronts {
-        let ([a, b, c], on_rim) =
-            (corners(face), welded(face).map(|vertex| u32::from(balances[vertex] != 0)));
+        let [a, b, c] = corners(face);
+        let on_rim = welded(face).map(|vertex| u32::from(balances[vertex] != 0));
         let nearness = if on_rim.iter().sum::<u32>() > 1 { 0.0 } else { a.min(b).min(c).z };
         for row in grid.rows([a, b, c]).into_iter().flatten() {
             reached[row].iter_mut().for_each(|reached| *reached = reached.min(nearness));

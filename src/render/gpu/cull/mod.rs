@@ -75,7 +75,8 @@ impl<'a> Culler<'a> {
 
     /// Those of a part's triangles that may show. Faces with holes in them hide nothing.
     pub fn keep(&self, shading: Option<&Shading>, part: &Part) -> Vec<[u32; 3]> {
-        let (faces, are_solid) = (part.triangles.clone(), part.material.alpha.cutoff().is_none());
+        let faces = part.triangles.clone();
+        let are_solid = part.material.alpha.cutoff().is_none();
         if self.reached.is_empty() {
             // With those that face the eye first, the rest mostly fail the depth test unshaded.
             let mut kept =
@@ -106,8 +107,12 @@ impl<'a> Culler<'a> {
     #[inline(always)]
     fn claim(&self, face: usize, is_solid: bool, claims: &mut Vec<Claim>) {
         let [a, b, c] = self.mesh.triangles[face];
-        let (a, b, c) = (self.vertices[a as usize], self.vertices[b as usize], self.vertices[c as usize]);
-        let (low, high, face) = (a.min(b).min(c), a.max(b).max(c), face as u32);
+        let a = self.vertices[a as usize];
+        let b = self.vertices[b as usize];
+        let c = self.vertices[c as usize];
+        let low = a.min(b).min(c);
+        let high = a.max(b).max(c);
+        let face = face as u32;
         for (plane, &position) in (0..).zip(self.sample_positions) {
             // Adding 1 makes truncation round down.
             let first = (low.xy() - Vec2::from(position) + (1.0 - MARGIN_PX)).as_ivec2();
@@ -137,7 +142,9 @@ impl<'a> Culler<'a> {
 /// Whether a triangle of either winding may cover a sample, and whether it must.
 #[inline(always)]
 fn coverage([a, b, c]: [Vec2; 3], sample: Vec2) -> (bool, bool) {
-    let (a, b, c) = (a - sample, b - sample, c - sample);
+    let a = a - sample;
+    let b = b - sample;
+    let c = c - sample;
     let sides = glam::Vec3A::new(a.perp_dot(b), b.perp_dot(c), c.perp_dot(a));
     let margins = glam::Vec3A::new(
         (b - a).abs().element_sum(),
