@@ -11,6 +11,8 @@ $monge render assets/house.obj --style outlined --size 440x360 --line-width 1.1 
 $monge render assets/rails.obj -p one-point --eye 0.4,1.6,-7.5 --target 0,1.2,-30 --size 440x360 \
     --background white --backend cpu -o $images/rails.png
 $monge render assets/bracket.stl -p cabinet --hidden dashed --scale 1:1 --background white -o $images/bracket.svg
+$monge render assets/house.obj --hide 'chimney*' --explode 0.6 --style outlined --size 640x480 --line-width 1.1 \
+    --background white --backend cpu -o $images/exploded.png
 $monge sheet assets/bracket.stl --title Bracket --dpi 130 -o $images/sheet.png
 
 xvfb-run -a -s '-screen 0 1280x900x24' bash -ec "
@@ -21,5 +23,11 @@ xvfb-run -a -s '-screen 0 1280x900x24' bash -ec "
     shot viewer
     xdotool key g l o
     shot observer
+    xdotool key ctrl+q
+    wait
+    $monge --style outlined --explode 0.6 &
+    window=\$(xdotool search --sync --onlyvisible --name Monge)
+    xdotool windowfocus --sync \$window sleep 2 mousemove --window \$window 480 290 click 1 mousemove 1270 890
+    shot parts
     xdotool key ctrl+q
     wait"

@@ -29,4 +29,4 @@ else
     echo "This is not Debian. The tests need the equivalents of: ${packages[*]}"
 fi
 
-MONGE_REQUIRE_ALL=1 NODEVICE_SELECT=1 cargo test --locked "$@"
+MONGE_REQUIRE_ALL=1 NODEVICE_SELECT=1 cargo test --locked --all-features "$@"

@@ -17,3 +17,9 @@ fn blit_vertex(@builtin(vertex_index) corner: u32) -> Corner {
 fn blit_colour(in: Corner) -> @location(0) vec4f {
     return textureLoad(picture, vec2i(in.texel), 0);
 }
+
+// Premultiplied orange.
+@fragment
+fn blit_tint(in: Corner) -> @location(0) vec4f {
+    return vec4f(1.0, 0.55, 0.0, 1.0) * 0.45 * min(4.0 * textureLoad(picture, vec2i(in.texel), 0).a, 1.0);
+}

@@ -19,15 +19,17 @@ struct Camera {
     ambient: f32,
     half_size_px: vec2f,
     dimmed: f32,
+    least_facing: f32,
 }
 
 struct Draw {
-    // These two are for strokes; surfaces have a matrix for each instance.
+    // These two and the id are for strokes; surfaces have them for each instance.
     clip_from_object: mat4x4f,
     distance_from_object: vec4f,
     colour: vec4f,
     alpha_cutoff: f32,
     width_px: f32,
+    first_id: u32,
 }
 
 @group(0) @binding(0) var<uniform> camera: Camera;
@@ -35,4 +37,17 @@ struct Draw {
 
 fn srgb_to_linear(encoded: vec3f) -> vec3f {
     return select(pow((encoded + 0.055) / 1.055, vec3f(2.4)), encoded / 12.92, encoded <= vec3f(0.04045));
+}
+
+// The unit vector along a fragment's projector.
+fn toward_eye(fragment: vec2f) -> vec3f {
+    return normalize((camera.projector_from_fragment * vec4f(fragment, 0.0, 1.0)).xyz);
+}
+
+// A pixel of the maps. They go to an integer target, since wgpu on OpenGL can neither render to R32Float nor copy a
+// depth texture. The normal is projected onto an octahedron, whose lower half is folded out into the corners.
+fn texel(distance: f32, id: u32, normal: vec3f) -> vec4u {
+    let upper = normal.xy / (abs(normal.x) + abs(normal.y) + abs(normal.z));
+    let lower = (1.0 - abs(upper.yx)) * select(vec2f(-1.0), vec2f(1.0), upper >= vec2f(0.0));
+    return vec4u(bitcast<u32>(distance), id, bitcast<vec2u>(select(upper, lower, normal.z < 0.0)));
 }

@@ -8,12 +8,14 @@ struct Segment {
     @location(2) colour: vec4f,
     // Times the draw's width.
     @location(3) width: f32,
+    @location(4) piece: u32,
 }
 
 struct Corner {
     @builtin(position) clip: vec4f,
     @location(0) @interpolate(flat, either) colour: vec3f,
     @location(1) @interpolate(flat, either) distance: f32,
+    @location(2) @interpolate(flat, either) id: u32,
 }
 
 // How far a point is inside the three lower planes of the view volume, and inside the three upper ones.
@@ -38,7 +40,7 @@ fn stroke_vertex(segment: Segment, @builtin(vertex_index) corner: u32) -> Corner
     let leaves = min(select(zero + 1.0, low, at_b[0] < zero), select(zero + 1.0, high, at_b[1] < zero));
     let kept = vec2f(max(enters.x, max(enters.y, enters.z)), min(leaves.x, min(leaves.y, leaves.z)));
     if kept.x > kept.y || any(max(at_a[0], at_b[0]) < zero) || any(max(at_a[1], at_b[1]) < zero) {
-        return Corner(vec4f(2.0, 2.0, 2.0, 1.0), zero, 0.0);
+        return Corner(vec4f(2.0, 2.0, 2.0, 1.0), zero, 0.0, 0u);
     }
     let first = a + (b - a) * kept.x;
     let last = a + (b - a) * kept.y;
@@ -58,6 +60,7 @@ fn stroke_vertex(segment: Segment, @builtin(vertex_index) corner: u32) -> Corner
         vec4f(ndc.xy + offset_px / camera.half_size_px, saturate(ndc.z), 1.0),
         select(draw.colour.rgb, srgb_to_linear(segment.colour.rgb), segment.colour.a > 0.0),
         dot(draw.distance_from_object, vec4f(segment.start, 1.0)),
+        draw.first_id + segment.piece,
     );
 }
 
@@ -67,6 +70,6 @@ fn stroke_colour(in: Corner) -> @location(0) vec4f {
 }
 
 @fragment
-fn stroke_distance(in: Corner) -> @location(0) u32 {
-    return bitcast<u32>(in.distance);
+fn stroke_maps(in: Corner) -> @location(0) vec4u {
+    return texel(in.distance, in.id, toward_eye(in.clip.xy));
 }

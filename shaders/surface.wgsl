@@ -24,6 +24,12 @@ struct Instance {
     @location(5) normal_x: vec3f,
     @location(6) normal_y: vec3f,
     @location(7) normal_z: vec3f,
+    @location(10) first_id: u32,
+}
+
+struct Paint {
+    @location(8) colour: vec4f,
+    @location(9) uv: vec2f,
 }
 
 // Each varying costs a software driver dearly, so the distance rides along as the normal's w.
@@ -52,9 +58,9 @@ fn plain_vertex(vertex: Vertex, instance: Instance) -> Plain {
 }
 
 @vertex
-fn painted_vertex(vertex: Vertex, instance: Instance, @location(8) colour: vec4f, @location(9) uv: vec2f) -> Painted {
+fn painted_vertex(vertex: Vertex, instance: Instance, paint: Paint) -> Painted {
     let plain = transform(vertex, instance);
-    return Painted(plain.position, plain.normal_distance, colour, uv);
+    return Painted(plain.position, plain.normal_distance, paint.colour, paint.uv);
 }
 
 fn albedo(in: Painted) -> vec4f {
@@ -77,16 +83,20 @@ fn cut_out(alpha: f32) {
     }
 }
 
+fn seen_side(outward: vec3f, front_facing: bool) -> vec3f {
+    return outward * select(-1.0, 1.0, front_facing) * inverseSqrt(max(dot(outward, outward), 1e-30));
+}
+
 // The result is premultiplied.
 fn shade(albedo: vec4f, fragment: vec3f, outward: vec3f, front_facing: bool) -> vec4f {
     cut_out(albedo.a);
-    let normal = outward * select(-1.0, 1.0, front_facing) * inverseSqrt(max(dot(outward, outward), 1e-30));
+    let normal = seen_side(outward, front_facing);
     var colour = albedo.rgb;
     if SHOW_NORMALS {
         colour = srgb_to_linear(normal * 0.5 + 0.5);
     } else if LIT {
-        let toward_eye = normalize((camera.projector_from_fragment * vec4f(fragment.xy, 0.0, 1.0)).xyz);
-        let lambert = max(vec3f(dot(normal, camera.key), dot(normal, camera.fill), dot(normal, toward_eye)), vec3f(0.0));
+        let eye = toward_eye(fragment.xy);
+        let lambert = max(vec3f(dot(normal, camera.key), dot(normal, camera.fill), dot(normal, eye)), vec3f(0.0));
         colour = min(colour * (camera.ambient + lambert.x + lambert.y + lambert.z * camera.head), vec3f(1.0));
     }
     if OBSERVED {
@@ -106,15 +116,41 @@ fn painted_colour(in: Painted, @builtin(front_facing) front_facing: bool) -> @lo
     return shade(albedo(in), in.position.xyz, in.normal_distance.xyz, front_facing);
 }
 
-// Distances go to an integer target: wgpu on OpenGL can neither render to R32Float nor copy a depth texture.
-@fragment
-fn plain_distance(in: Plain) -> @location(0) u32 {
-    cut_out(draw.colour.a);
-    return bitcast<u32>(in.normal_distance.w);
+// The maps also need each vertex's piece, for its part's id.
+struct Measured {
+    @builtin(position) position: vec4f,
+    @location(0) normal_distance: vec4f,
+    @location(1) colour: vec4f,
+    @location(2) uv: vec2f,
+    @location(3) @interpolate(flat, either) id: u32,
+}
+
+@vertex
+fn plain_piece_vertex(vertex: Vertex, instance: Instance, @location(11) piece: u32) -> Measured {
+    let plain = transform(vertex, instance);
+    return Measured(plain.position, plain.normal_distance, vec4f(1.0), vec2f(0.0), instance.first_id + piece);
+}
+
+@vertex
+fn painted_piece_vertex(vertex: Vertex, instance: Instance, paint: Paint, @location(11) piece: u32) -> Measured {
+    let plain = transform(vertex, instance);
+    return Measured(plain.position, plain.normal_distance, paint.colour, paint.uv, instance.first_id + piece);
+}
+
+// The normal is bent as far as it takes to be on the eye's side.
+fn measure(in: Measured, alpha: f32, front_facing: bool) -> vec4u {
+    cut_out(alpha);
+    let normal = seen_side(in.normal_distance.xyz, front_facing);
+    let eye = toward_eye(in.position.xy);
+    return texel(in.normal_distance.w, in.id, normal + eye * max(camera.least_facing - dot(normal, eye), 0.0));
 }
 
 @fragment
-fn painted_distance(in: Painted) -> @location(0) u32 {
-    cut_out(albedo(in).a);
-    return bitcast<u32>(in.normal_distance.w);
+fn plain_maps(in: Measured, @builtin(front_facing) front_facing: bool) -> @location(0) vec4u {
+    return measure(in, draw.colour.a, front_facing);
+}
+
+@fragment
+fn painted_maps(in: Measured, @builtin(front_facing) front_facing: bool) -> @location(0) vec4u {
+    return measure(in, albedo(Painted(in.position, in.normal_distance, in.colour, in.uv)).a, front_facing);
 }

@@ -1,6 +1,7 @@
-//! Sorting, filtering and hashing for lists of millions, where the general routines are too slow.
+//! Sorting, filtering, hashing and caching for lists of millions, where the general routines are too slow.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// Where each group lies in a list that is sorted by group.
 pub struct Groups {
@@ -59,4 +60,19 @@ pub fn select<T: Copy + Default>(
 pub fn mix(bits: u64) -> u64 {
     let product = u128::from(bits) * 0x9e37_79b9_7f4a_7c15;
     product as u64 ^ (product >> 64) as u64
+}
+
+/// `get_or_init` for work that is itself parallel. A rayon worker that waits inside `get_or_init` takes on other
+/// tasks, and would deadlock on one that wants the same cell.
+pub fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let value = make();
+        cell.get_or_init(|| value)
+    })
+}
+
+/// How many vertices a task owns, where each task reads every triangle and so there must be few of them.
+pub fn vertices_to_a_task(vertices: usize) -> usize {
+    let share = vertices.div_ceil(rayon::current_num_threads().min(8));
+    share.max(vertices.clamp(1, 1 << 12))
 }

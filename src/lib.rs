@@ -17,6 +17,13 @@
 //! # }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `render` | scenes of named parts, file formats, both renderers, comparison and drawings |
+//! | `job` | camera files, suites and verification, as the command line has them |
+//! | `wgpu` | drawing into a texture of the caller's own device |
+//! | `cli`, `viewer` | the `monge` binary, and its window |
 
 #![warn(missing_docs)]
 // Some crate-private helpers serve only the command line or the window. The full build still reports dead code.
@@ -24,6 +31,9 @@
 
 pub mod camera;
 pub use glam;
+/// The version of wgpu that [`Renderer::on_device`] takes. Unlike the rest of the API, it moves on with wgpu.
+#[cfg(feature = "wgpu")]
+pub use wgpu;
 
 #[cfg(feature = "render")]
 mod bulk;
@@ -34,12 +44,18 @@ mod compare;
 #[cfg(feature = "render")]
 mod drawing;
 #[cfg(feature = "render")]
+mod geometry;
+#[cfg(feature = "render")]
 mod import;
+#[cfg(feature = "job")]
+pub mod job;
 #[cfg(all(test, feature = "render"))]
 #[path = "../tests/support/needs.rs"]
 mod needs;
 #[cfg(feature = "render")]
 mod outline;
+#[cfg(feature = "render")]
+mod paths;
 #[cfg(feature = "render")]
 mod picture;
 #[cfg(feature = "render")]
@@ -48,25 +64,94 @@ mod render;
 mod scene;
 #[cfg(feature = "viewer")]
 mod viewer;
+#[cfg(feature = "render")]
+mod wording;
 
 #[cfg(feature = "render")]
-pub use {
-    compare::{Area, Cause, Comparison, SizeMismatch, Tolerance, compare, diff_picture},
-    drawing::{Drawing, DrawingError, Layout, Paper, Sheet},
-    import::{ImportError, LoadOptions, Model},
-    picture::{Colour, DepthMap, Picture, PictureError},
-    render::{Backend, Hidden, RenderError, Renderer, Samples, Settings, Style},
-    scene::{Material, Mesh, MeshError, Scene},
-};
+pub use compare::Area;
+#[cfg(feature = "render")]
+pub use compare::Cause;
+#[cfg(feature = "render")]
+pub use compare::Comparison;
+#[cfg(feature = "render")]
+pub use compare::SizeMismatch;
+#[cfg(feature = "render")]
+pub use compare::Tolerance;
+#[cfg(feature = "render")]
+pub use compare::compare;
+#[cfg(feature = "render")]
+pub use compare::diff_picture;
+#[cfg(feature = "render")]
+pub use drawing::Drawing;
+#[cfg(feature = "render")]
+pub use drawing::DrawingError;
+#[cfg(feature = "render")]
+pub use drawing::Layout;
+#[cfg(feature = "render")]
+pub use drawing::Paper;
+#[cfg(feature = "render")]
+pub use drawing::Sheet;
+#[cfg(feature = "render")]
+pub use import::ImportError;
+#[cfg(feature = "render")]
+pub use import::LoadOptions;
+#[cfg(feature = "render")]
+pub use import::Model;
+#[cfg(feature = "render")]
+pub use picture::Buffers;
+#[cfg(feature = "render")]
+pub use picture::Colour;
+#[cfg(feature = "render")]
+pub use picture::DepthMap;
+#[cfg(feature = "render")]
+pub use picture::IdMap;
+#[cfg(feature = "render")]
+pub use picture::NormalMap;
+#[cfg(feature = "render")]
+pub use picture::Picture;
+#[cfg(feature = "render")]
+pub use picture::PictureError;
+#[cfg(feature = "render")]
+pub use render::Backend;
+#[cfg(feature = "render")]
+pub use render::Hidden;
+#[cfg(feature = "render")]
+pub use render::RenderError;
+#[cfg(feature = "render")]
+pub use render::Renderer;
+#[cfg(feature = "render")]
+pub use render::Samples;
+#[cfg(feature = "render")]
+pub use render::Settings;
+#[cfg(feature = "render")]
+pub use render::Style;
+#[cfg(feature = "render")]
+pub use render::Verdict;
+#[cfg(feature = "render")]
+pub use render::Verification;
+#[cfg(feature = "render")]
+pub use scene::Hit;
+#[cfg(feature = "render")]
+pub use scene::Material;
+#[cfg(feature = "render")]
+pub use scene::Mesh;
+#[cfg(feature = "render")]
+pub use scene::MeshBuilder;
+#[cfg(feature = "render")]
+pub use scene::MeshError;
+#[cfg(feature = "render")]
+pub use scene::NodeId;
+#[cfg(feature = "render")]
+pub use scene::Part;
+#[cfg(feature = "render")]
+pub use scene::Scene;
+#[cfg(feature = "render")]
+pub use scene::SceneError;
 
 /// The `monge` binary, and no part of the API. Its code is here so that what it shares with the library stays private.
 /// It must be called before the program starts any thread.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub fn run_command_line() -> std::process::ExitCode {
-    #[cfg(feature = "viewer")]
-    let open_window = viewer::run;
-    #[cfg(not(feature = "viewer"))]
-    let open_window = cli::no_window;
-    cli::main(open_window)
+    cli::main()
 }

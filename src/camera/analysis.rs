@@ -4,8 +4,10 @@ use std::fmt;
 
 use glam::{DVec3, Vec3Swizzles, Vec4Swizzles};
 
+use super::angle;
 use super::error::{CameraError, finite};
-use super::{Camera, Size, Viewport, angle};
+use super::matrices::Camera;
+use super::viewport::{Size, Viewport};
 
 /// The classical class of a camera, measured from its matrices.
 ///

@@ -1,6 +1,6 @@
 use glam::DMat4;
 
-use super::from_rows;
+use super::rows::from_rows;
 
 /// How wgpu's depth range, 0 to 1, is laid over the view volume.
 ///

@@ -1,6 +1,7 @@
 use glam::DVec3;
 
-use super::{ProjectionName, Window};
+use super::named::ProjectionName;
+use super::window::Window;
 
 /// Why a camera cannot exist. Messages call the fields of a [`View`](super::View) by their command-line flags.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -74,4 +75,13 @@ pub(super) fn positive(name: &'static str, value: f64) -> Result<f64, CameraErro
 pub(super) fn unit(name: &'static str, vector: DVec3) -> Result<DVec3, CameraError> {
     finite(name, &vector.to_array())?;
     vector.try_normalize().ok_or(CameraError::ZeroVector(name))
+}
+
+impl std::str::FromStr for ProjectionName {
+    type Err = CameraError;
+
+    fn from_str(text: &str) -> Result<Self, CameraError> {
+        let found = Self::ALL.iter().find(|name| name.as_str().eq_ignore_ascii_case(text));
+        found.copied().ok_or_else(|| CameraError::UnknownProjection(text.to_owned()))
+    }
 }

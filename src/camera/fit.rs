@@ -2,7 +2,8 @@
 
 use glam::{DMat3, DMat4, DVec2, DVec3, Vec3Swizzles};
 
-use super::{Subject, Window};
+use super::bounds::Subject;
+use super::window::Window;
 
 /// The share of the window that a fitted subject fills, along its tighter direction.
 pub const FILL: f64 = 0.9;

@@ -5,7 +5,8 @@ use std::fmt;
 use glam::{DMat4, DVec2, DVec3, DVec4, Vec4Swizzles};
 
 use super::error::{CameraError, finite};
-use super::{Projection, Viewport};
+use super::projection::Projection;
+use super::viewport::Viewport;
 
 /// A view matrix and a projection matrix in OpenGL's convention, both finite and invertible.
 ///

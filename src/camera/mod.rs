@@ -24,40 +24,31 @@ mod depth;
 mod error;
 pub(crate) mod fit;
 mod flatten;
+mod fov;
 mod matrices;
 mod named;
 mod pinhole;
 pub(crate) mod pose;
 pub(crate) mod projection;
 mod resolve;
+pub(crate) mod rows;
 mod transform;
 mod view;
 mod viewport;
+mod window;
 
 pub use analysis::{Kind, angles_from_axis_scales};
-pub use angle::{horizontal_fov, screen_fov};
 pub use bounds::{Bounds, Subject};
 pub use depth::DepthMode;
 pub use error::CameraError;
 pub use flatten::{flatten_along, flatten_from};
+pub use fov::{horizontal_fov, screen_fov};
 pub use matrices::{Camera, ClipPlane, Ray};
 pub use named::{Family, ProjectionName};
 pub use pinhole::{Extrinsics, Intrinsics};
 pub use pose::look_at;
-pub use projection::{Projection, Window};
+pub use projection::Projection;
 pub use transform::{MatrixStack, Shear, normal_matrix, parse_transform, rotation};
 pub use view::View;
 pub use viewport::{Size, Viewport};
-
-use glam::DMat4;
-
-/// A matrix as it is written on paper. glam stores columns.
-pub(crate) const fn from_rows(rows: [[f64; 4]; 4]) -> DMat4 {
-    let [a, b, c, d] = rows;
-    DMat4::from_cols_array_2d(&[
-        [a[0], b[0], c[0], d[0]],
-        [a[1], b[1], c[1], d[1]],
-        [a[2], b[2], c[2], d[2]],
-        [a[3], b[3], c[3], d[3]],
-    ])
-}
+pub use window::Window;

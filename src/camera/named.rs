@@ -1,9 +1,8 @@
 //! The named views, as one table.
 
 use std::fmt;
-use std::str::FromStr;
 
-use super::{CameraError, angle};
+use super::angle;
 
 /// The four families of planar projection.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -119,14 +118,5 @@ impl ProjectionName {
 impl fmt::Display for ProjectionName {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.pad(self.as_str())
-    }
-}
-
-impl FromStr for ProjectionName {
-    type Err = CameraError;
-
-    fn from_str(text: &str) -> Result<Self, CameraError> {
-        let found = Self::ALL.iter().find(|name| name.as_str().eq_ignore_ascii_case(text));
-        found.copied().ok_or_else(|| CameraError::UnknownProjection(text.to_owned()))
     }
 }

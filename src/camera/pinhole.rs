@@ -3,7 +3,10 @@
 use glam::{DMat3, DMat4, DVec3, DVec4};
 
 use super::error::{CameraError, finite, positive};
-use super::{Camera, Size, Viewport, Window, from_rows};
+use super::matrices::Camera;
+use super::rows::from_rows;
+use super::viewport::{Size, Viewport};
+use super::window::Window;
 
 /// Its own inverse.
 const OPENCV_FROM_VIEW: DMat4 = DMat4::from_diagonal(DVec4::new(1.0, -1.0, -1.0, 1.0));

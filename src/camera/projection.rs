@@ -4,65 +4,7 @@ use glam::{DMat4, DVec2, DVec4};
 
 use super::angle;
 use super::error::{CameraError, finite, positive};
-
-/// The part of the picture plane that the picture shows. Swapped sides mirror it, as in OpenGL.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[allow(missing_docs, reason = "the four sides")]
-pub struct Window {
-    pub left: f64,
-    pub right: f64,
-    pub bottom: f64,
-    pub top: f64,
-}
-
-impl Window {
-    /// In the order of `glFrustum` and `glOrtho`.
-    pub const fn new(left: f64, right: f64, bottom: f64, top: f64) -> Self {
-        Self { left, right, bottom, top }
-    }
-
-    /// The window that reaches `half_size` to each side of `centre`.
-    pub fn around(centre: DVec2, half_size: DVec2) -> Self {
-        let low = centre - half_size;
-        let high = centre + half_size;
-        Self::new(low.x, high.x, low.y, high.y)
-    }
-
-    /// Its middle.
-    pub fn centre(&self) -> DVec2 {
-        DVec2::new(self.left + self.right, self.bottom + self.top) / 2.0
-    }
-
-    /// Half its width and height.
-    pub fn half_size(&self) -> DVec2 {
-        DVec2::new(self.right - self.left, self.top - self.bottom) / 2.0
-    }
-
-    /// The same cone of projectors, cut `factor` times as far from the eye.
-    pub(crate) fn scaled(&self, factor: f64) -> Self {
-        Self::new(self.left * factor, self.right * factor, self.bottom * factor, self.top * factor)
-    }
-
-    /// The window at unit distance for a vertical field of view.
-    pub(super) fn from_fov(fov: f64, aspect: f64) -> Result<Self, CameraError> {
-        if !(fov > 0.0 && fov < 180.0) {
-            return Err(CameraError::FovOutOfRange(fov));
-        }
-        Ok(Self::around(
-            DVec2::ZERO,
-            DVec2::new(positive("the aspect", aspect)?, 1.0) * angle::tan(fov / 2.0),
-        ))
-    }
-
-    pub(super) fn checked(self) -> Result<Self, CameraError> {
-        finite("bounds", &[self.left, self.right, self.bottom, self.top])?;
-        if self.left == self.right || self.bottom == self.top {
-            Err(CameraError::EmptyWindow(self))
-        } else {
-            Ok(self)
-        }
-    }
-}
+use super::window::Window;
 
 /// A picture plane, a window on it and a centre of projection, which is at infinity for the parallel ones.
 ///
@@ -233,4 +175,26 @@ pub(crate) fn depth_row(w: DVec4, near: f64, far: f64) -> DVec4 {
     let w_at = |distance: f64| w.w - w.z * distance;
     let slope = if far == f64::INFINITY { -w.z } else { (w_at(far) + w_at(near)) / (far - near) };
     DVec4::new(0.0, 0.0, -slope, -w_at(near) - slope * near)
+}
+
+impl Window {
+    /// The window at unit distance for a vertical field of view.
+    pub(super) fn from_fov(fov: f64, aspect: f64) -> Result<Self, CameraError> {
+        if !(fov > 0.0 && fov < 180.0) {
+            return Err(CameraError::FovOutOfRange(fov));
+        }
+        Ok(Self::around(
+            DVec2::ZERO,
+            DVec2::new(positive("the aspect", aspect)?, 1.0) * angle::tan(fov / 2.0),
+        ))
+    }
+
+    pub(super) fn checked(self) -> Result<Self, CameraError> {
+        finite("bounds", &[self.left, self.right, self.bottom, self.top])?;
+        if self.left == self.right || self.bottom == self.top {
+            Err(CameraError::EmptyWindow(self))
+        } else {
+            Ok(self)
+        }
+    }
 }

@@ -3,12 +3,19 @@
 use glam::{DMat3, DMat4, DVec2, DVec3};
 
 use super::analysis::direction_from_axis_scales;
+use super::angle;
+use super::bounds::Subject;
 use super::error::{CameraError, positive};
 use super::fit::{FILL, Oriented, Swept, slopes};
 use super::flatten::{IN_PLANE, lies_in_plane};
+use super::matrices::Camera;
+use super::named::{Family, ProjectionName};
 use super::pose::{Compass, toward_eye, view_from_world};
+use super::projection::Projection;
 use super::transform::turn;
-use super::{Camera, Family, Projection, ProjectionName, Size, Subject, View, Window, angle};
+use super::view::View;
+use super::viewport::Size;
+use super::window::Window;
 
 /// Which way a camera faces, before its distance is known.
 struct Aim {

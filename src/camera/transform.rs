@@ -2,8 +2,9 @@
 
 use glam::{DMat3, DMat4, DVec3};
 
+use super::angle;
 use super::error::{CameraError, finite, unit};
-use super::{angle, from_rows};
+use super::rows::from_rows;
 
 /// A turn about `axis`, anticlockwise when the axis points at you, as `glRotate` makes it.
 ///

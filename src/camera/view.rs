@@ -3,7 +3,9 @@
 use glam::{DVec2, DVec3};
 
 use super::error::{CameraError, finite, positive};
-use super::{Extrinsics, Family, Intrinsics, ProjectionName, Window};
+use super::named::{Family, ProjectionName};
+use super::pinhole::{Extrinsics, Intrinsics};
+use super::window::Window;
 
 /// A camera as a person describes it. What is given is kept; what is `None` is fitted or takes its default.
 ///

@@ -1,27 +1,30 @@
-//! The `monge` command. Flags are parsed, then resolved once into plain values; errors are reported here.
+//! The `monge` command: it parses flags, runs a job, and prints what that reports and returns.
 
-pub mod camera_file;
+mod backend;
 mod check;
 mod compare;
 mod explain;
 mod info;
-pub mod inputs;
-pub mod options;
-pub mod plan;
 mod render;
-pub mod samples;
 mod sheet;
-pub mod terminal;
-pub mod timings;
+mod status;
+mod terminal;
+mod timings;
 mod verify;
+mod view;
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
 use clap::{Args, CommandFactory, Parser, Subcommand};
-use options::{CameraOptions, LoadArgs, PictureOptions};
+use status::Status;
+use view::ViewArgs;
+
+use crate::job::Progress;
+use crate::job::progress::Reporter;
+use crate::wording::closest;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,16 +42,16 @@ Exit status: 0 done or equal, 1 pictures differ, 2 error.";
 #[command(
     override_usage = "monge [MODEL]... [OPTIONS]   (the window: see `monge view --help`)\n       monge <COMMAND> [OPTIONS]"
 )]
-pub struct Cli {
+struct Cli {
     #[command(subcommand)]
-    pub command: Command,
+    command: Command,
     /// Print the time spent in each stage
     #[arg(long, global = true, help_heading = "Diagnostics")]
     timings: bool,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+enum Command {
     /// Open models in a window; with none, the built-in house
     View(ViewArgs),
     /// Make pictures with no window: PNG, SVG or PDF
@@ -76,65 +79,44 @@ pub enum Command {
     },
 }
 
-#[derive(Args)]
-#[command(
-    after_help = "Press H in the window for its keys.\n\nExample:\n  monge view part.stl -p cabinet --style outlined"
-)]
-#[command(mut_arg("backend", options::adapters_only))]
-#[command(mut_arg("size", |arg| arg.help("The window's, in pixels [default: 1200x800, times the display's scale]")))]
-pub struct ViewArgs {
-    /// Files, folders or patterns
-    #[arg(value_name = "MODEL")]
-    pub models: Vec<PathBuf>,
-    #[command(flatten)]
-    pub load: LoadArgs,
-    #[command(flatten)]
-    pub camera: CameraOptions,
-    #[command(flatten)]
-    pub picture: PictureOptions,
-}
-
-/// How a command ended, which is the exit status. A worse one is greater.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Done = 0,
-    Differ = 1,
-    Failed = 2,
-}
-
-type OpenWindow = fn(ViewArgs) -> Result<()>;
-
 /// Runs the command line. It must be called before the program starts any thread.
-pub fn main(open_window: OpenWindow) -> ExitCode {
+pub fn main() -> ExitCode {
     quiet_drivers();
     let status = with_command(std::env::args_os().collect()).map(Cli::parse_from).and_then(|cli| {
-        let status = timings::time("total", || run(cli.command, open_window));
+        let status = Reporter::new(show).time("total", || run(cli.command));
         if cli.timings {
             timings::report();
         }
         status
     });
     ExitCode::from(status.unwrap_or_else(|error| {
-        terminal::error(&error);
+        Reporter::new(show).fail(&error);
         Status::Failed
     }) as u8)
 }
 
-#[cfg(not(feature = "viewer"))]
-pub fn no_window(_: ViewArgs) -> Result<()> {
-    bail!("this build has no window; use `monge render MODEL -o OUT.png`, or build with the feature `viewer`")
+fn show(progress: Progress) {
+    match progress {
+        Progress::Planned(pictures) => terminal::start_progress(pictures),
+        Progress::Done(pictures) => terminal::advance_progress(pictures),
+        Progress::Warning(text) => terminal::notice("warning", text),
+        Progress::Note(text) => terminal::notice("note", text),
+        Progress::Failure(text) => terminal::notice("error", text),
+        Progress::Timed(stage, took) => timings::add(stage, took),
+    }
 }
 
-fn run(command: Command, open_window: OpenWindow) -> Result<Status> {
+fn run(command: Command) -> Result<Status> {
+    let reporter = Reporter::new(show);
     match command {
-        Command::View(args) => open_window(args).map(|()| Status::Done),
-        Command::Render(args) => render::run(&args),
-        Command::Sheet(args) => sheet::run(&args),
-        Command::Explain(args) => explain::run(&args),
-        Command::Verify(args) => verify::run(&args),
-        Command::Compare(args) => compare::run(&args),
-        Command::Check(args) => check::run(&args),
-        Command::Info(args) => info::run(&args),
+        Command::View(args) => view::run(args, reporter),
+        Command::Render(args) => render::run(&args, &reporter),
+        Command::Sheet(args) => sheet::run(&args, &reporter),
+        Command::Explain(args) => explain::run(&args, &reporter),
+        Command::Verify(args) => verify::run(&args, &reporter),
+        Command::Compare(args) => compare::run(&args, &reporter),
+        Command::Check(args) => check::run(&args, &reporter),
+        Command::Info(args) => info::run(&args, &reporter),
         Command::Completions { shell } => {
             // With no command named, the options are those of `view`.
             let view = ViewArgs::augment_args(clap::Command::new("view"));
@@ -160,9 +142,7 @@ fn with_command(mut words: Vec<OsString>) -> Result<Vec<OsString>> {
     }
     if first.chars().all(char::is_alphabetic) && !Path::new(&first).exists() {
         let command = Cli::command();
-        if let Some(meant) =
-            options::closest(&lowercase, command.get_subcommands().map(clap::Command::get_name))
-        {
+        if let Some(meant) = closest(&lowercase, command.get_subcommands().map(clap::Command::get_name)) {
             bail!("'{first}' is neither a command nor a file; did you mean `monge {meant}`?");
         }
     }

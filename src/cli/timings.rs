@@ -1,24 +1,20 @@
 //! The time spent in each stage, summed over pictures and threads. Stages overlap, so they may exceed the total.
 
 use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::terminal;
 
 /// Each stage's name, time and number of runs.
 static STAGES: Mutex<Vec<(&str, Duration, u32)>> = Mutex::new(Vec::new());
 
-pub fn time<T>(stage: &'static str, work: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
-    let result = work();
-    add(stage, start.elapsed());
-    result
-}
-
 pub fn add(stage: &'static str, took: Duration) {
     let mut stages = STAGES.lock().unwrap_or_else(PoisonError::into_inner);
     match stages.iter_mut().find(|(name, ..)| *name == stage) {
-        Some((_, total, runs)) => (*total, *runs) = (*total + took, *runs + 1),
+        Some((_, total, runs)) => {
+            *total += took;
+            *runs += 1;
+        }
         None => stages.push((stage, took, 1)),
     }
 }

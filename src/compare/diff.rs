@@ -1,6 +1,6 @@
 use glam::UVec2;
 
-use super::{SizeMismatch, Tolerance, all_pixels, around, difference};
+use super::judge::{SizeMismatch, Tolerance, all_pixels, around, difference};
 use crate::picture::Picture;
 
 const OUTLIER: [u8; 4] = [230, 0, 40, 255];

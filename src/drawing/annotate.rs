@@ -3,7 +3,8 @@
 use glam::{DVec2, dvec2};
 
 use super::font::Label;
-use super::{Group, Layout, Pen};
+use super::page::{Group, Pen};
+use super::paper::Layout;
 use crate::camera::angle;
 
 pub const TITLE_BLOCK: DVec2 = dvec2(180.0, 14.0);

@@ -2,8 +2,9 @@ use glam::DVec2;
 use pdf_writer::types::{LineCapStyle, LineJoinStyle, SystemInfo, UnicodeCmap};
 use pdf_writer::{Content, Finish, Name, Pdf, Rect, Ref, Str, TextStr};
 
-use super::font::{self, Label};
-use super::{Drawing, Group, MM_PER_INCH, open_part};
+use super::font;
+use super::font::Label;
+use super::page::{Drawing, Group, MM_PER_INCH, open_part};
 use crate::picture::Colour;
 
 const POINTS_PER_MM: f64 = 72.0 / MM_PER_INCH;

@@ -3,7 +3,7 @@ use tiny_skia::{
     Color, FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, StrokeDash, Transform,
 };
 
-use super::{Drawing, Group};
+use super::page::{Drawing, Group};
 use crate::camera::Size;
 use crate::picture::{Picture, PictureError, check_size};
 

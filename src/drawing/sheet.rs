@@ -3,8 +3,10 @@
 use glam::{DVec2, DVec3, dvec2};
 
 use super::annotate::{Annotations, TITLE_BLOCK};
+use super::page::{Drawing, DrawingError, Group};
+use super::paper::{Layout, Paper};
 use super::scale::{ScaleName, largest_standard, rounded};
-use super::{Drawing, DrawingError, Group, view_groups};
+use super::view::view_groups;
 use crate::camera::fit::Oriented;
 use crate::camera::pose::{Compass, view_from_world};
 use crate::camera::{Camera, CameraError, Family, Kind, ProjectionName, Size, View};
@@ -18,43 +20,6 @@ const BEFORE: DVec2 = dvec2(16.0, 14.0);
 const AFTER: DVec2 = dvec2(6.0, 10.0);
 /// The views are found in pixels of this size, which sets only how finely their pages are rounded.
 const MM_PER_PX: f64 = 0.1;
-
-/// A paper size.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "the standard names")]
-pub enum Paper {
-    #[default]
-    A4,
-    A3,
-    A2,
-    A1,
-    A0,
-    Letter,
-}
-
-impl Paper {
-    fn landscape_mm(self) -> DVec2 {
-        match self {
-            Self::A4 => dvec2(297.0, 210.0),
-            Self::A3 => dvec2(420.0, 297.0),
-            Self::A2 => dvec2(594.0, 420.0),
-            Self::A1 => dvec2(841.0, 594.0),
-            Self::A0 => dvec2(1189.0, 841.0),
-            Self::Letter => dvec2(279.4, 215.9),
-        }
-    }
-}
-
-/// Where the views stand around the front.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub enum Layout {
-    /// The top view is below the front, and the view from the left is to its right.
-    FirstAngle,
-    /// The top view is above the front, and the view from the right is to its right.
-    #[default]
-    ThirdAngle,
-}
 
 /// What goes on a sheet. Start from [`Sheet::default`].
 ///

@@ -1,9 +1,11 @@
-use std::fmt::{self, Write};
+use std::fmt::{
+    Write, {self},
+};
 
 use glam::DVec2;
 
 use super::font::Label;
-use super::{Drawing, Group, open_part};
+use super::page::{Drawing, Group, open_part};
 use crate::picture::Colour;
 
 /// Text that stays text in XML and HTML, between tags or in a quoted attribute.

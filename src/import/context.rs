@@ -1,13 +1,18 @@
 //! What every reader needs: the model's bytes, the files that it refers to, and a place for warnings.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::fs::{
+    File, {self},
+};
+use std::io::{
+    Read, {self},
+};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::LoadOptions;
 use super::error::{Fault, excerpt, fail};
-use crate::scene::{Mesh, MeshBuilder};
+use super::options::LoadOptions;
+use crate::scene::{Counts, Mesh, MeshBuilder};
+use crate::wording;
 
 /// More warnings than this would bury the first ones.
 const MOST_WARNINGS: usize = 50;
@@ -24,7 +29,7 @@ pub struct Context<'a> {
     in_memory: InMemory<'a>,
     confine: Option<PathBuf>,
     bytes_read: &'a AtomicU64,
-    dropped: [usize; 3],
+    dropped: Counts,
 }
 
 struct Counted<'a, R>(R, &'a AtomicU64);
@@ -41,18 +46,16 @@ impl<'a> Context<'a> {
             fs::canonicalize(folder)
                 .map_err(|error| Fault::new(format!("cannot be confined to {}: {error}", folder.display())))
         });
-        let warnings = Vec::new();
-        let files = Vec::new();
         let confine = confine.transpose()?;
         let mut context = Self {
             path,
             length: 0,
-            warnings,
-            files,
+            warnings: Vec::new(),
+            files: Vec::new(),
             in_memory,
             confine,
             bytes_read: &options.bytes_read,
-            dropped: [0; 3],
+            dropped: Counts::default(),
         };
         context.length = match in_memory.first() {
             Some((_, bytes)) => bytes.len() as u64,
@@ -78,7 +81,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn warn(&mut self, warning: impl std::fmt::Display) {
-        let warning = warning.to_string().replace(char::is_control, "\u{fffd}");
+        let warning = wording::printable(&warning.to_string());
         if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
@@ -96,19 +99,14 @@ impl<'a> Context<'a> {
     }
 
     pub fn finish_mesh(&mut self, builder: MeshBuilder) -> Mesh {
-        let (mesh, dropped) = builder.finish();
-        self.dropped = std::array::from_fn(|kind| self.dropped[kind] + dropped[kind]);
+        let (mesh, dropped) = builder.salvage();
+        self.dropped = [self.dropped, dropped].into_iter().sum();
         mesh
     }
 
     pub fn report_dropped(&mut self) {
-        for (count, kind) in
-            self.dropped.into_iter().zip(["triangle", "line", "point"]).filter(|&(count, _)| count > 0)
-        {
-            self.warn(format!(
-                "dropped {count} {kind}{} with NaN or infinite coordinates",
-                if count == 1 { "" } else { "s" }
-            ));
+        for (count, noun) in self.dropped.named().into_iter().filter(|&(count, _)| count > 0) {
+            self.warn(format!("dropped {} with NaN or infinite coordinates", wording::count(count, noun)));
         }
     }
 

@@ -1,6 +1,8 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
+use crate::wording;
+
 /// Why a model cannot be loaded: the file, the line or byte where known, and the cause.
 ///
 /// ```
@@ -60,7 +62,7 @@ impl fmt::Display for Fault {
             write!(f, "line {line} ")?;
         }
         // Causes quote the file, whose control characters must not reach a terminal.
-        f.write_str(&self.cause.replace(char::is_control, "\u{fffd}"))
+        f.write_str(&wording::printable(&self.cause))
     }
 }
 

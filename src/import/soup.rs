@@ -3,13 +3,15 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
+use crate::geometry::weld::{
+    Position, {self},
+};
 use crate::scene::MeshBuilder;
-use crate::scene::weld::{self, Position};
 
 /// Triangles to a task. Its corners can be counted in 16 bits, and stay in a core's own cache.
 const BATCH: usize = 1 << 14;
 /// How many triangles to add at a time, so that each thread has work.
-pub const LADLE: usize = 8 * BATCH;
+pub const CHUNK: usize = 8 * BATCH;
 
 #[derive(Default)]
 pub struct Soup<P> {
@@ -20,7 +22,7 @@ pub struct Soup<P> {
     /// Where each batch starts among the vertices. All but the last hold `BATCH` triangles.
     batches: Vec<usize>,
     /// For each task, room for a batch's corners.
-    scratch: [Vec<P>; LADLE / BATCH],
+    scratch: [Vec<P>; CHUNK / BATCH],
 }
 
 impl<P: Position + Into<DVec3>> Soup<P> {
@@ -36,17 +38,19 @@ impl<P: Position + Into<DVec3>> Soup<P> {
         self.triangles.len()
     }
 
-    /// Every call but the last must bring [`LADLE`] facets.
+    /// Every call but the last must bring [`CHUNK`] facets.
     pub fn add<F: Sync>(&mut self, facets: &[F], corners: impl Fn(&F) -> [P; 3] + Sync) {
         let start = self.triangles.len();
         debug_assert!(start.is_multiple_of(BATCH));
         self.triangles.resize(start + facets.len(), [0; 3]);
         let batches = facets.par_chunks(BATCH).zip(self.triangles[start..].par_chunks_mut(BATCH));
-        let thinned: Vec<_> = batches
+        let distinct: Vec<_> = batches
             .zip(&mut self.scratch)
-            .map(|((facets, triangles), scratch)| thin(facets.iter().map(&corners), triangles, scratch))
+            .map(|((facets, triangles), scratch)| {
+                drop_repeats(facets.iter().map(&corners), triangles, scratch)
+            })
             .collect();
-        for vertices in thinned {
+        for vertices in distinct {
             self.batches.push(self.vertices.len());
             self.vertices.extend_from_slice(vertices);
         }
@@ -72,7 +76,7 @@ impl<P: Position + Into<DVec3>> Soup<P> {
 /// A batch's positions less most repeats. `triangles` gets indices into them.
 ///
 /// Each slot remembers only its last position. That misses a few repeats, and leaves no branch to mispredict.
-fn thin<'a, P: Position>(
+fn drop_repeats<'a, P: Position>(
     facets: impl Iterator<Item = [P; 3]>,
     triangles: &mut [[u32; 3]],
     vertices: &'a mut Vec<P>,

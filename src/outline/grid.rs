@@ -25,7 +25,7 @@ impl Cell {
 
 impl DepthGrid {
     /// Most triangles of a dense mesh span no more than two cells each way.
-    pub fn new(stage: &Stage, candidates: &[Candidate], triangles: usize, hair_px: f64) -> Self {
+    pub fn new(stage: &Stage, candidates: &[Candidate], triangles: usize, nudge_px: f64) -> Self {
         let side = if candidates.is_empty() { 1 } else { (triangles.isqrt() / 3).clamp(256, 2048) };
         let cells_per_px = side as f64 / stage.size.as_dvec2();
         let mut grid = Self { side, cells_per_px, farthest: vec![f32::NEG_INFINITY; side * side] };
@@ -33,8 +33,8 @@ impl DepthGrid {
             let steps = ((end - start).xy() * cells_per_px).abs().max_element() as usize + 1;
             for step in 0..steps {
                 let [a, b] = [step, step + 1].map(|step| start.lerp(end, step as f64 / steps as f64));
-                let low = grid.cell(a.min(b) - hair_px);
-                let high = grid.cell(a.max(b) + hair_px);
+                let low = grid.cell(a.min(b) - nudge_px);
+                let high = grid.cell(a.max(b) + nudge_px);
                 for row in grid.rows(low.place, high.place) {
                     grid.farthest[row].iter_mut().for_each(|farthest| *farthest = farthest.max(high.depth));
                 }

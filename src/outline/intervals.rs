@@ -25,8 +25,8 @@ impl Intervals {
         Self(vec![WHOLE])
     }
 
-    /// Takes `[from, to]` away, and with it what that leaves shorter than `crumb`.
-    pub fn remove(&mut self, [from, to]: Interval, crumb: f64) {
+    /// Takes `[from, to]` away, and with it what that leaves shorter than `shortest`.
+    pub fn remove(&mut self, [from, to]: Interval, shortest: f64) {
         if from >= to {
             return;
         }
@@ -34,14 +34,14 @@ impl Intervals {
         let end = self.0.partition_point(|kept| kept[0] < to);
         if first < end {
             let rest = [[self.0[first][0], from], [to, self.0[end - 1][1]]];
-            self.0.splice(first..end, rest.into_iter().filter(|[from, to]| to - from > crumb));
+            self.0.splice(first..end, rest.into_iter().filter(|[from, to]| to - from > shortest));
         }
     }
 
     /// What is in neither set.
-    pub fn outside(sets: [&Self; 2], crumb: f64) -> Self {
+    pub fn outside(sets: [&Self; 2], shortest: f64) -> Self {
         let mut rest = Self::whole();
-        sets.iter().flat_map(|set| &set.0).for_each(|&interval| rest.remove(interval, crumb));
+        sets.iter().flat_map(|set| &set.0).for_each(|&interval| rest.remove(interval, shortest));
         rest
     }
 }

@@ -6,9 +6,9 @@ use glam::Vec3Swizzles;
 use rayon::prelude::*;
 
 use super::intervals::{Intervals, WHOLE, where_positive};
-use super::{Role, Segment};
+use super::segment::{Role, Segment};
 use crate::camera::Bounds;
-use crate::scene::bvh::Bvh;
+use crate::geometry::Bvh;
 
 /// Each segment gives way to those of an earlier role, and to longer ones of its own.
 pub fn remove(mut segments: Vec<Segment>, tolerance_px: f64) -> Vec<Segment> {

@@ -2,9 +2,9 @@
 
 use glam::DVec2;
 
-use super::{Role, Segment};
+use super::segment::{Role, Segment};
 use crate::camera::Bounds;
-use crate::scene::bvh::Bvh;
+use crate::geometry::Bvh;
 
 /// One stroke of a pen, in pixels. A closed one ends on its first point; a dot has one point twice.
 #[derive(Debug, Clone)]

@@ -1,6 +1,6 @@
 //! Cuts segments where triangles hide them.
 //!
-//! A segment is tested twice, moved a hair to its left and to its right, and shows where either copy does. So an
+//! A segment is tested twice, nudged to its left and to its right, and shows where either copy does. So an
 //! outline is never hidden by the faces beside it, and a hidden edge never shows through the crack between two.
 
 use std::ops::ControlFlow;
@@ -11,11 +11,11 @@ use rayon::prelude::*;
 use super::features::{Candidate, End, Stage};
 use super::grid::{Cell, DepthGrid};
 use super::intervals::{Interval, Intervals, WHOLE, where_positive};
-use super::{Role, Segment};
+use super::segment::{Role, Segment};
 use crate::bulk::select;
 use crate::camera::{Bounds, ClipPlane};
-use crate::scene::bvh::Bvh;
-use crate::scene::{Instance, Scene};
+use crate::geometry::Bvh;
+use crate::scene::{Instance, Posed};
 
 /// A triangle that may hide something.
 struct Occluder {
@@ -30,19 +30,19 @@ pub struct Occluders {
     triangles: Vec<Occluder>,
     boxes: Vec<Bounds>,
     bvh: Bvh,
-    hair_px: f64,
+    nudge_px: f64,
 }
 
 impl Occluders {
-    pub fn new(scene: &Scene, stage: &Stage, candidates: &[Candidate], hair_px: f64) -> Self {
-        let grid = DepthGrid::new(stage, candidates, scene.triangle_count(), hair_px);
+    pub fn new(scene: &Posed, stage: &Stage, candidates: &[Candidate], nudge_px: f64) -> Self {
+        let grid = DepthGrid::new(stage, candidates, scene.triangle_count(), nudge_px);
         let instances = if candidates.is_empty() { &[] } else { &scene.instances[..] };
         let found: Vec<_> = instances
             .par_iter()
             .flat_map_iter(|instance| Occluder::of_instance(instance, stage, &grid))
             .collect();
         let (triangles, boxes): (Vec<_>, Vec<_>) = found.into_iter().flatten().unzip();
-        Self { bvh: Bvh::new(&boxes), triangles, boxes, hair_px }
+        Self { bvh: Bvh::new(&boxes), triangles, boxes, nudge_px }
     }
 
     /// The visible pieces of a candidate, and the hidden ones if they are wanted.
@@ -51,14 +51,14 @@ impl Occluders {
         let is_point = matches!(candidate.role, Role::Point(_));
         let (direction, length) =
             if is_point { (DVec2::X, 0.0) } else { (end - start).xy().normalize_and_length() };
-        if !is_point && length < 1e-3 * self.hair_px {
+        if !is_point && length < 1e-3 * self.nudge_px {
             return Vec::new();
         }
-        let aside = direction.perp() * self.hair_px;
-        let crumb = (self.hair_px / length).min(0.25);
+        let aside = direction.perp() * self.nudge_px;
+        let shortest = (self.nudge_px / length).min(0.25);
         let extent = Bounds::new(start, end);
-        let low = extent.min.xy() - self.hair_px;
-        let high = extent.max.xy() + self.hair_px;
+        let low = extent.min.xy() - self.nudge_px;
+        let high = extent.max.xy() + self.nudge_px;
         let across = direction.perp();
         let in_reach = |&Bounds { min, max }: &Bounds| {
             let off_line =
@@ -68,7 +68,7 @@ impl Occluders {
                 & (min.y <= high.y)
                 & (max.x >= low.x)
                 & (max.y >= low.y)
-                & (off_line <= 2.0 * self.hair_px)
+                & (off_line <= 2.0 * self.nudge_px)
         };
         let mut sides = [Intervals::whole(), Intervals::whole()];
         self.bvh.search(in_reach, |index| {
@@ -81,7 +81,7 @@ impl Occluders {
             let behind = where_positive(WHOLE, behind_start, behind_end);
             if behind[0] < behind[1] {
                 for (side, shift) in sides.iter_mut().zip([aside, -aside]) {
-                    side.remove(occluder.covered(behind, start.xy() + shift, end.xy() + shift), crumb);
+                    side.remove(occluder.covered(behind, start.xy() + shift, end.xy() + shift), shortest);
                 }
             }
             if sides.iter().all(|side| side.0.is_empty()) {
@@ -91,9 +91,9 @@ impl Occluders {
             }
         });
 
-        let hidden = Intervals::outside([&sides[0], &sides[1]], crumb);
-        // A hidden edge that ends in a visible corner peeps out for a few hairs.
-        let visible = Intervals::outside([&hidden, &hidden], (8.0 * self.hair_px / length).min(0.5));
+        let hidden = Intervals::outside([&sides[0], &sides[1]], shortest);
+        // A hidden edge that ends in a visible corner peeps out for a few nudges.
+        let visible = Intervals::outside([&hidden, &hidden], (8.0 * self.nudge_px / length).min(0.5));
         let pieces = |set: Intervals, role| {
             set.0
                 .into_iter()
@@ -107,13 +107,10 @@ impl Occluders {
 
 impl Occluder {
     /// The triangles that lie in front of some line, with their boxes, in runs.
-    fn of_instance(
-        Instance { mesh, world_from_object }: &Instance,
-        stage: &Stage,
-        grid: &DepthGrid,
-    ) -> Vec<Vec<(Self, Bounds)>> {
-        let view_from_object = stage.view_from_world * *world_from_object;
-        let in_view = |vertex: u32| view_from_object.transform_point3(mesh.positions[vertex as usize]);
+    fn of_instance(instance: &Instance, stage: &Stage, grid: &DepthGrid) -> Vec<Vec<(Self, Bounds)>> {
+        let triangles = instance.portion.shape().triangles();
+        let view_from_object = stage.view_from_world * instance.world_from_object;
+        let in_view = |vertex: u32| view_from_object.transform_point3(triangles.positions[vertex as usize]);
         let cell = |&position: &DVec3| {
             let view = view_from_object.transform_point3(position);
             if ClipPlane::Near.inside_by(stage.clip(view)) >= 0.0 {
@@ -122,7 +119,7 @@ impl Occluder {
                 Cell::BEFORE_NEAR
             }
         };
-        let cells: Vec<_> = mesh.positions.par_iter().with_min_len(4096).map(cell).collect();
+        let cells: Vec<_> = triangles.positions.par_iter().with_min_len(4096).map(cell).collect();
         let of_run = |run: &[[u32; 3]]| {
             let mut in_front = Vec::new();
             let mut found = Vec::new();
@@ -139,7 +136,7 @@ impl Occluder {
             }
             found
         };
-        mesh.triangles.par_chunks(4096).map(of_run).collect()
+        triangles.indices.par_chunks(4096).map(of_run).collect()
     }
 
     fn new(stage: &Stage, ends: [End; 3]) -> Option<Self> {

@@ -1,5 +1,7 @@
 use std::fs;
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::path::Path;
 
 /// Writes beside `path` and renames, so that the name never holds a partial file. Makes missing folders.

@@ -1,8 +1,13 @@
+//! Pictures as PNG files.
+
+use std::io;
 use std::io::Cursor;
+use std::path::Path;
 
 use png::{ColorType, Compression, Decoder, Encoder, Filter, PixelDimensions, Transformations};
 
-use super::{Picture, PictureError, check_size};
+use super::atomic::write_atomically;
+use super::rgba::{Picture, PictureError, check_size};
 use crate::camera::Size;
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -12,7 +17,33 @@ pub struct PngOptions {
     pub compact: bool,
 }
 
-pub fn encode(picture: &Picture, options: PngOptions) -> Vec<u8> {
+impl Picture {
+    /// Decodes a PNG of any colour type and bit depth.
+    pub fn from_png(bytes: &[u8]) -> Result<Self, PictureError> {
+        decode(bytes)
+    }
+
+    /// Encodes it as a PNG.
+    pub fn to_png(&self) -> Vec<u8> {
+        self.to_png_with(PngOptions::default())
+    }
+
+    pub(crate) fn to_png_with(&self, options: PngOptions) -> Vec<u8> {
+        encode(self, options)
+    }
+
+    /// Reads a PNG file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, PictureError> {
+        Self::from_png(&std::fs::read(path)?)
+    }
+
+    /// Writes a PNG file, whole or not at all, and makes its folder.
+    pub fn save(&self, path: impl AsRef<Path>) -> io::Result<()> {
+        write_atomically(path.as_ref(), &self.to_png())
+    }
+}
+
+fn encode(picture: &Picture, options: PngOptions) -> Vec<u8> {
     let mut bytes = Vec::new();
     let mut encoder = Encoder::new(&mut bytes, picture.size.width, picture.size.height);
     encoder.set_color(ColorType::Rgba);
@@ -32,7 +63,7 @@ pub fn encode(picture: &Picture, options: PngOptions) -> Vec<u8> {
     bytes
 }
 
-pub fn decode(bytes: &[u8]) -> Result<Picture, PictureError> {
+fn decode(bytes: &[u8]) -> Result<Picture, PictureError> {
     /// Deflate shrinks by at most 1032 to 1, and a pixel takes at least a bit.
     const MOST_PIXELS_PER_BYTE: usize = 1032 * 8;
     let bad = |error: png::DecodingError| PictureError::BadPng(error.to_string());

@@ -5,11 +5,13 @@
 use glam::{DMat4, DVec2, DVec3, Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
-use super::{RenderError, Settings, Style};
+use super::error::RenderError;
+use super::settings::{Settings, Style};
 use crate::camera::Camera;
+use crate::geometry::Shading;
 use crate::outline::{Lines, Role};
 use crate::picture::Colour;
-use crate::scene::{Alpha, Mesh, Part, Scene, Shading};
+use crate::scene::{Alpha, Mesh, Posed, Primitive};
 
 /// The share of its alpha that a surface keeps outside an observed camera's view volume.
 pub const DIMMED: f32 = 0.25;
@@ -18,8 +20,10 @@ pub const DIMMED: f32 = 0.25;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Output {
     Colour,
-    /// The bits of an f32: the distance along −z of the nearest triangle or point, at the pixel's centre.
-    Distance,
+    /// The distance along −z, the part and perhaps the normal of the nearest triangle or point, at the pixel's centre.
+    Maps {
+        with_normals: bool,
+    },
 }
 
 /// A straight line with round ends, in pixels.
@@ -49,7 +53,7 @@ pub struct Lights {
 }
 
 pub struct Frame<'a> {
-    pub scene: &'a Scene,
+    pub scene: &'a Posed,
     /// In f64 and OpenGL's convention.
     pub camera: Camera,
     pub settings: Settings,
@@ -65,14 +69,16 @@ pub struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     pub fn new(
-        scene: &'a Scene,
+        scene: &'a Posed,
         camera: &Camera,
         settings: &Settings,
         output: Output,
     ) -> Result<Self, RenderError> {
         settings.validate()?;
-        if output == Output::Colour {
-            Self::prepare(scene, settings.style);
+        match output {
+            Output::Colour => Self::prepare(scene, settings.style),
+            Output::Maps { with_normals: true } => Self::prepare(scene, Style::Normals),
+            Output::Maps { with_normals: false } => {}
         }
         let mut frame = Self {
             scene,
@@ -93,16 +99,17 @@ impl<'a> Frame<'a> {
     }
 
     /// Works out the normals and edges that a style needs, which its first frame would otherwise wait for.
-    pub fn prepare(scene: &Scene, style: Style) {
-        scene.batches().collect::<Vec<_>>().par_iter().for_each(|(_, batch)| {
-            let mesh = &batch[0].mesh;
-            if style.needs_normals() {
-                mesh.shading();
-            }
-            if style.has_outlines() || style == Style::Wireframe {
-                mesh.edges();
-            }
-        });
+    pub fn prepare(scene: &Posed, style: Style) {
+        if style.needs_normals() {
+            scene.meshes().collect::<Vec<_>>().par_iter().for_each(|mesh| _ = mesh.shading());
+        }
+        if style.has_outlines() || style == Style::Wireframe {
+            scene
+                .batches()
+                .collect::<Vec<_>>()
+                .par_iter()
+                .for_each(|batch| _ = batch.portion().shape().edges());
+        }
     }
 
     pub fn samples(&self) -> u32 {
@@ -110,7 +117,10 @@ impl<'a> Frame<'a> {
     }
 
     pub fn needs_normals(&self) -> bool {
-        self.output == Output::Colour && self.settings.style.needs_normals()
+        match self.output {
+            Output::Colour => self.settings.style.needs_normals(),
+            Output::Maps { with_normals } => with_normals,
+        }
     }
 
     /// A mesh's normals, if this frame uses any.
@@ -119,39 +129,40 @@ impl<'a> Frame<'a> {
     }
 
     pub fn draws_surfaces(&self) -> bool {
-        self.output == Output::Distance || self.settings.style.has_surfaces()
+        self.output != Output::Colour || self.settings.style.has_surfaces()
     }
 
     /// Whether points are drawn against the depth buffer. The style `Lines` has them among its strokes.
     pub fn draws_points(&self) -> bool {
-        self.output == Output::Distance || self.settings.style != Style::Lines
+        self.output != Output::Colour || self.settings.style != Style::Lines
     }
 
     pub fn draws_wireframe(&self) -> bool {
         self.output == Output::Colour && self.settings.style == Style::Wireframe
     }
 
-    pub fn blends(&self, part: &Part) -> bool {
-        part.material.alpha == Alpha::Blend
+    pub fn blends(&self, primitive: &Primitive) -> bool {
+        primitive.material.alpha == Alpha::Blend
             && self.output == Output::Colour
             && self.settings.style != Style::Normals
     }
 
-    /// The linear colour that multiplies a part's vertex colours and texture.
-    pub fn base_colour(&self, mesh: &Mesh, part: &Part) -> Vec4 {
-        part.material.colour.unwrap_or_else(|| {
-            if mesh.is_painted(part) { Vec4::ONE } else { self.settings.surface_colour().to_linear() }
+    /// The linear colour that multiplies a primitive's vertex colours and texture.
+    pub fn base_colour(&self, mesh: &Mesh, primitive: &Primitive) -> Vec4 {
+        primitive.material.colour.unwrap_or_else(|| {
+            if mesh.is_painted(primitive) { Vec4::ONE } else { self.settings.surface_colour().to_linear() }
         })
     }
 
     fn sorted_translucent(&self) -> Vec<Item> {
         let mut found = Vec::new();
         for (instance, placed) in (0..).zip(&self.scene.instances).filter(|_| self.draws_surfaces()) {
-            for part in placed.mesh.parts.iter().filter(|part| self.blends(part)) {
+            for primitive in placed.portion.primitives().iter().filter(|primitive| self.blends(primitive)) {
                 let z_row = (self.camera.view_from_world() * placed.world_from_object).row(2);
-                let z = |face| z_row.dot((placed.mesh.corners(face).iter().sum::<DVec3>() / 3.0).extend(1.0));
+                let z =
+                    |face| z_row.dot((placed.mesh().corners(face).iter().sum::<DVec3>() / 3.0).extend(1.0));
                 found.extend(
-                    part.triangles.clone().map(|face| (z(face), Item { instance, index: face as u32 })),
+                    primitive.triangles.clone().map(|face| (z(face), Item { instance, index: face as u32 })),
                 );
             }
         }
@@ -180,11 +191,11 @@ impl Lights {
 }
 
 /// The style's outlines and the model's own lines, where they are visible.
-fn strokes(scene: &Scene, camera: &Camera, settings: &Settings) -> Vec<Stroke> {
+fn strokes(scene: &Posed, camera: &Camera, settings: &Settings) -> Vec<Stroke> {
     let wanted = settings.wanted_lines();
     let ink = settings.ink();
     let width_px = settings.line_width_px();
-    if wanted.wireframe || (wanted.crease_angle.is_none() && scene.line_count() == 0) {
+    if wanted.wireframe || (wanted.crease_angle.is_none() && scene.counts.lines == 0) {
         return Vec::new();
     }
     let stroke = |ends, role| match role {

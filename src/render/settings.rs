@@ -1,8 +1,8 @@
-use super::RenderError;
+use super::error::RenderError;
 use crate::camera::{DepthMode, Size};
+use crate::geometry::CREASE_DEGREES;
 use crate::outline::Wanted;
 use crate::picture::{Colour, check_size};
-use crate::scene::CREASE_DEGREES;
 
 /// How a scene is drawn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]

@@ -1,98 +1,218 @@
-//! Gathers a mesh piece by piece, and makes it safe to draw.
+//! Gathers a mesh's arrays, and makes them safe to draw.
+
+use std::sync::Arc;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::{Material, Mesh, Part};
+use super::material::Material;
+use super::mesh::Mesh;
+use super::primitive::{Counts, Primitive};
+use super::subset::Subset;
+use crate::geometry::{NormalHints, Shape, Topology, weld};
 
 /// Coordinates beyond this count as infinite: products of a few would overflow.
 const LARGEST_COORDINATE: f64 = 1e60;
 
-/// The fields of a [`Mesh`]. Lists that go with the vertices or triangles may stop short, and get filled up.
-/// Indices must be in range.
+/// The arrays that a [`Mesh`] is made of. Start from [`MeshBuilder::default`].
+///
+/// ```
+/// use monge::camera::Size;
+/// use monge::glam::{DVec3, Vec2, Vec3, Vec4};
+/// use monge::{Colour, Material, MeshBuilder, Picture, Scene};
+///
+/// let mut builder = MeshBuilder::default();
+/// builder.positions = vec![DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::Z];
+/// builder.normals = vec![Vec3::Z; 4];
+/// builder.colours = vec![Vec4::ONE; 4];
+/// builder.uvs = vec![Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ZERO];
+///
+/// builder.triangles.push([0, 1, 2]);
+/// let stripes = Picture::new(Size::new(2, 1), vec![[255, 0, 0, 255], [255; 4]])?;
+/// builder.paint(Material::default().with_texture(stripes));
+///
+/// builder.lines.push([0, 3]);
+/// builder.points.push(3);
+/// builder.paint(Material::new(Colour::BLACK));
+///
+/// let scene = Scene::from(builder.build()?);
+/// assert_eq!((scene.triangle_count(), scene.line_count(), scene.point_count()), (1, 1, 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Default, Clone)]
 pub struct MeshBuilder {
+    /// The vertices, which the other lists count from 0.
     pub positions: Vec<DVec3>,
+    /// None, or one for each vertex. Where there is none or it is zero, curves shade smoothly and creases stay sharp.
     pub normals: Vec<Vec3>,
+    /// None, or one for each vertex: linear red, green, blue and alpha, from 0 to 1.
     pub colours: Vec<Vec4>,
+    /// None, or texture coordinates for each vertex.
     pub uvs: Vec<Vec2>,
+    /// In any winding.
     pub triangles: Vec<[u32; 3]>,
-    pub smoothing: Vec<Option<u32>>,
+    /// Straight segments.
     pub lines: Vec<[u32; 2]>,
+    /// The vertices that are drawn as points.
     pub points: Vec<u32>,
-    pub parts: Vec<Part>,
+    /// None, or an OBJ smoothing group for each triangle.
+    pub(crate) smoothing: Vec<Option<u32>>,
+    /// None, or for each vertex the piece that it belongs to. No element may join vertices of two.
+    pub(crate) piece_of: Vec<u32>,
+    pub(crate) primitives: Vec<Primitive>,
     /// No two vertices have one position, and each is in use.
-    pub is_welded: bool,
+    pub(crate) is_welded: bool,
+}
+
+/// Why some arrays are not a mesh.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message is its documentation")]
+pub enum MeshError {
+    #[error("index {index} is past the last of {vertices} vertices")]
+    IndexOutOfRange { index: u32, vertices: usize },
+    #[error("vertex {0} is not finite")]
+    NotFinite(DVec3),
+    #[error("there are {found} {list}, where {expected} are needed")]
+    WrongLength { list: &'static str, found: usize, expected: usize },
+}
+
+impl Mesh {
+    /// A mesh of triangles in any winding. Curves shade smoothly, and creases stay sharp.
+    pub fn new(positions: Vec<DVec3>, triangles: Vec<[u32; 3]>) -> Result<Self, MeshError> {
+        MeshBuilder { positions, triangles, ..MeshBuilder::default() }.build()
+    }
 }
 
 impl MeshBuilder {
-    /// Gives `material` to everything added since the last part.
-    pub fn end_part(&mut self, material: Material) {
-        let (triangles, lines, points) =
-            self.parts.last().map_or((0, 0, 0), |part| (part.triangles.end, part.lines.end, part.points.end));
-        let part = Part {
+    /// Gives `material` to the triangles, lines and points that were added since the last call.
+    pub fn paint(&mut self, material: Material) {
+        let painted = self.painted();
+        let primitive = Primitive {
             material,
-            triangles: triangles..self.triangles.len(),
-            lines: lines..self.lines.len(),
-            points: points..self.points.len(),
+            triangles: painted.triangles..self.triangles.len(),
+            lines: painted.lines..self.lines.len(),
+            points: painted.points..self.points.len(),
         };
-        if !(part.triangles.is_empty() && part.lines.is_empty() && part.points.is_empty()) {
-            self.parts.push(part);
+        if primitive.counts() != Counts::default() {
+            self.primitives.push(primitive);
         }
     }
 
-    /// Adds a piece that has no parts of its own.
-    pub fn append(&mut self, piece: Self) {
-        fn join<T: Clone>(all: &mut Vec<T>, start: usize, piece: Vec<T>, filler: T) {
-            if !piece.is_empty() {
+    /// Checks the arrays, and makes the mesh. What has not been painted gets the default material.
+    pub fn build(self) -> Result<Mesh, MeshError> {
+        let vertices = self.positions.len();
+        let mut indices =
+            self.triangles.as_flattened().iter().chain(self.lines.as_flattened()).chain(&self.points);
+        if let Some(&index) = indices.find(|&&index| index as usize >= vertices) {
+            return Err(MeshError::IndexOutOfRange { index, vertices });
+        }
+        if let Some(&position) = self.positions.iter().find(|position| !position.is_finite()) {
+            return Err(MeshError::NotFinite(position));
+        }
+        let attributes =
+            [("normals", self.normals.len()), ("colours", self.colours.len()), ("uvs", self.uvs.len())];
+        if let Some(&(list, found)) = attributes.iter().find(|&&(_, found)| found != 0 && found != vertices) {
+            return Err(MeshError::WrongLength { list, found, expected: vertices });
+        }
+        for primitive in &self.primitives {
+            let ends = [primitive.triangles.end, primitive.lines.end, primitive.points.end];
+            let lists = [
+                ("triangles", self.triangles.len()),
+                ("lines", self.lines.len()),
+                ("points", self.points.len()),
+            ];
+            let starts = [primitive.triangles.start, primitive.lines.start, primitive.points.start];
+            for ((list, found), (start, end)) in lists.into_iter().zip(starts.into_iter().zip(ends)) {
+                // Something was taken away after it had been painted.
+                if found < end || end < start {
+                    return Err(MeshError::WrongLength {
+                        list,
+                        found: found.min(end),
+                        expected: start.max(end),
+                    });
+                }
+            }
+        }
+        Ok(self.salvage().0)
+    }
+
+    fn painted(&self) -> Counts {
+        self.primitives.last().map_or(Counts::default(), |last| Counts {
+            triangles: last.triangles.end,
+            lines: last.lines.end,
+            points: last.points.end,
+        })
+    }
+
+    /// Adds the elements of another builder, in which nothing is painted.
+    pub(crate) fn append(&mut self, other: Self) {
+        fn join<T: Clone>(all: &mut Vec<T>, start: usize, more: Vec<T>, filler: T) {
+            if !more.is_empty() {
                 all.resize(start, filler);
-                all.extend(piece);
+                all.extend(more);
             }
         }
         let start = self.positions.len();
         let moved = |index: u32| index + start as u32;
-        join(&mut self.normals, start, piece.normals, Vec3::ZERO);
-        join(&mut self.colours, start, piece.colours, Vec4::ONE);
-        join(&mut self.uvs, start, piece.uvs, Vec2::ZERO);
-        join(&mut self.smoothing, self.triangles.len(), piece.smoothing, None);
-        self.positions.extend(piece.positions);
-        self.triangles.extend(piece.triangles.iter().map(|triangle| triangle.map(moved)));
-        self.lines.extend(piece.lines.iter().map(|line| line.map(moved)));
-        self.points.extend(piece.points.into_iter().map(moved));
+        join(&mut self.normals, start, other.normals, Vec3::ZERO);
+        join(&mut self.colours, start, other.colours, Vec4::ONE);
+        join(&mut self.uvs, start, other.uvs, Vec2::ZERO);
+        join(&mut self.piece_of, start, other.piece_of, 0);
+        join(&mut self.smoothing, self.triangles.len(), other.smoothing, None);
+        self.positions.extend(other.positions);
+        self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(moved)));
+        self.lines.extend(other.lines.iter().map(|line| line.map(moved)));
+        self.points.extend(other.points.into_iter().map(moved));
     }
 
-    /// The mesh, and how many triangles, lines and points were dropped for a corner that is not finite.
-    pub fn finish(mut self) -> (Mesh, [usize; 3]) {
+    /// [`build`](Self::build) for files, whose readers have checked the indices. Lists that stop short are filled up,
+    /// and elements with a corner that is not finite are dropped. Gives how many were.
+    pub(crate) fn salvage(mut self) -> (Mesh, Counts) {
+        self.paint(Material::default());
+        self.tidy_attributes();
+        let is_finite = self.positions.par_iter().with_min_len(1 << 12).all(is_finite);
+        let dropped = if is_finite { Counts::default() } else { self.drop_non_finite() };
+        if !(self.is_welded && is_finite) {
+            self.drop_unused_vertices();
+        }
+        self.wind_as_normals_say();
+        let topology = Topology::new(self.triangles, self.lines, self.points, self.is_welded);
+        let mesh = Mesh {
+            shape: Shape::new(self.positions, Arc::new(topology)),
+            hints: NormalHints { normals: self.normals, smoothing: self.smoothing },
+            colours: self.colours,
+            uvs: self.uvs,
+            piece_of: self.piece_of,
+            whole: Arc::new(Subset::new(Vec::new(), self.primitives)),
+            rank: u32::MAX,
+            cache: Default::default(),
+        };
+        (mesh, dropped)
+    }
+
+    fn tidy_attributes(&mut self) {
         fn fill<T: Clone>(list: &mut Vec<T>, length: usize, filler: T) {
             if !list.is_empty() {
                 list.resize(length, filler);
             }
         }
-        self.end_part(Material::default());
         fill(&mut self.normals, self.positions.len(), Vec3::ZERO);
         fill(&mut self.colours, self.positions.len(), Vec4::ONE);
         fill(&mut self.uvs, self.positions.len(), Vec2::ZERO);
+        fill(&mut self.piece_of, self.positions.len(), 0);
         fill(&mut self.smoothing, self.triangles.len(), None);
-        self.normals.par_iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
-        self.colours
-            .iter_mut()
-            .for_each(|colour| *colour = colour.map(|c| if c > 0.0 { c.min(1.0) } else { 0.0 }));
+        self.normals
+            .par_iter_mut()
+            .with_min_len(1 << 12)
+            .for_each(|normal| *normal = normal.normalize_or_zero());
+        // Unlike `clamp`, this takes NaN to 0.
+        let saturate = |channel: f32| if channel > 0.0 { channel.min(1.0) } else { 0.0 };
+        self.colours.iter_mut().for_each(|colour| *colour = colour.map(saturate));
         self.uvs.iter_mut().filter(|uv| !uv.is_finite()).for_each(|uv| *uv = Vec2::ZERO);
-
-        let counts = |mesh: &Self| [mesh.triangles.len(), mesh.lines.len(), mesh.points.len()];
-        let before = counts(&self);
-        if !self.positions.par_iter().all(is_finite) {
-            self.drop_non_finite();
-        }
-        let after = counts(&self);
-        if !self.is_welded || after != before {
-            self.drop_unused_vertices();
-        }
-        self.wind_as_normals_say();
-        (Mesh::from_checked(self), std::array::from_fn(|kind| before[kind] - after[kind]))
     }
 
-    fn drop_non_finite(&mut self) {
+    fn drop_non_finite(&mut self) -> Counts {
         use std::mem::take;
         let triangles = take(&mut self.triangles);
         let smoothing = take(&mut self.smoothing);
@@ -100,36 +220,38 @@ impl MeshBuilder {
         let points = take(&mut self.points);
         let finite: Vec<_> = self.positions.iter().map(is_finite).collect();
         let sound = |vertices: &[u32]| vertices.iter().all(|&vertex| finite[vertex as usize]);
-        for part in take(&mut self.parts) {
-            for face in part.triangles.filter(|&face| sound(&triangles[face])) {
+        for primitive in take(&mut self.primitives) {
+            for face in primitive.triangles.filter(|&face| sound(&triangles[face])) {
                 self.triangles.push(triangles[face]);
                 self.smoothing.extend(smoothing.get(face));
             }
-            self.lines.extend(lines[part.lines].iter().filter(|line| sound(&line[..])));
-            self.points.extend(points[part.points].iter().filter(|&&point| sound(&[point])));
-            self.end_part(part.material);
+            self.lines.extend(lines[primitive.lines].iter().filter(|line| sound(&line[..])));
+            self.points.extend(points[primitive.points].iter().filter(|&&point| sound(&[point])));
+            self.paint(primitive.material);
+        }
+        Counts {
+            triangles: triangles.len() - self.triangles.len(),
+            lines: lines.len() - self.lines.len(),
+            points: points.len() - self.points.len(),
         }
     }
 
     fn drop_unused_vertices(&mut self) {
-        fn keep<T>(list: &mut Vec<T>, used: &[bool]) {
-            let mut used = used.iter();
-            list.retain(|_| used.next() == Some(&true));
+        fn keep<T: Copy>(list: &mut Vec<T>, used: &[u32]) {
+            if list.len() > used.len() {
+                *list = used.iter().map(|&vertex| list[vertex as usize]).collect();
+            }
         }
-        let mut used = vec![false; self.positions.len()];
-        let mut lists = [self.triangles.as_flattened_mut(), self.lines.as_flattened_mut(), &mut self.points];
-        lists.iter().for_each(|list| list.iter().for_each(|&vertex| used[vertex as usize] = true));
-        if !used.contains(&false) {
-            return;
-        }
-        let renumbered = super::weld::ranks(used.iter().copied());
-        lists
-            .iter_mut()
-            .for_each(|list| list.iter_mut().for_each(|vertex| *vertex = renumbered[*vertex as usize]));
+        let used = weld::compact([
+            self.triangles.as_flattened_mut(),
+            self.lines.as_flattened_mut(),
+            &mut self.points,
+        ]);
         keep(&mut self.positions, &used);
         keep(&mut self.normals, &used);
         keep(&mut self.colours, &used);
         keep(&mut self.uvs, &used);
+        keep(&mut self.piece_of, &used);
     }
 
     /// Renderers turn a normal to the viewer by its triangle's winding, so the two must agree.
@@ -137,7 +259,7 @@ impl MeshBuilder {
         if self.normals.is_empty() {
             return;
         }
-        self.triangles.par_iter_mut().for_each(|triangle| {
+        self.triangles.par_iter_mut().with_min_len(1 << 12).for_each(|triangle| {
             let [a, b, c] = triangle.map(|vertex| self.positions[vertex as usize]);
             let normal: Vec3 = triangle.iter().map(|&vertex| self.normals[vertex as usize]).sum();
             if (b - a).cross(c - a).dot(normal.as_dvec3()) < 0.0 {

@@ -2,8 +2,8 @@ use std::sync::Arc;
 
 use glam::Vec4;
 
-use super::Texture;
-use crate::picture::Colour;
+use super::texture::Texture;
+use crate::picture::{Colour, Picture};
 
 /// How a surface looks. The default takes its colour from the render settings.
 ///
@@ -30,6 +30,27 @@ impl Material {
     pub fn new(colour: Colour) -> Self {
         let alpha = if colour.0[3] < 255 { Alpha::Blend } else { Alpha::Opaque };
         Self { colour: Some(colour.to_linear()), alpha, ..Self::default() }
+    }
+
+    /// Multiplies its colour by a picture, which repeats. Texture coordinates run from (0, 0) at the picture's top
+    /// left corner to (1, 1) at its bottom right. It becomes translucent if the picture is.
+    #[must_use]
+    pub fn with_texture(self, picture: Picture) -> Self {
+        let texture = Texture::new(picture);
+        let alpha = if texture.has_alpha() { Alpha::Blend } else { self.alpha };
+        Self { texture: Some((Arc::new(texture), Sampler::default())), alpha, ..self }
+    }
+
+    /// Lets the alpha of vertex colours count too.
+    #[must_use]
+    pub fn translucent(self) -> Self {
+        Self { alpha: Alpha::Blend, ..self }
+    }
+
+    /// Shows its own colours in every style, without light.
+    #[must_use]
+    pub fn unlit(self) -> Self {
+        Self { unlit: true, ..self }
     }
 }
 

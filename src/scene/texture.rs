@@ -3,6 +3,7 @@ use std::sync::OnceLock;
 use glam::Vec4;
 use rayon::prelude::*;
 
+use crate::bulk::cached;
 use crate::camera::Size;
 use crate::picture::{Picture, srgb};
 
@@ -24,8 +25,7 @@ impl Texture {
 
     /// From the picture itself down to a single texel.
     pub fn levels(&self) -> Vec<&Picture> {
-        let smaller =
-            super::mesh::cached(&self.smaller, || std::iter::successors(halve(&self.full), halve).collect());
+        let smaller = cached(&self.smaller, || std::iter::successors(halve(&self.full), halve).collect());
         std::iter::once(&self.full).chain(smaller).collect()
     }
 }
@@ -44,8 +44,9 @@ fn halve(picture: &Picture) -> Option<Picture> {
         for row in y * from.height / size.height..(y + 1) * from.height / size.height {
             for column in x * from.width / size.width..(x + 1) * from.width / size.width {
                 let colour = tables.decode(picture.pixel(column, row));
-                (plain, weighted, count) =
-                    (plain + colour, weighted + srgb::premultiply(colour), count + 1.0);
+                plain += colour;
+                weighted += srgb::premultiply(colour);
+                count += 1.0;
             }
         }
         tables.encode(if weighted.w > 0.0 {

@@ -11,23 +11,40 @@ use winit::event_loop::ActiveEventLoop;
 use winit::keyboard::ModifiersState;
 use winit::window::Window;
 
+use super::background::Background;
 use super::display::Display;
-use super::input::{Action, Pointer, Request, key_action};
+use super::host::Host;
+use super::input::{Action, PartAction, Pointer, Request, Switch, key_action};
 use super::loader::{Event, Loader};
-use super::panel::{self, Status};
+use super::panel::Status;
+use super::part_panel::SelectionFacts;
 use super::quality::{Quality, pane_settings};
 use super::state::State;
-use super::{Session, export, overlay};
+use super::{export, overlay, panel};
 use crate::camera::Size;
-use crate::cli::{terminal, timings};
+use crate::job::Progress;
 use crate::render::Backend;
+use crate::scene::NodeId;
 
 /// A file is reloaded when it has been left alone for this long.
 const SETTLE: Duration = Duration::from_millis(150);
 const NOTICE_TIME: Duration = Duration::from_secs(3);
+const LONGEST_NOTICE: usize = 600;
 const PROGRESS_STEP: Duration = Duration::from_millis(100);
 
+/// What a window starts from.
+pub struct Session {
+    pub state: State,
+    pub loader: Loader,
+    /// The options that place and scale the model, for the copied command line.
+    pub placement: Vec<String>,
+    pub host: Host,
+    pub backend: Backend,
+    pub size: Option<Size>,
+}
+
 pub struct App {
+    pub host: Host,
     pub window: Arc<Window>,
     pub display: Display,
     pub wants_to_quit: bool,
@@ -43,12 +60,14 @@ pub struct App {
     notice_until: Option<Instant>,
     reload_at: Option<Instant>,
     title: String,
+    /// By the scene's generation and the selected node.
+    facts: Background<(u64, NodeId), SelectionFacts>,
 }
 
 impl App {
     pub fn new(event_loop: &ActiveEventLoop, session: Session) -> Result<Self> {
-        let Session { mut state, mut loader, placement, backend, size } = session;
-        loader.load(&state.plan, state.settings.style);
+        let Session { mut state, mut loader, placement, host, backend, size } = session;
+        loader.load(&state.plan, state.settings.style, &host.reporter);
         let size: winit::dpi::Size = match size {
             Some(size) => winit::dpi::PhysicalSize::new(size.width, size.height).into(),
             None => winit::dpi::LogicalSize::new(1200, 800).into(),
@@ -61,6 +80,8 @@ impl App {
         Ok(Self {
             egui: new_egui(&window, &display, &state),
             title: state.title(),
+            facts: Background::new(&loader.wake()),
+            host,
             window,
             display,
             wants_to_quit: false,
@@ -88,14 +109,18 @@ impl App {
     pub fn on_thread_event(&mut self, event: Event) {
         match event {
             Event::Changed => self.reload_at = Some(Instant::now() + SETTLE),
+            Event::Wake => {}
             Event::Loaded(number, _) if !self.loader.finish(number) => {}
             Event::Loaded(_, Err(error)) => self.fail(&error),
             Event::Loaded(_, Ok(model)) => {
-                model.warnings.iter().for_each(|warning| terminal::notice("warning", warning));
-                self.loader.watch(&model.files);
-                self.state.show_model(*model, self.loader.path().cloned().unwrap_or_default());
+                model.warnings.iter().for_each(|warning| self.host.reporter.warn(warning));
+                self.loader.watch(&model.files, &self.host.reporter);
+                let state = &mut self.state;
+                let shown = state.show_model(*model, self.loader.path().cloned().unwrap_or_default());
                 self.status.error = None;
-                if let Err(error) = self.state.plan.shots(&self.state.plan.sources[0], &self.state.model) {
+                if let Err(error) =
+                    shown.and_then(|()| state.plan.shots(&state.plan.sources[0], &state.model))
+                {
                     self.fail(&error);
                 }
             }
@@ -132,6 +157,7 @@ impl App {
             WindowEvent::MouseInput { state: ElementState::Pressed, button, .. } if on_picture => {
                 self.pointer.press(button, now)
             }
+            WindowEvent::MouseInput { state: ElementState::Released, .. } => self.pointer.release(),
             WindowEvent::MouseWheel { delta: MouseScrollDelta::LineDelta(_, lines), .. } if on_picture => {
                 self.pointer.scroll(lines.into())
             }
@@ -152,9 +178,7 @@ impl App {
     fn note(&mut self, event: &WindowEvent) {
         match event {
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
-            WindowEvent::MouseInput { state: ElementState::Released, .. } | WindowEvent::Focused(false) => {
-                self.pointer.release()
-            }
+            WindowEvent::Focused(false) => _ = self.pointer.release(),
             WindowEvent::CursorLeft { .. } if !self.pointer.is_dragging() => self.pointer.position = None,
             WindowEvent::DroppedFile(path) => match self.loader.add(path.clone()) {
                 // Several files come as several events, and only the last needs loading.
@@ -167,7 +191,10 @@ impl App {
 
     fn act(&mut self, action: Action, now: Instant) {
         match action {
-            Action::Orbit { .. } | Action::Pan { .. } | Action::Zoom { .. } => self.quality.moved(now),
+            Action::Orbit { .. }
+            | Action::Pan { .. }
+            | Action::Zoom { .. }
+            | Action::Parts(PartAction::Explode(_)) => self.quality.moved(now),
             Action::CloseOverlays => self.status.error = None,
             _ => {}
         }
@@ -212,13 +239,13 @@ impl App {
                 (command, "Copied")
             }
         };
-        (self.status.notice, self.notice_until) =
-            (Some(format!("{verb} {result}")), Some(Instant::now() + NOTICE_TIME));
-        terminal::print(result)
+        self.status.notice = Some(format!("{verb} {result}").chars().take(LONGEST_NOTICE).collect());
+        self.notice_until = Some(Instant::now() + NOTICE_TIME);
+        (self.host.print)(&result)
     }
 
     fn fail(&mut self, error: &anyhow::Error) {
-        terminal::error(error);
+        self.host.reporter.fail(error);
         self.status.error = Some(format!("{error:#}"));
     }
 
@@ -228,7 +255,7 @@ impl App {
         let reloads = self
             .reload_at
             .take_if(is_due)
-            .map(|_| self.loader.load(&self.state.plan, self.state.settings.style));
+            .map(|_| self.loader.load(&self.state.plan, self.state.settings.style, &self.host.reporter));
         let notice_ends = self.notice_until.take_if(is_due).map(|_| self.status.notice = None);
         if self.redraw_at.take_if(is_due).is_some() || reloads.or(notice_ends).is_some() {
             self.window.request_redraw();
@@ -268,6 +295,12 @@ impl App {
             .filter(|_| state.shown.panel && self.quality.rests_at(now).is_none())
             .and_then(|at| state.surface_at(at, now));
 
+        let selected =
+            state.tree.selected.zip(state.selection.clone()).filter(|_| state.is_on(Switch::PartTree));
+        self.status.selection = selected.and_then(|(node, selection)| {
+            self.facts.get((state.generation, node), || move || SelectionFacts::new(&selection)).copied()
+        });
+
         let before = (state.orbit, state.observer, state.settings);
         let mut actions = Vec::new();
         let mut output = context.run_ui(self.egui.take_egui_input(&self.window), |ui| {
@@ -289,10 +322,8 @@ impl App {
         )?;
         if drew {
             self.quality.record(level, now.elapsed());
-            timings::add(
-                if self.quality.rests_at(now).is_some() { "moving frame" } else { "still frame" },
-                now.elapsed(),
-            );
+            let stage = if self.quality.rests_at(now).is_some() { "moving frame" } else { "still frame" };
+            self.host.reporter.report(Progress::Timed(stage, now.elapsed()));
         }
 
         // A slow frame must not use up the time in which the next move is expected.

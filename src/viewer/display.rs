@@ -10,10 +10,12 @@ use super::guides;
 use super::panes::{Content, Pane};
 use super::state::State;
 use crate::camera::Size;
+use crate::picture::Colour;
 use crate::render::frame::{Frame, Output};
 use crate::render::gpu::blit::{Blit, plain_pass};
 use crate::render::gpu::{Gpu, adapter, upload};
-use crate::render::{Backend, Renderer, Settings};
+use crate::render::{Backend, Hidden, Renderer, Settings, Style};
+use crate::scene::NodeId;
 
 pub struct Display {
     window: Arc<Window>,
@@ -25,15 +27,36 @@ pub struct Display {
     egui: egui_wgpu::Renderer,
     /// egui could draw the pictures, but on a software driver its general shader takes longer than the model does.
     blit: Blit,
+    tint: Blit,
     pictures: Vec<PanePicture>,
 }
 
 /// A pane's last picture, which is kept until something that it shows has changed.
 struct PanePicture {
-    texture: wgpu::Texture,
-    binding: wgpu::BindGroup,
+    scene: Layer,
+    /// The selected parts alone. They tint the picture, also where other parts are in front of them.
+    selection: Layer,
     id: egui::TextureId,
     shows: Option<(Pane, Settings, u64, bool)>,
+    selected: Option<NodeId>,
+}
+
+struct Layer {
+    texture: wgpu::Texture,
+    binding: wgpu::BindGroup,
+}
+
+impl Layer {
+    fn new(device: &wgpu::Device, blit: &Blit, size: Size) -> Self {
+        let usage = wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::TEXTURE_BINDING;
+        let texture =
+            device.create_texture(&upload::texture_descriptor(size, wgpu::TextureFormat::Rgba8Unorm, usage));
+        Self { binding: blit.bind(device, &texture.create_view(&Default::default())), texture }
+    }
+
+    fn size(&self) -> Size {
+        Size::new(self.texture.width(), self.texture.height())
+    }
 }
 
 impl Display {
@@ -76,6 +99,7 @@ impl Display {
         );
         Ok(Self {
             blit: Blit::new(&gpu.uploader.device, config.format),
+            tint: Blit::tint(&gpu.uploader.device, config.format),
             window,
             instance,
             surface,
@@ -106,42 +130,56 @@ impl Display {
         pane: &Pane,
         settings: Settings,
     ) -> Result<(egui::TextureId, bool)> {
-        let gpu = self.renderer.gpu.as_mut().expect("a display has a device");
-        if self
-            .pictures
-            .get(index)
-            .is_none_or(|picture| picture.texture.size() != upload::extent(settings.size))
-        {
-            let usage = wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::TEXTURE_BINDING;
-            let texture = gpu.uploader.device.create_texture(&upload::texture_descriptor(
-                settings.size,
-                wgpu::TextureFormat::Rgba8Unorm,
-                usage,
-            ));
-            let device = &gpu.uploader.device;
-            let view = texture.create_view(&Default::default());
-            let binding = self.blit.bind(device, &view);
-            let id = self.egui.register_native_texture(device, &view, wgpu::FilterMode::Linear);
-            let replaced = self.pictures.splice(
-                index..self.pictures.len().min(index + 1),
-                [PanePicture { texture, binding, id, shows: None }],
-            );
-            replaced.for_each(|old| self.egui.free_texture(&old.id));
+        if self.pictures.get(index).is_none_or(|picture| picture.scene.size() != settings.size) {
+            self.replace_picture(index, settings.size);
         }
+        let gpu = self.renderer.gpu.as_mut().expect("a display has a device");
         let picture = &mut self.pictures[index];
+        let scene = state.model.scene.posed();
         let has_grid = state.shown.grid && pane.content == Content::Main;
         let shows = Some((*pane, settings, state.generation, has_grid));
         let is_stale = std::mem::replace(&mut picture.shows, shows) != shows;
         if is_stale {
-            let mut frame = Frame::new(&state.model.scene, &pane.camera, &settings, Output::Colour)?;
+            let mut frame = Frame::new(scene, &pane.camera, &settings, Output::Colour)?;
             frame.observed_clip_from_view = pane.observed;
-            if has_grid && !state.model.scene.bounds().is_empty() {
-                frame.under =
-                    guides::ground_grid(&pane.camera, state.model.scene.bounds(), state.orbit.up, &settings);
+            if has_grid && !scene.bounds().is_empty() {
+                frame.under = guides::ground_grid(&pane.camera, scene.bounds(), state.orbit.up, &settings);
             }
-            gpu.draw_into(&frame, &picture.texture);
+            gpu.draw_into(&frame, &picture.scene.texture);
+        }
+
+        let highlight = state.highlight().filter(|_| pane.content != Content::Observer);
+        let selected = highlight.and(state.tree.selected);
+        let was_selected = std::mem::replace(&mut picture.selected, selected);
+        if let Some(highlight) = highlight.filter(|_| is_stale || selected != was_selected) {
+            let plain = Settings {
+                style: Style::Unlit,
+                hidden: Hidden::Removed,
+                background: Colour::TRANSPARENT,
+                ..settings
+            };
+            gpu.draw_into(
+                &Frame::new(highlight, &pane.camera, &plain, Output::Colour)?,
+                &picture.selection.texture,
+            );
         }
         Ok((picture.id, is_stale))
+    }
+
+    fn replace_picture(&mut self, index: usize, size: Size) {
+        let device = self.gpu().uploader.device.clone();
+        let scene = Layer::new(&device, &self.blit, size);
+        let view = scene.texture.create_view(&Default::default());
+        let id = self.egui.register_native_texture(&device, &view, wgpu::FilterMode::Linear);
+        let picture = PanePicture {
+            scene,
+            selection: Layer::new(&device, &self.tint, size),
+            id,
+            shows: None,
+            selected: None,
+        };
+        let replaced = self.pictures.splice(index..self.pictures.len().min(index + 1), [picture]);
+        replaced.for_each(|old| self.egui.free_texture(&old.id));
     }
 
     /// Returns false if the surface was not ready, and the frame should be tried again.
@@ -168,10 +206,12 @@ impl Display {
         let mut encoder = device.create_command_encoder(&Default::default());
         let uploads = self.egui.update_buffers(&device, &queue, &mut encoder, jobs, &screen);
         let mut pass = plain_pass(&mut encoder, &target.texture.create_view(&Default::default()), background);
-        panes
-            .iter()
-            .zip(&self.pictures)
-            .for_each(|(pane, picture)| self.blit.draw(&mut pass, &picture.binding, pane.origin, pane.size));
+        for (pane, picture) in panes.iter().zip(&self.pictures) {
+            self.blit.draw(&mut pass, &picture.scene.binding, pane.origin, pane.size);
+            if picture.selected.is_some() {
+                self.tint.draw(&mut pass, &picture.selection.binding, pane.origin, pane.size);
+            }
+        }
         self.egui.render(&mut pass.forget_lifetime(), jobs, &screen);
         queue.submit(uploads.into_iter().chain([encoder.finish()]));
         self.window.pre_present_notify();
@@ -186,7 +226,8 @@ impl Display {
         if !std::mem::replace(&mut self.is_configured, true)
             || size != Size::new(self.config.width, self.config.height)
         {
-            (self.config.width, self.config.height) = (size.width.max(1), size.height.max(1));
+            self.config.width = size.width.max(1);
+            self.config.height = size.height.max(1);
             self.surface.configure(device, &self.config);
         }
         self.gpu().health.check()?;
@@ -199,8 +240,8 @@ impl Display {
             Timeout | Occluded => {}
             Outdated | Validation => self.is_configured = false,
             Lost => {
-                (self.surface, self.is_configured) =
-                    (self.instance.create_surface(Arc::clone(&self.window))?, false)
+                self.surface = self.instance.create_surface(Arc::clone(&self.window))?;
+                self.is_configured = false;
             }
         }
         Ok(None)

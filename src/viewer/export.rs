@@ -1,16 +1,20 @@
 //! The window's view as a command line, a camera file or a picture.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::path::{Path, PathBuf};
 
 use glam::DVec3;
 
 use super::state::State;
-use crate::cli::inputs::{file_name, path_word, shell_word, stem};
-use crate::cli::options::PictureOptions;
-use crate::cli::options::values::{DEPTH_MODES, HIDDEN, SAMPLES, STYLES};
-use crate::cli::plan::Source;
-use crate::cli::{camera_file, terminal};
+use crate::job::camera_file;
+use crate::job::options::choices::{DEPTH_MODES, HIDDEN, SAMPLES, STYLES, UNITS_MM};
+use crate::job::options::{PartOptions, PictureOptions, ViewOptions};
+use crate::job::shell::{path_word, shell_word};
+use crate::job::source::Source;
+use crate::paths;
+use crate::picture::{Colour, temporary_in};
 use crate::render::Settings;
 
 impl State {
@@ -21,16 +25,16 @@ impl State {
 
     /// A name for what is saved from this view, without its extension.
     pub fn output_stem(&self) -> String {
-        format!("{}-{}", file_name(&stem(Path::new(&self.file_name()))), self.projection_name())
+        format!("{}-{}", paths::safe_name(&paths::stem(Path::new(&self.file_name()))), self.projection_name())
     }
 
     pub fn camera_json(&self) -> String {
-        terminal::json_text(&camera_file::to_json(
+        camera_file::to_text(
             &self.projection_name(),
             &self.camera(),
-            self.main_size(),
+            Some(self.main_size()),
             self.plan.transform,
-        )) + "\n"
+        )
     }
 
     /// The `monge render` line for the main pane. `placement` holds the words for the model matrix and true scale.
@@ -39,7 +43,7 @@ impl State {
         let mut words = vec!["monge render".to_owned(), path_word(model)];
         let orbit = Source::Named(Box::new(self.orbit.view(self.main_size())));
         match self.given.as_ref().unwrap_or(&orbit) {
-            Source::File(file) => words.push(format!("--camera {}", path_word(&file.path))),
+            Source::File(_, path) => words.push(format!("--camera {}", path_word(path))),
             Source::InModel(index) => words.push(format!("--camera-index {index}")),
             Source::Named(view) => {
                 words.push(format!("-p {}", view.projection));
@@ -66,6 +70,7 @@ impl State {
         words.extend(
             placement.iter().filter(|word| self.given.is_some() || word.starts_with("--transform")).cloned(),
         );
+        words.extend(PartOptions::describing(&self.model.scene).words());
         words.extend(picture_words(&self.main_settings()));
         words.push(format!("-o {}", shell_word(&(self.output_stem() + ".png"))));
         words.join(" ")
@@ -82,7 +87,7 @@ fn list(numbers: &[f64], unit: f64) -> String {
 /// The size, and whatever is not the default.
 fn picture_words(settings: &Settings) -> Vec<String> {
     let words = |settings: &Settings| {
-        let colour = |colour: Option<crate::Colour>| colour.map(|colour| shell_word(&colour.to_string()));
+        let colour = |colour: Option<Colour>| colour.map(|colour| shell_word(&colour.to_string()));
         [
             ("style", Some(STYLES.name_of(settings.style).to_owned())),
             ("samples", Some(SAMPLES.name_of(settings.samples).to_owned())),
@@ -108,7 +113,7 @@ fn picture_words(settings: &Settings) -> Vec<String> {
 
 /// Saves under the first free name of `stem.extension`, `stem-2.extension` and so on. Nothing is overwritten.
 pub fn save_new(folder: &Path, stem: &str, extension: &str, bytes: &[u8]) -> io::Result<PathBuf> {
-    let mut file = crate::picture::temporary_in(folder)?;
+    let mut file = temporary_in(folder)?;
     file.write_all(bytes)?;
     let mut number = 1;
     loop {
@@ -120,9 +125,27 @@ pub fn save_new(folder: &Path, stem: &str, extension: &str, bytes: &[u8]) -> io:
         match file.persist_noclobber(&path) {
             Ok(_) => return Ok(path),
             Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists => {
-                (file, number) = (taken.file, number + 1)
+                file = taken.file;
+                number += 1;
             }
             Err(failure) => return Err(failure.error),
         }
     }
+}
+
+/// The options that place and scale the model, for the copied command line.
+pub fn placement(options: &ViewOptions) -> Vec<String> {
+    let scale = &options.picture.scale;
+    let words = [
+        options
+            .camera
+            .transform
+            .as_ref()
+            .map(|transform| format!("--transform {}", shell_word(&transform.text))),
+        scale.scale.map(|scale| format!("--scale {scale}")),
+        scale.units.map(|unit| format!("--units {}", UNITS_MM.name_of(unit))),
+        scale.dpi.map(|dpi| format!("--dpi {dpi}")),
+        scale.true_axes.then(|| "--true-axes".to_owned()),
+    ];
+    words.into_iter().flatten().collect()
 }

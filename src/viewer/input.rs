@@ -6,8 +6,13 @@ use glam::DVec2;
 use winit::event::MouseButton;
 use winit::keyboard::{Key, KeyCode, ModifiersState, NamedKey, PhysicalKey};
 
-use crate::camera::ProjectionName::{self, *};
+use crate::camera::ProjectionName::{
+    *, {self},
+};
+use crate::scene::NodeId;
 
+/// A pointer that has moved less than this has stayed in one place.
+const CLICK_REACH_PX: f64 = 5.0;
 const DOUBLE_CLICK: Duration = Duration::from_millis(400);
 
 /// Positions are physical pixels from the window's top left corner.
@@ -40,12 +45,29 @@ pub enum Action {
     CentreOn {
         at: DVec2,
     },
+    /// A click, which selects the part under it.
+    SelectAt {
+        at: DVec2,
+    },
+    Parts(PartAction),
     CloseOverlays,
     Request(Request),
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum PartAction {
+    Select(NodeId),
+    SetVisible(NodeId, bool),
+    HideSelected,
+    IsolateSelected,
+    FrameSelected,
+    ShowAll,
+    Explode(f64),
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Switch {
+    PartTree,
     Observer,
     FourViews,
     VanishingPoints,
@@ -72,6 +94,8 @@ pub const BINDINGS: &[(&str, &str)] = &[
     ("wheel, pinch, right drag", "zoom toward the cursor"),
     ("double-click", "orbit around that point"),
     ("Enter, Home", "fit"),
+    ("click, T", "select a part, the part tree"),
+    ("Delete, I, F, U", "hide, isolate, frame it; show all"),
     ("1  3  7", "front, right, top"),
     ("Ctrl + 1  3  7", "back, left, bottom"),
     ("5", "parallel or perspective"),
@@ -88,7 +112,7 @@ pub const BINDINGS: &[(&str, &str)] = &[
     ("Left, Right", "previous and next file"),
     ("F12, Ctrl + S", "save a picture, save the camera"),
     ("Ctrl + C", "copy the monge render line"),
-    ("Tab, H, Esc", "panel, help, close help and messages"),
+    ("Tab, H, Esc", "panel, help, close or deselect"),
     ("Ctrl + Q", "quit"),
 ];
 
@@ -112,6 +136,7 @@ pub fn key_action(logical: &Key, physical: PhysicalKey, modifiers: ModifiersStat
         (.., Key::Named(NamedKey::ArrowLeft)) => Action::Request(Request::StepFile(-1)),
         (.., Key::Named(NamedKey::ArrowRight)) => Action::Request(Request::StepFile(1)),
         (.., Key::Named(NamedKey::F12)) => Action::Request(Request::SavePicture),
+        (.., Key::Named(NamedKey::Delete | NamedKey::Backspace)) => Action::Parts(PartAction::HideSelected),
         (.., Key::Named(NamedKey::Tab)) => Action::Toggle(Switch::Panel),
         (.., Key::Named(NamedKey::Escape)) => Action::CloseOverlays,
         // A layout without Latin letters has them by their places on a US keyboard.
@@ -140,12 +165,16 @@ fn letter_action(letter: &str, control: bool, shift: bool) -> Option<Action> {
         ("q", _) => Action::Toggle(Switch::FourViews),
         ("g", _) => Action::Toggle(Switch::Grid),
         ("x", _) => Action::Toggle(Switch::Axes),
+        ("t", _) => Action::Toggle(Switch::PartTree),
+        ("i", _) => Action::Parts(PartAction::IsolateSelected),
+        ("f", _) => Action::Parts(PartAction::FrameSelected),
+        ("u", _) => Action::Parts(PartAction::ShowAll),
         ("h" | "?", _) => Action::Toggle(Switch::Help),
         _ => return None,
     })
 }
 
-/// Turns presses and moves into drags and double-clicks.
+/// Turns presses and moves into drags, clicks and double-clicks.
 #[derive(Default)]
 pub struct Pointer {
     pub position: Option<DVec2>,
@@ -165,20 +194,23 @@ impl Pointer {
         let before =
             std::mem::replace(&mut self.last_click, (button == MouseButton::Left).then_some((now, at)));
         before.filter(|&(then, there)| {
-            button == MouseButton::Left && now - then < DOUBLE_CLICK && there.distance(at) < 5.0
+            button == MouseButton::Left && now - then < DOUBLE_CLICK && there.distance(at) < CLICK_REACH_PX
         })?;
-        (self.drag, self.last_click) = (None, None);
+        self.drag = None;
+        self.last_click = None;
         Some(Action::CentreOn { at })
     }
 
-    pub fn release(&mut self) {
-        self.drag = None;
+    /// A press of the left button that has not become a drag is a click.
+    pub fn release(&mut self) -> Option<Action> {
+        let (_, at) = self.drag.take()?;
+        self.last_click.map(|_| Action::SelectAt { at })
     }
 
     pub fn move_to(&mut self, position: DVec2, modifiers: ModifiersState) -> Option<Action> {
         let by = position - self.position.replace(position)?;
         let (button, at) = self.drag.filter(|_| by != DVec2::ZERO)?;
-        if position.distance(at) >= 5.0 {
+        if position.distance(at) >= CLICK_REACH_PX {
             self.last_click = None;
         }
         match button {

@@ -7,10 +7,12 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 use winit::event_loop::EventLoopProxy;
 
-use crate::cli::inputs;
-use crate::cli::options::LoadArgs;
-use crate::cli::plan::Plan;
-use crate::import::{Model, has_model_extension};
+use super::background::Wake;
+use crate::import::{LoadOptions, Model, has_model_extension};
+use crate::job::files;
+use crate::job::options::PartOptions;
+use crate::job::plan::Plan;
+use crate::job::progress::Reporter;
 use crate::render::Style;
 use crate::render::frame::Frame;
 
@@ -19,13 +21,15 @@ pub enum Event {
     /// The number of a load, and how it ended.
     Loaded(u64, anyhow::Result<Box<Model>>),
     Changed,
+    /// Work in the background has ended.
+    Wake,
 }
 
 pub struct Loader {
     files: Vec<PathBuf>,
     /// The file that was asked for last, which may have failed.
     present: usize,
-    args: LoadArgs,
+    options: LoadOptions,
     proxy: EventLoopProxy<Event>,
     loads: u64,
     /// How many bytes the load under way has read, and of how many.
@@ -35,7 +39,7 @@ pub struct Loader {
 
 impl Loader {
     /// A single file brings the other models of its folder along, for the arrow keys.
-    pub fn new(mut files: Vec<PathBuf>, args: LoadArgs, proxy: EventLoopProxy<Event>) -> Self {
+    pub fn new(mut files: Vec<PathBuf>, options: LoadOptions, proxy: EventLoopProxy<Event>) -> Self {
         let mut present = 0;
         if let [only] = &files.clone()[..] {
             let folder = only.parent().unwrap_or(Path::new(""));
@@ -48,7 +52,12 @@ impl Loader {
             files.sort();
             present = files.partition_point(|path| path < only);
         }
-        Self { files, present, args, proxy, loads: 0, progress: None, watcher: None }
+        Self { files, present, options, proxy, loads: 0, progress: None, watcher: None }
+    }
+
+    pub fn wake(&self) -> Wake {
+        let proxy = self.proxy.clone();
+        Arc::new(move || _ = proxy.send_event(Event::Wake))
     }
 
     pub fn path(&self) -> Option<&PathBuf> {
@@ -63,7 +72,7 @@ impl Loader {
 
     /// Takes in a file or folder that was dropped on the window, and goes to it.
     pub fn add(&mut self, dropped: PathBuf) -> anyhow::Result<()> {
-        for path in inputs::expand_all(&[dropped])?.into_iter().rev() {
+        for path in files::expand_all(&[dropped])?.into_iter().rev() {
             self.files.retain(|known| *known != path);
             self.present = self.present.min(self.files.len());
             self.files.insert(self.present, path);
@@ -71,12 +80,14 @@ impl Loader {
         Ok(())
     }
 
-    pub fn load(&mut self, plan: &Plan, style: Style) {
+    pub fn load(&mut self, plan: &Plan, style: Style, reporter: &Reporter) {
         let Some(path) = self.path().cloned() else { return };
-        self.watch(std::slice::from_ref(&path));
+        self.watch(std::slice::from_ref(&path), reporter);
         self.loads += 1;
-        let options = self.args.options();
-        let plan = plan.clone();
+        let options = LoadOptions { bytes_read: Arc::default(), ..self.options.clone() };
+        // The state decides what is hidden.
+        let mut plan = plan.clone();
+        plan.parts = PartOptions::default();
         let proxy = self.proxy.clone();
         let number = self.loads;
         self.progress =
@@ -85,9 +96,11 @@ impl Loader {
             let model = Model::load_with(&path, &options)
                 .map_err(anyhow::Error::from)
                 .and_then(|model| plan.place(model));
-            let model = model.inspect(|model| Frame::prepare(&model.scene, style));
+            let model = model.inspect(|model| Frame::prepare(model.scene.posed(), style));
+            let posed = model.as_ref().ok().map(|model| Arc::clone(model.scene.posed()));
             // The window may have closed meanwhile.
             let _ = proxy.send_event(Event::Loaded(number, model.map(Box::new)));
+            posed.inspect(|posed| posed.prepare_for_rays());
         });
     }
 
@@ -106,7 +119,7 @@ impl Loader {
     }
 
     /// Watches the files' folders, since editors save by replacing a file.
-    pub fn watch(&mut self, files: &[PathBuf]) {
+    pub fn watch(&mut self, files: &[PathBuf], reporter: &Reporter) {
         let real = |file: &PathBuf| file.canonicalize().or_else(|_| std::path::absolute(file)).ok();
         let files: Vec<_> = files.iter().filter_map(real).collect();
         let proxy = self.proxy.clone();
@@ -127,9 +140,7 @@ impl Loader {
                 .map(|()| watcher)
         });
         self.watcher = watcher
-            .inspect_err(|error| {
-                crate::cli::terminal::notice("warning", format_args!("changes will not be reloaded: {error}"))
-            })
+            .inspect_err(|error| reporter.warn(format_args!("changes will not be reloaded: {error}")))
             .ok();
     }
 }

@@ -1,9 +1,13 @@
-//! The window. `input` and `state` decide what is shown and need no window; `app` and `display` show it.
+//! The window. `input`, `state` and `actions` decide what is shown and need no window; `app` and `display` show it.
 
+mod actions;
 mod app;
+mod background;
 mod display;
+mod event_loop;
 mod export;
 mod guides;
+mod host;
 mod input;
 mod loader;
 mod observer;
@@ -11,162 +15,14 @@ mod orbit;
 mod overlay;
 mod panel;
 mod panes;
+mod part_panel;
+mod part_tree;
 mod quality;
 mod state;
 #[cfg(test)]
 mod tests;
 mod transition;
+mod widgets;
 
-use std::time::Instant;
-
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use app::App;
-use loader::{Event, Loader};
-use state::State;
-use winit::application::ApplicationHandler;
-use winit::event::WindowEvent;
-use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
-use winit::window::WindowId;
-
-use crate::camera::Size;
-use crate::cli::options::values::UNITS_MM;
-use crate::cli::plan::Plan;
-use crate::cli::{ViewArgs, inputs, samples, terminal};
-use crate::render::Backend;
-use crate::scene::Scene;
-
-/// A device that fails again and again is not going to recover.
-const MOST_RESTARTS: u32 = 3;
-
-/// What a window starts from.
-struct Session {
-    state: State,
-    loader: Loader,
-    /// The options that place and scale the model, for the copied command line.
-    placement: Vec<String>,
-    backend: Backend,
-    size: Option<Size>,
-}
-
-struct Handler {
-    /// Until the event loop lets a window open.
-    session: Option<Session>,
-    app: Option<App>,
-    backend: Backend,
-    restarts: u32,
-    result: Result<()>,
-}
-
-pub fn run(args: ViewArgs) -> Result<()> {
-    let backend = args.picture.backend.unwrap_or_default();
-    ensure!(
-        backend != Backend::Cpu,
-        "the window is drawn by wgpu, so it cannot use --backend cpu; `monge render` can"
-    );
-    let plan = Plan::new(&args.camera, &args.picture, None, &[])?;
-    ensure!(plan.sources.len() == 1, "the window starts in one projection; there, P goes to the next");
-    let files = inputs::expand_all(&args.models)?;
-    if let Some(missing) = files.iter().find(|file| !file.exists()) {
-        bail!("{}: no such file", missing.display());
-    }
-    let mut model = plan.place(samples::house())?;
-    if files.is_empty() {
-        plan.shots(&plan.sources[0], &model)?;
-    } else {
-        model.scene = Scene::new();
-    }
-    plan.print_warnings();
-
-    let event_loop = open_display()?;
-    let state = State::new(plan, model, files.first().cloned(), Size::new(1, 1));
-    let loader = Loader::new(files, args.load.clone(), event_loop.create_proxy());
-    let session = Session { state, loader, placement: placement(&args), backend, size: args.picture.size };
-    let mut handler = Handler { session: Some(session), app: None, backend, restarts: 0, result: Ok(()) };
-    event_loop.run_app(&mut handler).context("the connection to the display broke")?;
-    handler.result
-}
-
-fn placement(args: &ViewArgs) -> Vec<String> {
-    let scale = &args.picture.scale;
-    let words = [
-        args.camera
-            .transform
-            .as_ref()
-            .map(|transform| format!("--transform {}", inputs::shell_word(&transform.text))),
-        scale.scale.map(|scale| format!("--scale {scale}")),
-        scale.units.map(|unit| format!("--units {}", UNITS_MM.name_of(unit))),
-        scale.dpi.map(|dpi| format!("--dpi {dpi}")),
-        scale.true_axes.then(|| "--true-axes".to_owned()),
-    ];
-    words.into_iter().flatten().collect()
-}
-
-fn open_display() -> Result<EventLoop<Event>> {
-    const INSTEAD: &str = "`monge render MODEL -o OUT.png` needs no window";
-    // winit panics where a keyboard library is missing.
-    let hook = std::panic::take_hook();
-    std::panic::set_hook(Box::new(|_| {}));
-    let opened = std::panic::catch_unwind(|| EventLoop::with_user_event().build());
-    std::panic::set_hook(hook);
-    opened.ok().and_then(Result::ok).ok_or_else(|| match ["WAYLAND_DISPLAY", "DISPLAY"].iter().find_map(|name| std::env::var(name).ok().filter(|value| !value.is_empty())) {
-        Some(name) => anyhow!("cannot open the display {name}. Check that it runs, and install the window's libraries (on Debian: libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0). {INSTEAD}"),
-        None => anyhow!("there is no display to open a window on. {INSTEAD}"),
-    })
-}
-
-impl Handler {
-    fn adopt(&mut self, event_loop: &ActiveEventLoop, app: Result<App>) {
-        match app {
-            Ok(app) => self.app = Some(app),
-            Err(error) => {
-                self.result = Err(error);
-                event_loop.exit();
-            }
-        }
-    }
-}
-
-impl ApplicationHandler<Event> for Handler {
-    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        if let Some(session) = self.session.take() {
-            self.adopt(event_loop, App::new(event_loop, session));
-        }
-    }
-
-    fn user_event(&mut self, _: &ActiveEventLoop, event: Event) {
-        if let Some(app) = &mut self.app {
-            app.on_thread_event(event);
-        }
-    }
-
-    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(app) = self.app.as_mut().filter(|app| !app.wants_to_quit) else { return };
-        let Err(error) = app.on_window_event(&event).and_then(|()| Ok(app.display.gpu().health.check()?))
-        else {
-            return;
-        };
-        self.restarts += 1;
-        let restarted = match self.app.take() {
-            Some(app) if self.restarts <= MOST_RESTARTS => {
-                terminal::notice("warning", format_args!("{error:#}; starting it again"));
-                app.with_new_device(event_loop, self.backend)
-            }
-            _ => Err(error),
-        };
-        self.adopt(event_loop, restarted);
-    }
-
-    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-        let Some(app) = &mut self.app else { return };
-        if app.wants_to_quit {
-            return event_loop.exit();
-        }
-        event_loop
-            .set_control_flow(app.tick(Instant::now()).map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
-    }
-
-    /// The surface and the clipboard must go while the display is still open.
-    fn exiting(&mut self, _: &ActiveEventLoop) {
-        self.app = None;
-    }
-}
+pub use event_loop::run;
+pub use host::Host;

@@ -7,6 +7,7 @@ use super::panes::{Content, Mode, Pane};
 use super::state::State;
 use super::{guides, observer};
 use crate::camera::{Subject, Viewport};
+use crate::picture::Colour;
 
 const AXES: [(&str, Color32); 3] = [
     ("x", Color32::from_rgb(214, 64, 69)),
@@ -27,7 +28,7 @@ struct Canvas<'a> {
 
 /// `picture` is the main pane's.
 pub fn paint(painter: &Painter, state: &State, panes: &[Pane], picture: TextureId) {
-    let opaque = |colour: crate::Colour| Color32::from_rgb(colour.0[0], colour.0[1], colour.0[2]);
+    let opaque = |colour: Colour| Color32::from_rgb(colour.0[0], colour.0[1], colour.0[2]);
     let ink =
         if state.settings.background.is_dark() { Color32::from_gray(220) } else { Color32::from_gray(60) };
     let paper = opaque(state.settings.background);

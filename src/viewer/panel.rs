@@ -6,10 +6,13 @@ use glam::{DMat4, DVec3};
 use super::input::{Action, BINDINGS, Switch};
 use super::orbit::{FOV_RANGE, Orbit, RATIO_RANGE};
 use super::panes::{Mode, Pane};
+use super::part_panel;
+use super::part_panel::SelectionFacts;
 use super::state::{State, named_views};
+use super::widgets::heading;
+use crate::camera::rows::to_rows;
 use crate::camera::{Camera, DepthMode, Family, ProjectionName, Viewport};
-use crate::cli::camera_file::rows;
-use crate::cli::options::values::STYLES;
+use crate::job::options::choices::STYLES;
 use crate::render::Hidden;
 
 /// In points.
@@ -19,6 +22,8 @@ pub const WIDTH: f32 = 276.0;
 #[derive(Default)]
 pub struct Status {
     pub under_cursor: Option<DVec3>,
+    /// `None` while they are being worked out.
+    pub selection: Option<SelectionFacts>,
     /// A file's name, and how much of it is read.
     pub loading: Option<(String, f32)>,
     pub error: Option<String>,
@@ -56,8 +61,12 @@ pub fn show(ui: &mut Ui, state: &mut State, main: &Pane, status: &Status) -> Vec
             .exact_size(WIDTH)
             .frame(egui::Frame::NONE.inner_margin(8.0))
             .show(ui, |ui| {
+                model_facts(ui, state, status);
+                tabs(ui, state, &mut actions);
+                if state.shown.part_tree {
+                    return part_panel::show(ui, state, status.selection, &mut actions);
+                }
                 egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                    model_facts(ui, state, status);
                     projections(ui, state, &mut actions);
                     lens(ui, state, &main.camera);
                     switches(ui, state, &mut actions);
@@ -69,31 +78,34 @@ pub fn show(ui: &mut Ui, state: &mut State, main: &Pane, status: &Status) -> Vec
     actions
 }
 
-fn heading(ui: &mut Ui, text: &str) {
-    ui.add_space(5.0);
-    ui.label(RichText::new(text.to_uppercase()).size(10.5).color(Color32::from_gray(120)));
-}
-
 fn model_facts(ui: &mut Ui, state: &State, status: &Status) {
     ui.add_space(4.0);
     ui.add(egui::Label::new(RichText::new(state.file_name()).size(16.0).strong()).truncate());
     let scene = &state.model.scene;
-    let counts =
-        [(scene.triangle_count(), "triangle"), (scene.line_count(), "line"), (scene.point_count(), "point")];
-    let counts: Vec<_> = counts
-        .into_iter()
-        .filter(|&(number, _)| number > 0)
-        .map(|(number, noun)| crate::cli::terminal::count(number, noun))
-        .collect();
+
     // Enough decimals to tell apart two points a ten-thousandth of the model's size from each other.
     let decimals = (4.0 - libm::log10(scene.bounds().scale()).floor()).clamp(0.0, 12.0) as usize;
     let coordinates = status.under_cursor.map(|point| {
         format!("x {:.decimals$}   y {:.decimals$}   z {:.decimals$}", point.x, point.y, point.z)
     });
-    ui.add(egui::Label::new(coordinates.unwrap_or(counts.join(", "))).truncate());
+    ui.add(egui::Label::new(coordinates.unwrap_or(scene.posed().counts.to_string())).truncate());
     for warning in state.model.warnings.iter().take(3) {
         ui.colored_label(ui.visuals().warn_fg_color, warning);
     }
+}
+
+fn tabs(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
+    ui.add_space(4.0);
+    ui.columns(2, |columns| {
+        for (ui, (text, is_tree)) in columns.iter_mut().zip([("View", false), ("Parts", true)]) {
+            let is_open = state.shown.part_tree == is_tree;
+            let tab = ui.add_sized([ui.available_width(), 20.0], egui::Button::new(text).selected(is_open));
+            actions.extend(
+                (tab.on_hover_text("Key: T").clicked() && !is_open)
+                    .then_some(Action::Toggle(Switch::PartTree)),
+            );
+        }
+    });
 }
 
 fn projections(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
@@ -157,7 +169,8 @@ fn lens(ui: &mut Ui, state: &mut State, camera: &Camera) {
             orbit.far = Some(far.max(orbit.near.unwrap_or(0.0) + step / 2.0));
         }
         if orbit.near.or(orbit.far).is_some() && ui.button("fit near and far again").clicked() {
-            (orbit.near, orbit.far) = (None, None);
+            orbit.near = None;
+            orbit.far = None;
         }
     }
     if orbit != state.orbit {
@@ -222,7 +235,7 @@ fn measurements(ui: &mut Ui, main: &Pane) {
             format!("{entry:>9.2e}")
         }
     };
-    let grid = |matrix: DMat4| rows(matrix).map(|row| row.map(cell).concat()).join("\n");
+    let grid = |matrix: DMat4| to_rows(matrix).map(|row| row.map(cell).concat()).join("\n");
     for (title, matrix) in [
         ("View", camera.view_from_world()),
         ("Projection, OpenGL: depth -1 to 1", camera.clip_from_view()),

@@ -1,11 +1,7 @@
 //! How the window's picture area is shared out, and what each part draws.
 
-use std::time::Instant;
+use glam::{DMat4, UVec2};
 
-use glam::{DMat4, DVec2, UVec2};
-
-use super::orbit::Orbit;
-use super::state::State;
 use crate::camera::{Camera, ProjectionName, Size};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,7 +17,7 @@ impl Mode {
 
     /// Each pane's content, origin and size. The main one comes first, and keeps the area's shape in every mode, so
     /// that its camera does not change. Four views stand as on a third-angle sheet.
-    fn cells(self, area: Size) -> Vec<(Content, UVec2, Size)> {
+    pub fn cells(self, area: Size) -> Vec<(Content, UVec2, Size)> {
         let part = |share: f64| (area.as_dvec2() * share).as_uvec2().max(UVec2::ONE);
         let cell = |content, origin, size: UVec2| (content, origin, Size::new(size.x, size.y));
         let whole = part(1.0);
@@ -60,40 +56,4 @@ pub struct Pane {
     pub camera: Camera,
     /// The projection whose view volume the observer sees.
     pub observed: Option<DMat4>,
-}
-
-impl State {
-    /// The size of the pane with the main camera's picture.
-    pub fn main_size(&self) -> Size {
-        self.mode.cells(self.area)[0].2
-    }
-
-    /// The main pane comes first.
-    pub fn panes(&self, now: Instant) -> Vec<Pane> {
-        let scene = &self.model.scene;
-        let main = self.camera_at(now);
-        let pane = |(content, origin, size)| {
-            let camera = match content {
-                Content::Main => main,
-                Content::Observer => self.observer.camera(&main, scene, size)?,
-                Content::Along(name) => Orbit { name, ..self.multiview }.camera(scene, size).ok()?,
-            };
-            Some(Pane {
-                content,
-                origin,
-                size,
-                camera,
-                observed: (content == Content::Observer).then(|| main.clip_from_view()),
-            })
-        };
-        self.mode.cells(self.area).into_iter().filter_map(pane).collect()
-    }
-
-    pub fn pane_at(&self, at: DVec2, now: Instant) -> Option<Pane> {
-        let holds = |pane: &Pane| {
-            let within = at - pane.origin.as_dvec2();
-            within.min_element() >= 0.0 && within.cmplt(pane.size.as_dvec2()).all()
-        };
-        self.panes(now).into_iter().find(holds)
-    }
 }

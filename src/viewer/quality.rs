@@ -59,7 +59,8 @@ impl Quality {
                     Level::Full | Level::OneSample => Level::HalfSize,
                     Level::HalfSize | Level::ThirdSize => Level::ThirdSize,
                 };
-                (self.while_moving, self.slow_frames) = (lower, 0);
+                self.while_moving = lower;
+                self.slow_frames = 0;
             }
         }
     }
@@ -72,7 +73,8 @@ pub fn pane_settings(settings: &Settings, pane: &Pane, level: Level) -> Settings
     let mut settings = Settings { size: pane.size, background, ..*settings };
     // Only surfaces can be dimmed where the observed camera clips them.
     if pane.content == Content::Observer && settings.style != Style::Unlit {
-        (settings.style, settings.hidden) = (Style::Shaded, Hidden::Removed);
+        settings.style = Style::Shaded;
+        settings.hidden = Hidden::Removed;
     }
     if level >= Level::OneSample {
         settings.samples = Samples::One;

@@ -1,27 +1,31 @@
-//! Everything that the viewer shows, and what each action does to it. Nothing here needs a window.
+//! Everything that the viewer shows. Nothing here needs a window.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 use glam::{DVec2, DVec3};
 
-use super::input::{Action, Request, Switch};
+use super::input::Switch;
 use super::observer::Observer;
-use super::orbit::{FOV_RANGE, Orbit, RATIO_RANGE};
+use super::orbit::Orbit;
 use super::panes::{Content, Mode, Pane};
+use super::part_tree::PartTree;
 use super::transition::Transition;
-use crate::camera::{Camera, Family, ProjectionName, Size, View, Viewport};
-use crate::cli::options::values::STYLES;
-use crate::cli::plan::{Plan, Source};
+use crate::camera::{Camera, ProjectionName, Size, Subject, View, Viewport};
 use crate::import::Model;
+use crate::job::plan::Plan;
+use crate::job::source::Source;
 use crate::render::Settings;
+use crate::scene::{Counts, Hit, NodeId, Part, Posed, Scene, SceneError};
 
 pub struct State {
     pub plan: Plan,
     pub model: Model,
     /// `None` for the built-in model.
     pub path: Option<PathBuf>,
-    /// Counts the models shown, so that a picture of an earlier one is known to be stale.
+    /// Counts the changes to the scene, so that an earlier picture is known to be stale.
     pub generation: u64,
     /// The part of the window that the panes share.
     pub area: Size,
@@ -32,11 +36,14 @@ pub struct State {
     pub multiview: Orbit,
     pub observer: Observer,
     pub settings: Settings,
+    pub tree: PartTree,
+    /// What is visible of the selected node and all below it.
+    pub selection: Option<Arc<Posed>>,
     pub mode: Mode,
     pub shown: Shown,
     pub transition: Option<Transition>,
     /// Where the key 5 leads back to.
-    twin: Option<ProjectionName>,
+    pub twin: Option<ProjectionName>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -46,6 +53,8 @@ pub struct Shown {
     pub axes: bool,
     pub help: bool,
     pub panel: bool,
+    /// In the panel, in place of the view's controls.
+    pub part_tree: bool,
 }
 
 impl State {
@@ -55,6 +64,8 @@ impl State {
             orbit: Orbit::new(ProjectionName::Perspective, model.up),
             multiview: Orbit::new(ProjectionName::Front, model.up),
             settings: plan.settings,
+            tree: PartTree::new(&model.scene),
+            selection: None,
             plan,
             model,
             path,
@@ -63,7 +74,14 @@ impl State {
             given: None,
             observer: Observer::default(),
             mode: Mode::Single,
-            shown: Shown { vanishing_points: false, grid: false, axes: true, help: false, panel: true },
+            shown: Shown {
+                vanishing_points: false,
+                grid: false,
+                axes: true,
+                help: false,
+                panel: true,
+                part_tree: false,
+            },
             transition: None,
             twin: None,
         };
@@ -78,7 +96,7 @@ impl State {
         let size = self.main_size();
         let (name, view) = match source {
             Source::Named(view) => (Some(view.projection), **view),
-            Source::File(file) => (file.name, View::default()),
+            Source::File(file, _) => (file.name, View::default()),
             Source::InModel(_) => (None, View::default()),
         };
         let camera = self.plan.at_size(size).shots(source, &self.model).ok().map(|shots| shots[0].camera);
@@ -95,27 +113,59 @@ impl State {
         if is_loose || orbit.is_none() {
             self.orbit.fit(scene, size);
         }
-        (self.orbit.near, self.orbit.far) = (view.near, view.far);
+        self.orbit.near = view.near;
+        self.orbit.far = view.far;
         self.given = (!is_loose && camera.is_some()).then(|| source.clone());
-        self.fit_multiview();
+        self.multiview = self.fitted_multiview(&self.model.scene);
     }
 
-    /// A file that is only reloaded keeps the camera; another one keeps the projection, and is fitted.
-    pub fn show_model(&mut self, model: Model, path: PathBuf) {
-        let is_first = self.model.scene.instances.is_empty();
-        let is_reload = self.path.as_ref() == Some(&path);
-        (self.model, self.path, self.generation) = (model, Some(path), self.generation + 1);
+    /// A file that is only reloaded keeps the camera and what is hidden; another one keeps the projection, and is
+    /// fitted. If the plan's patterns do not suit it, it is shown whole and the error is returned.
+    pub fn show_model(&mut self, mut model: Model, path: PathBuf) -> anyhow::Result<()> {
+        let is_first = self.model.scene.parts().next().is_none();
+        let is_reload = !is_first && self.path.as_ref() == Some(&path);
+        let arranged = match is_reload {
+            true => arrange_like(&mut model.scene, &self.model.scene),
+            false => self.plan.parts.apply(&mut model.scene),
+        };
+        self.tree = PartTree::new(&model.scene);
+        self.model = model;
+        self.path = Some(path);
+        self.generation += 1;
+        self.select(None);
         if is_first || (!is_reload && self.given.is_some()) {
             self.start_as_planned();
         } else if !is_reload {
-            (self.orbit.up, self.transition) = (self.model.up, None);
+            self.orbit.up = self.model.up;
+            self.transition = None;
             self.fit();
         }
+        arranged
+    }
+
+    pub fn select(&mut self, node: Option<NodeId>) {
+        self.tree.selected = node;
+        self.selection = node.map(|node| Arc::new(self.model.scene.posed_subtree(node)));
+    }
+
+    pub fn change_parts(&mut self, change: impl FnOnce(&mut Scene) -> Result<(), SceneError>) {
+        // The panel offers only nodes and factors that the scene takes.
+        let _ = change(&mut self.model.scene);
+        self.generation += 1;
+        self.tree.note_visibility(&self.model.scene);
+        self.select(self.tree.selected);
+    }
+
+    /// What is tinted as selected. Where that is all there is to see, a tint would say nothing.
+    pub fn highlight(&self) -> Option<&Arc<Posed>> {
+        let is_some_of_it =
+            |counts: Counts| counts != Counts::default() && counts != self.model.scene.posed().counts;
+        self.selection.as_ref().filter(|selection| is_some_of_it(selection.counts))
     }
 
     pub fn projection_name(&self) -> String {
         match &self.given {
-            Some(Source::File(file)) if file.name.is_some() => self.orbit.name.to_string(),
+            Some(Source::File(file, _)) if file.name.is_some() => self.orbit.name.to_string(),
             given => given.as_ref().map_or(self.orbit.name.to_string(), Source::name),
         }
     }
@@ -158,94 +208,38 @@ impl State {
     /// Changes the main camera at once.
     pub fn steer(&mut self, change: impl FnOnce(&mut Orbit)) {
         change(&mut self.orbit);
-        (self.given, self.transition) = (None, None);
+        self.given = None;
+        self.transition = None;
     }
 
     /// Changes the main camera over a moment.
-    fn glide(&mut self, now: Instant, change: impl FnOnce(&mut Self)) {
+    pub fn glide(&mut self, now: Instant, change: impl FnOnce(&mut Self)) {
         let from = self.camera_at(now);
-        (self.given, self.twin) = (None, None);
+        self.given = None;
+        self.twin = None;
         change(self);
         self.transition = Some(Transition { from, start: now });
     }
 
-    fn fit(&mut self) {
-        let size = self.main_size();
-        self.orbit.fit(&self.model.scene, size);
-        self.observer = Observer { morph: self.observer.morph, ..Observer::default() };
-        self.fit_multiview();
+    pub fn fit(&mut self) {
+        self.fit_to(&*Arc::clone(self.model.scene.posed()));
     }
 
-    fn fit_multiview(&mut self) {
+    pub fn fit_to(&mut self, subject: &impl Subject) {
+        let size = self.main_size();
+        self.orbit.fit(subject, size);
+        self.observer = Observer { morph: self.observer.morph, ..Observer::default() };
+        self.multiview = self.fitted_multiview(subject);
+    }
+
+    fn fitted_multiview(&self, subject: &impl Subject) -> Orbit {
         let fitted = |name| {
             let mut orbit = Orbit::new(name, self.model.up);
-            orbit.fit(&self.model.scene, self.area);
+            orbit.fit(subject, self.area);
             orbit
         };
         let [top, front, right] = Mode::MULTIVIEW.map(fitted);
-        self.multiview =
-            [top, right].into_iter().fold(front, |a, b| if b.half_height > a.half_height { b } else { a });
-    }
-
-    /// Returns what the window itself must do.
-    pub fn apply(&mut self, action: Action, now: Instant) -> Option<Request> {
-        let next_in = |names: &[ProjectionName], step: isize| {
-            let present = names.iter().position(|&name| name == self.orbit.name);
-            names
-                [present.map_or(0, |index| (index as isize + step).rem_euclid(names.len() as isize) as usize)]
-        };
-        match action {
-            Action::Show(name) => self.glide(now, |state| {
-                let size = state.main_size();
-                state.orbit.switch(name, &state.model.scene, size);
-            }),
-            Action::Cycle(names) => return self.apply(Action::Show(next_in(names, 1)), now),
-            Action::StepView(step) => {
-                return self.apply(Action::Show(next_in(&named_views().collect::<Vec<_>>(), step)), now);
-            }
-            Action::TogglePerspective => self.toggle_perspective(now),
-            Action::Adjust(step) => self.steer(|orbit| match orbit.name.family() {
-                Family::Perspective => {
-                    orbit.fov = (orbit.fov + 5.0 * step).round().clamp(*FOV_RANGE.start(), *FOV_RANGE.end())
-                }
-                Family::Oblique => orbit.set_obliqueness(
-                    ((orbit.ratio * 20.0 + step).round() / 20.0).clamp(0.0, *RATIO_RANGE.end()),
-                    orbit.angle,
-                ),
-                _ => {}
-            }),
-            Action::NextStyle => {
-                let present =
-                    STYLES.0.iter().position(|(_, style)| *style == self.settings.style).unwrap_or(0);
-                self.settings.style = STYLES.0[(present + 1) % STYLES.0.len()].1;
-            }
-            Action::Toggle(switch) => self.toggle(switch),
-            Action::Fit => self.glide(now, Self::fit),
-            Action::Orbit { at, .. }
-            | Action::Pan { at, .. }
-            | Action::Zoom { at, .. }
-            | Action::CentreOn { at } => {
-                let pane = self.pane_at(at, now)?;
-                self.point(action, &pane, at - pane.origin.as_dvec2(), now);
-            }
-            Action::CloseOverlays => self.shown.help = false,
-            Action::Request(request) => return Some(request),
-        }
-        None
-    }
-
-    fn toggle_perspective(&mut self, now: Instant) {
-        let before = self.orbit.name;
-        let twin = self.twin;
-        self.glide(now, |state| {
-            let other = if state.orbit.is_perspective() {
-                ProjectionName::Orthographic
-            } else {
-                ProjectionName::Perspective
-            };
-            state.orbit = Orbit { name: twin.unwrap_or(other), near: None, far: None, ..state.orbit };
-            state.twin = Some(before);
-        });
+        [top, right].into_iter().fold(front, |a, b| if b.half_height > a.half_height { b } else { a })
     }
 
     pub fn is_on(&self, switch: Switch) -> bool {
@@ -257,74 +251,74 @@ impl State {
             Switch::Axes => self.shown.axes,
             Switch::Help => self.shown.help,
             Switch::Panel => self.shown.panel,
+            Switch::PartTree => self.shown.panel && self.shown.part_tree,
         }
     }
 
-    fn toggle(&mut self, switch: Switch) {
-        let on = !self.is_on(switch);
-        match switch {
-            Switch::Observer => self.mode = if on { Mode::Observer } else { Mode::Single },
-            Switch::FourViews => self.mode = if on { Mode::FourViews } else { Mode::Single },
-            Switch::VanishingPoints => self.shown.vanishing_points = on,
-            Switch::Grid => self.shown.grid = on,
-            Switch::Axes => self.shown.axes = on,
-            Switch::Help => self.shown.help = on,
-            Switch::Panel => self.shown.panel = on,
-        }
-    }
-
-    /// The point of the model under a position in the window.
-    pub fn surface_at(&self, at: DVec2, now: Instant) -> Option<DVec3> {
+    /// What of the model is under a position in the window.
+    pub fn hit_at(&self, at: DVec2, now: Instant) -> Option<Hit> {
         let pane = self.pane_at(at, now).filter(|pane| pane.content != Content::Observer)?;
-        self.model.scene.pick(pane.camera.ray(at - pane.origin.as_dvec2(), &Viewport::new(pane.size)))
+        self.model.scene.hit(pane.camera.ray(at - pane.origin.as_dvec2(), &Viewport::new(pane.size)))
     }
 
-    /// A pointer's action at `pixel` of a pane.
-    fn point(&mut self, action: Action, pane: &Pane, pixel: DVec2, now: Instant) {
-        let camera = &pane.camera;
-        let size = pane.size;
-        let model_size = self.model.scene.bounds().scale();
-        let degrees = |by: DVec2| DVec2::new(-by.x, by.y) * 240.0 / f64::from(size.height);
-        let surface = || self.surface_at(pixel + pane.origin.as_dvec2(), now);
-        match (pane.content, action) {
-            (Content::Main, Action::Orbit { by, .. }) => {
-                self.steer(|orbit| orbit.turn(degrees(by)));
-                self.twin = None;
-            }
-            (Content::Main, Action::Pan { by, .. }) => self.steer(|orbit| orbit.pan(camera, size, by)),
-            (Content::Main, Action::Zoom { factor, .. }) => {
-                let about = self.orbit.is_perspective().then(surface).flatten();
-                self.steer(|orbit| {
-                    orbit.zoom(
-                        about.unwrap_or(orbit.on_target_plane(camera, size, pixel)),
-                        factor,
-                        model_size,
-                    )
-                });
-            }
-            (Content::Main, Action::CentreOn { .. }) => surface()
-                .into_iter()
-                .for_each(|point| self.glide(now, |state| state.orbit.centre_on(camera, point))),
-            (Content::Along(_), Action::Orbit { by, .. } | Action::Pan { by, .. }) => {
-                self.multiview.pan(camera, size, by)
-            }
-            (Content::Along(_), Action::Zoom { factor, .. }) => {
-                self.multiview.zoom(self.multiview.on_target_plane(camera, size, pixel), factor, model_size)
-            }
-            (Content::Along(_), Action::CentreOn { .. }) => {
-                self.multiview.target = surface().unwrap_or(self.multiview.target)
-            }
-            (Content::Observer, Action::Orbit { by, .. }) => self.observer.turn(degrees(by)),
-            (Content::Observer, Action::Pan { by, .. }) => self.observer.pan(by / size.as_dvec2()),
-            (Content::Observer, Action::Zoom { factor, .. }) => {
-                self.observer.zoom(pixel / size.as_dvec2(), factor)
-            }
-            _ => {}
-        }
+    pub fn surface_at(&self, at: DVec2, now: Instant) -> Option<DVec3> {
+        self.hit_at(at, now).map(|hit| hit.point)
     }
 }
 
 /// The views that keys and the panel lead to.
 pub fn named_views() -> impl Iterator<Item = ProjectionName> {
     ProjectionName::ALL.iter().copied().filter(|name| !name.needs_numbers())
+}
+
+impl State {
+    /// The size of the pane with the main camera's picture.
+    pub fn main_size(&self) -> Size {
+        self.mode.cells(self.area)[0].2
+    }
+
+    /// The main pane comes first.
+    pub fn panes(&self, now: Instant) -> Vec<Pane> {
+        let scene = &self.model.scene;
+        let main = self.camera_at(now);
+        let pane = |(content, origin, size)| {
+            let camera = match content {
+                Content::Main => main,
+                Content::Observer => self.observer.camera(&main, scene, size)?,
+                Content::Along(name) => Orbit { name, ..self.multiview }.camera(scene, size).ok()?,
+            };
+            Some(Pane {
+                content,
+                origin,
+                size,
+                camera,
+                observed: (content == Content::Observer).then(|| main.clip_from_view()),
+            })
+        };
+        self.mode.cells(self.area).into_iter().filter_map(pane).collect()
+    }
+
+    pub fn pane_at(&self, at: DVec2, now: Instant) -> Option<Pane> {
+        let holds = |pane: &Pane| {
+            let within = at - pane.origin.as_dvec2();
+            within.min_element() >= 0.0 && within.cmplt(pane.size.as_dvec2()).all()
+        };
+        self.panes(now).into_iter().find(holds)
+    }
+}
+
+/// Hides and explodes a reloaded scene as the one before was. Parts are known by their paths, and then by their ids.
+fn arrange_like(scene: &mut Scene, before: &Scene) -> anyhow::Result<()> {
+    let paths = |is_visible| {
+        before.parts().filter(|part| part.is_visible() == is_visible).map(|part| part.path()).collect()
+    };
+    let [hidden, shown]: [HashSet<String>; 2] = [false, true].map(paths);
+    let was_hidden = |part: &Part| {
+        let path = part.path();
+        hidden.contains(&path)
+            && (!shown.contains(&path) || before.part(part.id()).is_some_and(|old| !old.is_visible()))
+    };
+    let nodes: Vec<_> = scene.parts().filter(was_hidden).map(|part| part.node()).collect();
+    scene.set_each_visible(&nodes, false);
+    Ok(scene.explode(before.explosion())?)
 }

@@ -1,28 +1,41 @@
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::Parser;
-use glam::{DVec2, DVec3, dvec2};
+use glam::{DMat4, DVec2, DVec3, dvec2};
 use winit::event::MouseButton;
 use winit::keyboard::{Key, KeyCode, ModifiersState, NamedKey, NativeKeyCode, PhysicalKey};
 
-use super::input::{Action, Pointer, Request, Switch, key_action};
+use super::input::{Action, PartAction, Pointer, Request, Switch, key_action};
+use super::part_tree::PartTree;
 use super::quality::{Level, Quality};
 use super::state::{State, named_views};
 use super::{export, observer};
-use crate::camera::ProjectionName::{self, *};
-use crate::camera::{Kind, Size, Subject, Viewport};
-use crate::cli::plan::Plan;
-use crate::cli::{Cli, Command, samples};
-use crate::{Backend, Renderer, compare};
+use crate::camera::ProjectionName::{
+    *, {self},
+};
+use crate::camera::{Bounds, Kind, Size, Subject, Viewport};
+use crate::compare::compare;
+use crate::import::Model;
+use crate::job::options::ViewOptions;
+use crate::job::options::choices::STYLES;
+use crate::job::plan::Plan;
+use crate::job::samples;
+use crate::render::{Backend, Renderer, Style};
+use crate::scene::{Mesh, Part, Scene};
 
 const SIZE: Size = Size::new(320, 240);
 const CURSOR: DVec2 = dvec2(130.0, 140.0);
 
 fn plan<'a>(words: impl Iterator<Item = &'a str>) -> Plan {
-    let Command::View(args) = Cli::parse_from(["monge", "view"].into_iter().chain(words)).command else {
-        unreachable!()
-    };
-    Plan::new(&args.camera, &args.picture, None, &[]).unwrap()
+    #[derive(Parser)]
+    #[command(no_binary_name = true)]
+    struct Words {
+        model: Option<String>,
+        #[command(flatten)]
+        view: ViewOptions,
+    }
+    Plan::new(&Words::parse_from(words).view, None, &[]).unwrap()
 }
 
 fn start(options: &str) -> State {
@@ -76,7 +89,7 @@ fn keys_choose_views_and_cycles_go_on_from_the_present_one() {
     press(state, "] ] e");
     assert_eq!(
         (state.orbit.fov, state.settings.style, state.title().as_str()),
-        (55.0, crate::Style::Outlined, "house.obj - two-point - Monge")
+        (55.0, Style::Outlined, "house.obj - two-point - Monge")
     );
     assert_eq!((press(state, "c [").pop(), state.orbit.ratio), (Some(Oblique), 0.95));
 
@@ -217,7 +230,7 @@ fn the_command_and_the_saved_camera_give_the_windows_picture() {
         let saved =
             export::save_new(folder.path(), "camera", "json", state.camera_json().as_bytes()).unwrap();
         let command = state.command(&[]);
-        let style = crate::cli::options::values::STYLES.name_of(state.settings.style);
+        let style = STYLES.name_of(state.settings.style);
         for plan in [
             plan(command.split(' ').skip(2).take_while(|&word| word != "-o")),
             plan(["--camera", saved.to_str().unwrap(), "--style", style].into_iter()),
@@ -253,12 +266,12 @@ fn a_camera_from_the_command_line_does_not_jump_when_first_moved() {
 #[test]
 fn a_reload_keeps_the_camera_and_another_file_is_fitted() {
     let state = &mut start("-p cabinet");
-    state.show_model(samples::house(), "a.obj".into());
+    state.show_model(samples::house(), "a.obj".into()).unwrap();
     stir(state);
     let before = state.orbit;
-    state.show_model(samples::rails(), "a.obj".into());
+    state.show_model(samples::rails(), "a.obj".into()).unwrap();
     assert_eq!(state.orbit, before);
-    state.show_model(samples::bracket(), "b.stl".into());
+    state.show_model(samples::bracket(), "b.stl".into()).unwrap();
     assert_eq!(
         (state.orbit.name, state.orbit.up, state.orbit.target),
         (Cabinet, DVec3::Z, DVec3::new(40.0, 25.0, 30.0))
@@ -318,4 +331,77 @@ fn quality_drops_only_on_a_slow_adapter_and_only_while_moving() {
             [expected, Level::Full]
         );
     }
+}
+
+/// Three cubes in a row along x, of which two have one name.
+fn row_of_cubes() -> Model {
+    let cube = |(name, x): (&str, f64)| {
+        let corners = Bounds::new(DVec3::new(x, 0.0, 0.0), DVec3::new(x + 1.0, 1.0, 1.0)).corners();
+        let vertices = corners.map(|corner| format!("v {} {} {}\n", corner.x, corner.y, corner.z)).concat();
+        let faces =
+            "f -8 -6 -5 -7\nf -4 -3 -1 -2\nf -8 -7 -3 -4\nf -6 -2 -1 -5\nf -8 -4 -2 -6\nf -7 -5 -1 -3\n";
+        format!("o {name}\n{vertices}{faces}")
+    };
+    Model::from_bytes("row.obj", [("nut", 0.0), ("Bolt", 2.0), ("nut", 4.0)].map(cube).concat().as_bytes())
+        .unwrap()
+}
+
+fn shown_ids(state: &State) -> Vec<u32> {
+    state.model.scene.parts().filter(Part::is_visible).map(|part| part.id()).collect()
+}
+
+#[test]
+fn a_click_selects_and_the_copied_line_holds_what_is_hidden() {
+    let state = &mut start("-p front");
+    state.show_model(row_of_cubes(), "row.obj".into()).unwrap();
+    let click = |state: &mut State, x: f64| {
+        let mut pointer = Pointer::default();
+        pointer.move_to(pixel(state, DVec3::new(x, 0.5, 1.0)), ModifiersState::empty());
+        pointer.press(MouseButton::Left, Instant::now());
+        apply(state, pointer.release().unwrap());
+        state.tree.selected.map(|node| state.model.scene.part_at(node).unwrap().id())
+    };
+    assert_eq!([click(state, 1.5), click(state, 4.5), click(state, 2.5)], [None, Some(3), Some(2)]);
+    apply(state, Action::Parts(PartAction::HideSelected));
+    assert!(state.command(&[]).contains(" --hide Bolt ") && click(state, 2.5).is_none());
+
+    // The name of the third is also that of the first.
+    press(state, "u");
+    click(state, 4.5);
+    press(state, "i f");
+    apply(state, Action::Parts(PartAction::Explode(0.5)));
+    assert!(state.command(&[]).contains(" --only '#3' --explode 0.5 "));
+    assert_eq!((shown_ids(state), state.orbit.target), (vec![3], DVec3::new(4.5, 0.5, 0.5)));
+
+    state.show_model(row_of_cubes(), "row.obj".into()).unwrap();
+    assert_eq!((shown_ids(state), state.model.scene.bounds().min.x), (vec![3], 5.0), "a reload forgot them");
+}
+
+#[test]
+fn a_file_that_a_pattern_does_not_suit_is_shown_whole() {
+    let state = &mut start("--hide nut");
+    state.show_model(row_of_cubes(), "row.obj".into()).unwrap();
+    assert_eq!(shown_ids(state), [2]);
+    assert!(state.show_model(samples::bracket(), "bracket.stl".into()).is_err());
+    assert_eq!(shown_ids(state), [1]);
+}
+
+#[test]
+fn the_tree_folds_searches_and_reveals() {
+    let mut scene = Scene::new();
+    let mesh = Arc::new(Mesh::new(DVec3::AXES.to_vec(), vec![[0, 1, 2]]).unwrap());
+    let [arm, leg] = ["arm", "leg"].map(|name| scene.add_group(None, name, DMat4::IDENTITY).unwrap());
+    let [hand, foot] = [(arm, "Hand"), (leg, "foot")].map(|(parent, name)| {
+        scene.add_part(Some(parent), name, Arc::clone(&mesh), DMat4::IDENTITY).unwrap()
+    });
+    scene.set_visible(hand, false).unwrap();
+    let rows = |tree: &PartTree| tree.rows().iter().map(|row| (row.node, row.depth)).collect::<Vec<_>>();
+
+    let mut tree = PartTree::new(&scene);
+    assert_eq!(rows(&tree), [(arm, 0), (leg, 0)]);
+    assert_eq!([arm, hand, leg, foot].map(|node| tree.shows_anything(node)), [false, false, true, true]);
+    tree.reveal(&scene, Some(foot));
+    assert_eq!(rows(&tree), [(arm, 0), (leg, 0), (foot, 1)]);
+    tree.set_search(&scene, "hAN".into());
+    assert_eq!(rows(&tree), [(hand, 0)]);
 }

@@ -11,10 +11,14 @@ mod drawing;
 mod formats;
 mod gltf;
 mod hostile;
+mod library;
 mod lines;
 #[path = "../support/needs.rs"]
 mod needs;
+mod parts;
 mod pictures;
+mod rays;
+mod reference;
 mod support;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod window;

@@ -6,13 +6,18 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use glam::{DMat4, DVec2, DVec3, DVec4, Vec4Swizzles};
-use serde_json::{Value, json};
+use glam::{DVec2, DVec4};
 
-use super::options::{CameraOptions, LoadArgs, PictureOptions, ScaleOptions, values};
-use super::plan::Plan;
-use super::{Status, camera_file, samples, terminal};
-use crate::camera::{Bounds, Camera, ClipPlane, Ray, Size, Viewport};
+use super::status::Status;
+use super::terminal;
+use crate::camera::Size;
+use crate::job::explain::{Explanation, explain};
+use crate::job::json::json_text;
+use crate::job::options::{
+    CameraOptions, LoadArgs, PartOptions, PictureOptions, ScaleOptions, ViewOptions, values,
+};
+use crate::job::plan::Plan;
+use crate::job::progress::Reporter;
 
 const EXAMPLES: &str = "\
 With no model, whatever the options leave open is fitted to a cube of side 2 and the points given.
@@ -44,6 +49,8 @@ pub struct ExplainArgs {
     #[command(flatten)]
     camera: CameraOptions,
     #[command(flatten)]
+    parts: PartOptions,
+    #[command(flatten)]
     scale: ScaleOptions,
 }
 
@@ -65,146 +72,20 @@ fn pixel(text: &str) -> Result<DVec2, String> {
         .ok_or("expected two finite numbers".to_owned())
 }
 
-struct Explanation {
-    name: String,
-    camera: Camera,
-    size: Size,
-    model: DMat4,
-    points: Vec<Journey>,
-    /// Each pixel's ray, and where it meets the model.
-    rays: Vec<(DVec2, Ray, Option<DVec3>)>,
-    warnings: Vec<String>,
-}
-
-/// A point in each space. `ndc` and `pixel` are not finite in the eye's own plane.
-struct Journey {
-    object: DVec3,
-    world: DVec3,
-    view: DVec3,
-    clip: DVec4,
-    ndc: DVec3,
-    /// With the standard depth as z.
-    pixel: DVec3,
-    clipped_by: Vec<ClipPlane>,
-}
-
-pub fn run(args: &ExplainArgs) -> Result<Status> {
+pub fn run(args: &ExplainArgs, reporter: &Reporter) -> Result<Status> {
+    let picture = PictureOptions { size: args.size, scale: args.scale.clone(), ..PictureOptions::default() };
     let plan = Plan::new(
-        &args.camera,
-        &PictureOptions { size: args.size, scale: args.scale.clone(), ..PictureOptions::default() },
+        &ViewOptions { camera: args.camera.clone(), parts: args.parts.clone(), picture },
         None,
         &[],
     )?;
     let model =
-        plan.place(args.model.as_deref().map_or_else(|| Ok(samples::house()), |path| args.load.load(path))?)?;
-    let centre = args.camera.target.map(DVec3::from).unwrap_or_default();
-    let mut stand_in = Bounds::new(centre - 1.0, centre + 1.0).corners().to_vec();
-    stand_in.extend(args.point.iter().map(|&point| (plan.transform * point).xyz()));
-    plan.print_warnings();
-
-    let mut explanations = Vec::new();
-    for source in &plan.sources {
-        let shot = if args.model.is_some() {
-            plan.shots(source, &model)?
-        } else {
-            plan.shots_of(source, &model, &stand_in[..])?
-        }[0];
-        let camera = shot.camera;
-        let viewport = Viewport::new(shot.settings.size);
-        let ray = |&pixel: &DVec2| {
-            let ray = camera.ray(pixel, &viewport);
-            (pixel, ray, args.model.as_ref().and_then(|_| model.scene.pick(ray)))
-        };
-        explanations.push(Explanation {
-            name: source.name(),
-            camera,
-            size: shot.settings.size,
-            model: plan.transform,
-            points: args
-                .point
-                .iter()
-                .map(|&point| Journey::new(point, plan.transform, &camera, &viewport))
-                .collect(),
-            rays: args.pixel.iter().map(ray).collect(),
-            warnings: plan.warnings(source),
-        });
-    }
-    terminal::print(match &explanations[..] {
-        [one] if args.json => terminal::json_text(&one.to_json()),
-        several if args.json => terminal::json_text(&several.iter().map(Explanation::to_json).collect()),
+        args.model.as_ref().map(|path| plan.load(path, &args.load.options(), reporter)).transpose()?;
+    plan.report_warnings(reporter);
+    terminal::print(match &explain(&plan, model.as_ref(), &args.point, &args.pixel)?[..] {
+        [one] if args.json => json_text(&one.to_json()),
+        several if args.json => json_text(&several.iter().map(Explanation::to_json).collect()),
         several => several.iter().map(text::describe).collect::<Vec<_>>().join("\n\n"),
     })?;
     Ok(Status::Done)
-}
-
-impl Journey {
-    fn new(object: DVec4, model: DMat4, camera: &Camera, viewport: &Viewport) -> Self {
-        let world = model * object;
-        let view = camera.view_from_world() * world;
-        let clip = camera.clip_from_view() * view;
-        let ndc = clip.xyz() / clip.w;
-        // A point on a plane is inside, whichever way it was rounded.
-        let mut clipped_by: Vec<_> = ClipPlane::ALL
-            .into_iter()
-            .filter(|plane| plane.inside_by(clip) < -1e-12 * clip.w.abs())
-            .collect();
-        if clip.w <= 0.0 {
-            // Behind the eye the side planes have crossed, and only the near one says anything.
-            clipped_by = vec![ClipPlane::Near];
-        }
-        Self {
-            object: object.xyz(),
-            world: world.xyz(),
-            view: view.xyz(),
-            clip,
-            ndc,
-            pixel: viewport.pixel(ndc),
-            clipped_by,
-        }
-    }
-
-    fn to_json(&self) -> Value {
-        let is_finite = self.ndc.is_finite();
-        json!({
-            "object": self.object.to_array(),
-            "world": self.world.to_array(),
-            "view": self.view.to_array(),
-            "clip": self.clip.to_array(),
-            "ndc": is_finite.then(|| self.ndc.to_array()),
-            "pixel": is_finite.then_some([self.pixel.x, self.pixel.y]),
-            "depth": is_finite.then_some(self.pixel.z),
-            "visible": self.clipped_by.is_empty(),
-            "clipped_by": self.clipped_by.iter().map(ClipPlane::to_string).collect::<Vec<_>>(),
-        })
-    }
-}
-
-impl Explanation {
-    fn vanishing_points(&self) -> [Option<DVec2>; 3] {
-        DVec3::AXES.map(|axis| self.camera.vanishing_point(axis, &Viewport::new(self.size)))
-    }
-
-    fn to_json(&self) -> Value {
-        let camera = &self.camera;
-        let projection = self.camera.projection();
-        let by_axis = |[x, y, z]: [Value; 3]| json!({ "x": x, "y": y, "z": z });
-        let ray = |(pixel, ray, hit): &(DVec2, Ray, Option<DVec3>)| json!({ "pixel": pixel.to_array(), "origin": ray.origin.to_array(), "direction": ray.direction.to_array(), "hit": hit.map(|hit| hit.to_array()) });
-        let fov = projection.and_then(|projection| projection.fov());
-        let facts = json!({
-            "kind": camera.kind().as_str(),
-            "eye": camera.eye().to_array(),
-            "fov": fov.map(|fov| fov.y),
-            "horizontal_fov": fov.map(|fov| fov.x),
-            "window": projection.map(|projection| projection.window()).map(|window| [window.left, window.right, window.bottom, window.top]),
-            "near": projection.map(|projection| projection.near()),
-            "far": projection.map(|projection| projection.far()),
-            "vanishing_points": by_axis(self.vanishing_points().map(|point| json!(point.map(|point| point.to_array())))),
-            "axis_scales": camera.axis_scales().map(|scales| by_axis(scales.to_array().map(Value::from))),
-            "points": self.points.iter().map(Journey::to_json).collect::<Vec<_>>(),
-            "pixels": self.rays.iter().map(ray).collect::<Vec<_>>(),
-            "warnings": self.warnings,
-        });
-        let fields = [camera_file::to_json(&self.name, camera, self.size, self.model), facts].into_iter();
-        fields.filter_map(|object| object.as_object().cloned()).flatten().collect()
-    }
 }

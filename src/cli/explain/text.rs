@@ -2,16 +2,17 @@
 
 use glam::{DMat4, Vec4Swizzles};
 
-use super::{Explanation, Journey};
+use crate::camera::rows::to_rows;
 use crate::camera::{Kind, Viewport, Window, angle};
-use crate::cli::camera_file::{projections, rows};
-use crate::cli::terminal::{figure, figures};
+use crate::job::camera_file;
+use crate::job::explain::{Explanation, Journey};
+use crate::wording::{figure, figures};
 
 pub fn describe(explanation: &Explanation) -> String {
     let camera = &explanation.camera;
     let mut blocks =
         vec![block(&format!("{}, {}", explanation.name, explanation.size), &summary(explanation))];
-    let [gl, wgpu, reversed] = projections(camera).map(|(_, matrix)| matrix);
+    let [gl, wgpu, reversed] = camera_file::projections(camera).map(|(_, matrix)| matrix);
     for (title, matrix) in [
         ("model: world from object", explanation.model),
         ("view: view from world", camera.view_from_world()),
@@ -107,7 +108,7 @@ fn summary(explanation: &Explanation) -> Vec<(&'static str, String)> {
 }
 
 fn grid(matrix: DMat4) -> String {
-    let cells = rows(matrix).map(|row| row.map(figure));
+    let cells = to_rows(matrix).map(|row| row.map(figure));
     let width = cells.as_flattened().iter().map(String::len).fold(10, usize::max) + 2;
     cells.map(|row| row.map(|cell| format!("{cell:>width$}")).concat()).join("\n")
 }

@@ -7,7 +7,7 @@ use gltf::json::accessor::{ComponentType, GenericComponentType, IndexComponentTy
 use gltf::json::validation::Checked::Valid;
 
 use super::buffers::Buffers;
-use super::item;
+use super::json::item;
 use crate::import::context::Context;
 use crate::import::error::{Fault, fail};
 

@@ -6,7 +6,8 @@ use std::cell::OnceCell;
 use base64::Engine;
 use gltf::json::Root;
 
-use super::{compression, index, item};
+use super::json::{index, item};
+use super::meshopt;
 use crate::import::context::Context;
 use crate::import::error::{Fault, fail};
 
@@ -45,8 +46,7 @@ impl<'a> Buffers<'a> {
             return Ok(bytes);
         }
         let [offset, length] = ["byteOffset", "byteLength"].map(|key| packed[key].as_u64().unwrap_or(0));
-        let bytes =
-            compression::meshopt(packed, self.range(context, index(&packed["buffer"]), offset, length)?);
+        let bytes = meshopt::decode(packed, self.range(context, index(&packed["buffer"]), offset, length)?);
         let bytes = bytes.map_err(|fault| fault.within(format_args!("buffer view {view_index}")))?;
         Ok(cell.get_or_init(|| bytes))
     }

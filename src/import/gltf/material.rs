@@ -6,10 +6,12 @@ use std::sync::Arc;
 use glam::{DAffine2, DMat2, Vec2, Vec4};
 use gltf::json::material::AlphaMode;
 use gltf::json::texture::{Info, MagFilter, WrappingMode};
-use gltf::json::validation::Checked::{self, Valid};
+use gltf::json::validation::Checked::{
+    Valid, {self},
+};
 
 use super::buffers::{Buffers, read_uri};
-use super::item;
+use super::json::item;
 use crate::camera::angle;
 use crate::import::context::Context;
 use crate::import::error::{Fault, fail};

@@ -1,4 +1,4 @@
-//! A glTF mesh's primitives, as the parts of one mesh.
+//! A glTF mesh's primitives, as one mesh.
 
 use glam::Vec4Swizzles;
 use gltf::json::Root;
@@ -7,9 +7,10 @@ use gltf::json::validation::Checked::Valid;
 
 use super::accessor::Accessor;
 use super::buffers::Buffers;
-use super::compression::Draco;
+use super::draco::Draco;
+use super::json::{index, item};
 use super::material::{Look, Materials};
-use super::{index, item};
+use crate::geometry::weld;
 use crate::import::context::Context;
 use crate::import::error::{Fault, fail};
 use crate::scene::MeshBuilder;
@@ -45,12 +46,12 @@ pub fn read(
             .map(|index| materials.look(context, buffers, index.value()))
             .transpose()?
             .unwrap_or_default();
-        let piece = read_primitive(context, buffers, primitive, &look)?;
-        if piece.uvs.is_empty() {
+        let built = read_primitive(context, buffers, primitive, &look)?;
+        if built.uvs.is_empty() {
             look.material.texture = None;
         }
-        mesh.append(piece);
-        mesh.end_part(look.material);
+        mesh.append(built);
+        mesh.paint(look.material);
     }
     Ok(mesh)
 }
@@ -101,7 +102,8 @@ fn read_primitive(
     if let Some(past) = indices.iter().find(|&&index| index as usize >= available) {
         fail!("names vertex {past} of {available}; they count from 0");
     }
-    let used = compact(&mut indices);
+    // Many primitives may share one large accessor, and each must cost only what it uses.
+    let used = weld::compact([&mut indices]);
     let gather = |accessor: Option<Accessor>| {
         accessor
             .iter()
@@ -109,51 +111,35 @@ fn read_primitive(
             .collect::<Vec<_>>()
             .into_iter()
     };
-    let mut piece = MeshBuilder {
+    let mut built = MeshBuilder {
         positions: used.iter().map(|&vertex| positions.get(vertex as usize).xyz()).collect(),
         normals: gather(normals).map(|normal| normal.xyz().as_vec3()).collect(),
         colours: gather(colours).map(|colour| colour.as_vec4()).collect(),
         uvs: gather(uvs).map(|uv| look.texture_from_uv.transform_point2(uv.xy()).as_vec2()).collect(),
         ..MeshBuilder::default()
     };
-    assemble(if draco.is_some() { Mode::Triangles } else { mode }, indices, &mut piece);
-    Ok(piece)
+    assemble(if draco.is_some() { Mode::Triangles } else { mode }, indices, &mut built);
+    Ok(built)
 }
 
-/// The vertices to read, with `indices` changed to count through them. Many primitives may share one large
-/// accessor, and each must cost only what it uses.
-fn compact(indices: &mut [u32]) -> Vec<u32> {
-    let (first, last) =
-        indices.iter().fold((u32::MAX, 0), |(first, last), &index| (first.min(index), last.max(index)));
-    if (last.saturating_sub(first) as usize) < indices.len() {
-        indices.iter_mut().for_each(|index| *index -= first);
-        return (first..=last).collect();
-    }
-    let mut used = indices.to_vec();
-    used.sort_unstable();
-    used.dedup();
-    indices.iter_mut().for_each(|index| *index = used.partition_point(|used| used < index) as u32);
-    used
-}
-
-fn assemble(mode: Mode, mut indices: Vec<u32>, piece: &mut MeshBuilder) {
+fn assemble(mode: Mode, mut indices: Vec<u32>, built: &mut MeshBuilder) {
     match mode {
-        Mode::Points => piece.points = indices,
-        Mode::Lines => piece.lines = indices.as_chunks().0.to_vec(),
+        Mode::Points => built.points = indices,
+        Mode::Lines => built.lines = indices.as_chunks().0.to_vec(),
         Mode::LineStrip | Mode::LineLoop => {
             if mode == Mode::LineLoop && indices.len() > 1 {
                 indices.push(indices[0]);
             }
-            piece.lines = indices.array_windows().copied().collect();
+            built.lines = indices.array_windows().copied().collect();
         }
-        Mode::Triangles => piece.triangles = indices.as_chunks().0.to_vec(),
+        Mode::Triangles => built.triangles = indices.as_chunks().0.to_vec(),
         Mode::TriangleStrip => {
             let wound =
                 |(step, &[a, b, c]): (usize, &[u32; 3])| if step % 2 == 0 { [a, b, c] } else { [a, c, b] };
-            piece.triangles = indices.array_windows().enumerate().map(wound).collect();
+            built.triangles = indices.array_windows().enumerate().map(wound).collect();
         }
         Mode::TriangleFan => {
-            piece.triangles = indices.array_windows().skip(1).map(|&[a, b]| [a, b, indices[0]]).collect()
+            built.triangles = indices.array_windows().skip(1).map(|&[a, b]| [a, b, indices[0]]).collect()
         }
     }
 }

@@ -3,21 +3,25 @@
 
 mod accessor;
 mod buffers;
-mod compression;
+mod draco;
+mod json;
 mod material;
 mod mesh;
+mod meshopt;
 mod nodes;
+mod parts;
 
 use std::borrow::Cow;
 
 use gltf::json::Root;
-pub use nodes::FileCamera;
+use nodes::Walk;
 use serde_json::Value;
 
+use super::contents::Contents;
 use super::context::Context;
 use super::error::{Fault, excerpt, fail};
-use super::{limits, text};
-use crate::scene::Scene;
+use super::head::Head;
+use super::text;
 
 const SUPPORTED_EXTENSIONS: [&str; 8] = [
     "EXT_mesh_gpu_instancing",
@@ -30,7 +34,11 @@ const SUPPORTED_EXTENSIONS: [&str; 8] = [
     "KHR_texture_transform",
 ];
 
-pub fn read(context: &mut Context) -> Result<(Scene, Vec<FileCamera>), Fault> {
+pub fn is_likely(head: &Head) -> bool {
+    !head.is_binary && head.first_word().starts_with('{')
+}
+
+pub fn read(context: &mut Context) -> Result<Contents, Fault> {
     let bytes = context.read_all()?;
     let (json, binary_chunk) = split_container(&bytes)?;
     let mut document: Value = serde_json::from_str(text::without_end_marks(&text::decode(&json)))
@@ -47,24 +55,8 @@ pub fn read(context: &mut Context) -> Result<(Scene, Vec<FileCamera>), Fault> {
 
     let tree = nodes::Tree::new(&root, &nodes, &scenes, &scene)?;
     let buffers = buffers::Buffers::new(&root, binary_chunk.as_deref());
-    let placed = tree.place(context, &buffers, &cameras)?;
-    let promised = root
-        .meshes
-        .iter()
-        .zip(&placed.meshes)
-        .map(|(mesh, places)| mesh::promised_primitives(&root, mesh).saturating_mul(places.len() as u64));
-    limits::TRIANGLES.check(promised.fold(0, u64::saturating_add))?;
-
-    let mut scene = Scene::new();
-    let mut materials = material::Materials::default();
-    for (index, (mesh, places)) in
-        root.meshes.iter().zip(placed.meshes).enumerate().filter(|(_, (_, places))| !places.is_empty())
-    {
-        let mesh = mesh::read(context, &buffers, &mut materials, mesh)
-            .map_err(|fault| fault.within(format_args!("mesh {index}:")))?;
-        scene.add(context.finish_mesh(mesh), places);
-    }
-    Ok((scene, placed.cameras))
+    let Walk { occurrences, cameras } = tree.walk(context, &buffers, &cameras)?;
+    Ok(Contents { scene: parts::build(context, &buffers, &tree, &occurrences)?, cameras })
 }
 
 /// `extras` may be any value, and the crate takes only objects.
@@ -113,15 +105,4 @@ fn check_support(document: &Value) -> Result<(), Fault> {
         [] => Ok(()),
         names => fail!("requires an extension that is not supported: {}", names.join(", ")),
     }
-}
-
-/// Follows an index into one of the document's lists.
-fn item<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'a T, Fault> {
-    list.get(index)
-        .ok_or_else(|| Fault::new(format!("names {what} {index} of {}; they count from 0", list.len())))
-}
-
-/// A JSON number as an index. Anything else gives one that no list has.
-fn index(value: &Value) -> usize {
-    value.as_u64().and_then(|index| index.try_into().ok()).unwrap_or(usize::MAX)
 }

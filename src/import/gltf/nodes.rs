@@ -1,55 +1,39 @@
-//! The node tree, flattened into the places of meshes and cameras.
+//! The node tree: checked, and then walked to find where meshes and cameras stand.
 
-use glam::{DMat4, DQuat, DVec2, DVec3, DVec4, Vec4Swizzles};
+use glam::{DMat4, DQuat, DVec3, DVec4, Vec4Swizzles};
 use gltf::json::Root;
 use serde_json::Value;
 
 use super::accessor::Accessor;
 use super::buffers::Buffers;
-use super::{index, item};
-use crate::camera::{Camera, CameraError, Projection, Size, Window, look_at};
+use super::json::{index, item, list};
+use crate::import::contents::{FileCamera, Lens};
 use crate::import::context::Context;
 use crate::import::error::{Fault, fail};
 use crate::import::limits;
-
-/// A camera of the file. It looks down its node's −z.
-#[derive(Debug, Clone)]
-pub struct FileCamera {
-    world_from_node: DMat4,
-    lens: Value,
-}
-
-impl FileCamera {
-    pub fn at(&self, size: Size) -> Result<Camera, CameraError> {
-        let is_parallel = self.lens["type"] == "orthographic";
-        let lens = &self.lens[if is_parallel { "orthographic" } else { "perspective" }];
-        let number = |key: &str| lens[key].as_f64().unwrap_or(f64::NAN);
-        let near = number("znear");
-        let far = lens["zfar"].as_f64().unwrap_or(f64::INFINITY);
-        let projection = match is_parallel {
-            true => Projection::orthographic(
-                Window::around(DVec2::ZERO, DVec2::new(size.aspect(), 1.0) * number("ymag")),
-                near,
-                far,
-            ),
-            false => Projection::perspective(number("yfov").to_degrees(), size.aspect(), near, far),
-        };
-        // A node's scale does not apply to its camera.
-        let DMat4 { y_axis, z_axis, w_axis, .. } = self.world_from_node;
-        let turn = look_at(DVec3::ZERO, -z_axis.xyz(), y_axis.xyz())?;
-        Camera::new(turn * DMat4::from_translation(-w_axis.xyz()), projection?.clip_from_view())
-    }
-}
 
 /// A tree that is known to have no cycle, and to be within the limits.
 pub struct Tree<'a> {
     nodes: &'a [Value],
     roots: Vec<usize>,
+    measures: Vec<Visit>,
 }
 
-pub struct Placed {
-    /// For each mesh, its model matrices.
-    pub meshes: Vec<Vec<DMat4>>,
+/// A node at one place in the tree. Against the specification, a file may use it in several.
+pub struct Occurrence {
+    pub number: usize,
+    /// The index of an earlier occurrence.
+    pub parent: Option<usize>,
+    pub parent_from_node: DMat4,
+    /// Its mesh, unless it has none or is left out.
+    pub mesh: Option<usize>,
+    /// With `EXT_mesh_gpu_instancing`, the matrices of its mesh's copies.
+    pub copies: Option<Vec<DMat4>>,
+}
+
+pub struct Walk {
+    /// Depth first, and only where a mesh is at or below the node.
+    pub occurrences: Vec<Occurrence>,
     pub cameras: Vec<FileCamera>,
 }
 
@@ -78,17 +62,13 @@ enum Visit {
     Done(Measure),
 }
 
-fn list(value: &Value) -> &[Value] {
-    value.as_array().map_or(&[], Vec::as_slice)
-}
-
 fn instancing(node: &Value) -> &Value {
     &node["extensions"]["EXT_mesh_gpu_instancing"]["attributes"]
 }
 
 impl<'a> Tree<'a> {
     pub fn new(root: &Root, nodes: &'a Value, scenes: &Value, scene: &Value) -> Result<Self, Fault> {
-        let mut tree = Self { nodes: list(nodes), roots: Vec::new() };
+        let mut tree = Self { nodes: list(nodes), roots: Vec::new(), measures: Vec::new() };
         let mut visits = vec![Visit::NotYet; tree.nodes.len()];
         for node in 0..tree.nodes.len() {
             tree.measure(root, node, 1, &mut visits)?;
@@ -109,6 +89,7 @@ impl<'a> Tree<'a> {
         }
         limits::INSTANCES.check(total.instances)?;
         limits::NODES.check(total.nodes)?;
+        tree.measures = visits;
         Ok(tree)
     }
 
@@ -148,28 +129,41 @@ impl<'a> Tree<'a> {
         Ok(if let Visit::Done(measure) = visits[number] { measure } else { Measure::default() })
     }
 
-    pub fn place(&self, context: &mut Context, buffers: &Buffers, cameras: &Value) -> Result<Placed, Fault> {
-        // A file of meshes and no nodes is a library, and is shown as it lies.
-        let unplaced = if self.nodes.is_empty() { vec![DMat4::IDENTITY] } else { Vec::new() };
-        let mut meshes = vec![unplaced; buffers.root.meshes.len()];
+    /// A node's name, or else its mesh's, or else its number.
+    pub fn name(&self, root: &Root, number: usize) -> String {
+        let node = &self.nodes[number];
+        let of_mesh = root.meshes.get(index(&node["mesh"])).and_then(|mesh| mesh.name.as_deref());
+        let given = [node["name"].as_str(), of_mesh].into_iter().flatten().find(|name| !name.is_empty());
+        given.map_or_else(|| format!("node-{number}"), str::to_owned)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.nodes.is_empty()
+    }
+
+    pub fn walk(&self, context: &mut Context, buffers: &Buffers, cameras: &Value) -> Result<Walk, Fault> {
+        let mut occurrences = Vec::new();
         let mut camera_places = vec![None; list(cameras).len()];
-        let mut waiting: Vec<_> = self.roots.iter().rev().map(|&node| (node, DMat4::IDENTITY)).collect();
-        while let Some((number, world_from_parent)) = waiting.pop() {
-            let (node, name) =
-                (&self.nodes[number], |fault: Fault| fault.within(format_args!("node {number}")));
-            let world_from_node = world_from_parent * parent_from_node(node).map_err(name)?;
+        let mut waiting: Vec<_> =
+            self.roots.iter().rev().map(|&node| (node, None, DMat4::IDENTITY)).collect();
+        while let Some((number, parent, world_from_parent)) = waiting.pop() {
+            let node = &self.nodes[number];
+            let in_node = |fault: Fault| fault.within(format_args!("node {number}"));
+            let parent_from_node = parent_from_node(node).map_err(in_node)?;
+            let world_from_node = world_from_parent * parent_from_node;
+            let mut occurrence = Occurrence { number, parent, parent_from_node, mesh: None, copies: None };
             if !node["mesh"].is_null() {
-                item(&meshes, index(&node["mesh"]), "mesh").map_err(name)?;
-                for place in
-                    copies(context, buffers, instancing(node))?.into_iter().map(|copy| world_from_node * copy)
-                {
-                    if place.to_cols_array().iter().all(|entry| entry.abs() < 1e30) {
-                        meshes[index(&node["mesh"])].push(place);
-                    } else {
-                        context
-                            .warn(format!("node {number} has a NaN or infinite transform, and is left out"));
-                    }
+                item(&buffers.root.meshes, index(&node["mesh"]), "mesh").map_err(in_node)?;
+                let mut copies = copies(context, buffers, instancing(node))?;
+                let count = copies.len();
+                copies.retain(|&copy| {
+                    (world_from_node * copy).to_cols_array().iter().all(|entry| entry.abs() < 1e30)
+                });
+                if copies.len() < count {
+                    context.warn(format!("node {number} has a NaN or infinite transform, and is left out"));
                 }
+                occurrence.mesh = (!copies.is_empty()).then(|| index(&node["mesh"]));
+                occurrence.copies = instancing(node).is_object().then_some(copies);
             }
             if !node["skin"].is_null() {
                 context.warn("skins are not applied, so skinned meshes show as they are stored");
@@ -177,13 +171,19 @@ impl<'a> Tree<'a> {
             if let Some(place) = camera_places.get_mut(index(&node["camera"])) {
                 place.get_or_insert(world_from_node);
             }
-            waiting.extend(list(&node["children"]).iter().rev().map(|child| (index(child), world_from_node)));
+            let own = Some(occurrences.len());
+            waiting.extend(
+                list(&node["children"]).iter().rev().map(|child| (index(child), own, world_from_node)),
+            );
+            if matches!(self.measures[number], Visit::Done(measure) if measure.instances > 0) {
+                occurrences.push(occurrence);
+            }
         }
-        let camera = |(place, lens): (Option<DMat4>, &Value)| FileCamera {
-            world_from_node: place.unwrap_or_default(),
-            lens: lens.clone(),
-        };
-        Ok(Placed { meshes, cameras: camera_places.into_iter().zip(list(cameras)).map(camera).collect() })
+        let cameras = list(cameras)
+            .iter()
+            .zip(camera_places)
+            .map(|(json, place)| camera(json, place.unwrap_or_default()));
+        Ok(Walk { occurrences, cameras: cameras.collect() })
     }
 }
 
@@ -233,4 +233,21 @@ fn copies(context: &mut Context, buffers: &Buffers, attributes: &Value) -> Resul
             compose(get(0, copy, DVec4::ZERO).xyz(), get(1, copy, DVec4::W), get(2, copy, DVec4::ONE).xyz())
         })
         .collect())
+}
+
+/// A number that is missing becomes NaN, which is an error only if the camera is used.
+fn camera(json: &Value, world_from_node: DMat4) -> FileCamera {
+    let is_parallel = json["type"] == "orthographic";
+    let numbers = &json[if is_parallel { "orthographic" } else { "perspective" }];
+    let number = |key: &str| numbers[key].as_f64().unwrap_or(f64::NAN);
+    let lens = match is_parallel {
+        true => Lens::Parallel { half_height: number("ymag") },
+        false => Lens::Perspective { vertical_fov: number("yfov").to_degrees() },
+    };
+    FileCamera {
+        world_from_node,
+        lens,
+        near: number("znear"),
+        far: numbers["zfar"].as_f64().unwrap_or(f64::INFINITY),
+    }
 }

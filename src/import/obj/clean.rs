@@ -1,6 +1,6 @@
 //! Rewrites OBJ text into the subset that tobj reads correctly, and keeps what tobj would lose.
 //!
-//! Elements go out in groups of one kind, material, smoothing group and set of attributes. tobj makes a model of
+//! Elements go out in groups of one part, kind, material, smoothing group and set of attributes. tobj makes a model of
 //! each group, so the list of groups says what each of its models is. Since tobj allocates for every line, the
 //! elements of a group run on in one, and their lengths are kept here.
 
@@ -10,7 +10,9 @@ use std::sync::mpsc::SyncSender;
 
 use crate::import::error::{Fault, excerpt, fail};
 use crate::import::limits;
-use crate::import::text::{self, Statements};
+use crate::import::text::{
+    Statements, {self},
+};
 
 /// tobj keeps a hash entry for each vertex of the current group, which should fit the cache.
 const MOST_IN_GROUP: usize = 1 << 14;
@@ -38,6 +40,10 @@ pub struct Group {
     pub kind: Kind,
     /// An index into [`Summary::materials`].
     pub material: Option<usize>,
+    /// An index into [`Summary::objects`].
+    pub object: u32,
+    /// An index into [`Summary::group_names`].
+    pub group_name: u32,
     pub smoothing: Option<u32>,
     pub has_uvs: bool,
     pub has_normals: bool,
@@ -48,8 +54,23 @@ pub struct Summary {
     /// With the number of corners of each element.
     pub groups: Vec<(Group, Vec<u32>)>,
     pub materials: Vec<String>,
+    /// The name of each `o`, after an empty one for what comes before the first.
+    pub objects: Vec<String>,
+    /// The same for `g`, where a name that comes again goes on with its group.
+    pub group_names: Vec<String>,
     pub libraries: Vec<String>,
     pub warnings: Vec<String>,
+}
+
+impl Summary {
+    /// The index of a group's part among [`part_names`](Self::part_names).
+    pub fn part_of(&self, group: Group) -> u32 {
+        if self.objects.len() > 1 { group.object } else { group.group_name }
+    }
+
+    pub fn part_names(self) -> Vec<String> {
+        if self.objects.len() > 1 { self.objects } else { self.group_names }
+    }
 }
 
 pub enum Outcome {
@@ -67,6 +88,9 @@ struct Cleaner {
     block: String,
     summary: Summary,
     material_indices: HashMap<String, usize>,
+    group_indices: HashMap<String, u32>,
+    /// How many vertices came before each object.
+    object_starts: Vec<u64>,
     state: Group,
     /// How many of each of [`ATTRIBUTES`] have been read.
     counts: [u64; 3],
@@ -84,7 +108,13 @@ pub fn run(mut statements: Statements, mode: Mode, sender: SyncSender<String>) -
         mode,
         sender,
         block: String::new(),
-        summary: Summary::default(),
+        summary: Summary {
+            objects: vec![String::new()],
+            group_names: vec![String::new()],
+            ..Summary::default()
+        },
+        group_indices: HashMap::from([(String::new(), 0)]),
+        object_starts: vec![0],
         material_indices: HashMap::new(),
         state: Group::default(),
         counts: [0; 3],
@@ -115,6 +145,20 @@ impl Cleaner {
             b"f" | b"fo" => return self.element(line, Kind::Faces, rest),
             b"l" => return self.element(line, Kind::Lines, rest),
             b"p" => return self.element(line, Kind::Points, rest),
+            b"o" => {
+                self.state.object = self.summary.objects.len() as u32;
+                self.summary.objects.push(text::name(rest).to_owned());
+                self.object_starts.push(self.counts[0]);
+            }
+            // Groups are parts only in a file with no objects.
+            b"g" if self.state.object == 0 => {
+                let names = &mut self.summary.group_names;
+                self.state.group_name =
+                    *self.group_indices.entry(text::name(rest).to_owned()).or_insert_with_key(|name| {
+                        names.push(name.clone());
+                        names.len() as u32 - 1
+                    });
+            }
             b"s" => {
                 let group = text::words(rest).next().unwrap_or_default();
                 self.state.smoothing = group.parse().ok().or(group.eq_ignore_ascii_case("off").then_some(0));
@@ -280,7 +324,8 @@ impl Cleaner {
         }
         if !self.has_elements {
             for vertex in 1..=self.counts[0] {
-                self.emit(Group { kind: Kind::Points, ..self.state }, &[[vertex, 0, 0]])?;
+                let object = self.object_starts.partition_point(|&start| start < vertex) as u32 - 1;
+                self.emit(Group { kind: Kind::Points, object, ..self.state }, &[[vertex, 0, 0]])?;
             }
         }
         let _ = self.sender.send(self.block);

@@ -3,23 +3,33 @@
 mod clean;
 mod mtl;
 
-use std::io::{self, BufRead, Read};
+use std::io::{
+    BufRead, Read, {self},
+};
 use std::sync::mpsc;
 
 use clean::{Group, Kind, Mode, Outcome};
 use glam::{DVec2, DVec3, Vec4};
 
 use super::colours::full_strength;
+use super::contents::Contents;
 use super::context::Context;
 use super::error::{Fault, fail};
+use super::head::Head;
 use super::polygon;
 use super::text::Statements;
+use crate::paths::has_extension;
 use crate::picture::srgb;
 use crate::scene::MeshBuilder;
 
-pub fn read(context: &mut Context) -> Result<MeshBuilder, Fault> {
+pub fn is_likely(head: &Head) -> bool {
+    let has_statement = head.keywords().any(|word| ["v", "vt", "vn", "mtllib"].contains(&word));
+    !head.is_binary && (has_statement || head.first_word().is_empty() || has_extension(head.path, "obj"))
+}
+
+pub fn read(context: &mut Context) -> Result<Contents, Fault> {
     let mut mode = Mode::default();
-    let (models, summary) = loop {
+    let (models, mut summary) = loop {
         match parse(context, mode)? {
             (_, Outcome::HasColours) => mode.coloured = true,
             (Ok(models), Outcome::Done(summary)) => break (models, summary),
@@ -36,23 +46,29 @@ pub fn read(context: &mut Context) -> Result<MeshBuilder, Fault> {
         .flat_map(|model| &model.mesh.vertex_color)
         .fold(0.0, |largest, &value| value.max(largest));
     let colour_range = full_strength(largest_colour, 1.0);
-    let mut groups: Vec<_> = summary
-        .groups
+    let mut groups: Vec<_> = std::mem::take(&mut summary.groups)
         .into_iter()
         .zip(models)
         .map(|((group, lengths), model)| (group, (lengths, model.mesh)))
         .collect();
+    let parts = || groups.iter().map(|(group, _)| summary.part_of(*group));
+    let sole_part = parts().min().filter(|&least| parts().all(|part| part == least));
     groups.sort_by_key(|(group, _)| group.material);
     let mut mesh = MeshBuilder::default();
     for same_material in groups.chunk_by_mut(|a, b| a.0.material == b.0.material) {
         let name = same_material[0].0.material.map(|index| summary.materials[index].as_str());
         let look = library.look(context, name, same_material.iter().any(|(group, _)| group.has_uvs))?;
         for (group, read) in same_material {
-            mesh.append(piece(*group, std::mem::take(read), &look, colour_range)?);
+            let mut elements = elements(*group, std::mem::take(read), &look, colour_range)?;
+            if sole_part.is_none() {
+                elements.piece_of = vec![summary.part_of(*group); elements.positions.len()];
+            }
+            mesh.append(elements);
         }
-        mesh.end_part(look.material);
+        mesh.paint(look.material);
     }
-    Ok(mesh)
+    let names = summary.part_names().split_off(sole_part.unwrap_or(0) as usize);
+    Ok(Contents::of_mesh(context, mesh, names))
 }
 
 fn parse(
@@ -99,7 +115,7 @@ impl Read for Blocks {
     }
 }
 
-fn piece(
+fn elements(
     group: Group,
     (lengths, read): (Vec<u32>, tobj::Mesh),
     look: &mtl::Look,
@@ -116,7 +132,7 @@ fn piece(
         }
     };
     let uvs = read.texcoords.as_chunks().0.iter().filter(|_| look.material.texture.is_some());
-    let mut piece = MeshBuilder {
+    let mut built = MeshBuilder {
         positions: vectors(&read.positions).collect(),
         normals: vectors(&read.normals).map(|normal| normal.normalize_or_zero().as_vec3()).collect(),
         colours: vectors(&read.vertex_color).map(colour).collect(),
@@ -126,13 +142,13 @@ fn piece(
     let mut rest = &read.indices[..];
     for corners in lengths.into_iter().filter_map(|length| rest.split_off(..length as usize)) {
         match group.kind {
-            Kind::Faces => polygon::triangulate(&piece.positions, corners, &mut piece.triangles)?,
-            Kind::Lines => piece.lines.extend(corners.array_windows::<2>()),
-            Kind::Points => piece.points.extend(corners),
+            Kind::Faces => polygon::triangulate(&built.positions, corners, &mut built.triangles)?,
+            Kind::Lines => built.lines.extend(corners.array_windows::<2>()),
+            Kind::Points => built.points.extend(corners),
         }
     }
     if group.smoothing.is_some() && !group.has_normals {
-        piece.smoothing = vec![group.smoothing; piece.triangles.len()];
+        built.smoothing = vec![group.smoothing; built.triangles.len()];
     }
-    Ok(piece)
+    Ok(built)
 }

@@ -11,7 +11,9 @@ use crate::import::colours::full_strength;
 use crate::import::context::Context;
 use crate::import::error::{Fault, excerpt, fail};
 use crate::import::image;
-use crate::import::text::{self, Statements};
+use crate::import::text::{
+    Statements, {self},
+};
 use crate::picture::srgb;
 use crate::scene::{Alpha, Material, Sampler, Texture, Wrap};
 

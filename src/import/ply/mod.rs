@@ -6,6 +6,7 @@ use glam::{DVec3, Vec2, Vec4};
 use ply_rs_bw::ply::{ElementDef, Header, PropertyType, ScalarType};
 
 use super::colours::full_strength;
+use super::contents::Contents;
 use super::context::Context;
 use super::error::{Fault, fail};
 use super::{image, limits, polygon, text};
@@ -35,7 +36,7 @@ struct Faces {
     corner_uvs: Vec<Vec2>,
 }
 
-pub fn read(context: &mut Context) -> Result<MeshBuilder, Fault> {
+pub fn read(context: &mut Context) -> Result<Contents, Fault> {
     let bytes = context.read_all()?;
     let (header, mut rows) = rows::open(&bytes)?;
     let vertex_count = header.elements.get("vertex").map_or(0, |element| element.count);
@@ -88,8 +89,8 @@ pub fn read(context: &mut Context) -> Result<MeshBuilder, Fault> {
     }
     limits::TRIANGLES.check(mesh.triangles.len() + mesh.lines.len() + mesh.points.len())?;
     let material = material(context, &header, &mut mesh)?;
-    mesh.end_part(material);
-    Ok(mesh)
+    mesh.paint(material);
+    Ok(Contents::of_mesh(context, mesh, Vec::new()))
 }
 
 fn decode_colours(colours: &mut [Vec4], range_of_type: f32) {

@@ -8,7 +8,9 @@ use ply_rs_bw::ply::{
 };
 
 use crate::import::error::{Fault, fail};
-use crate::import::text::{self, Statements};
+use crate::import::text::{
+    Statements, {self},
+};
 
 /// An element's properties in order. A list is its length followed by its items.
 pub struct Row(Vec<f64>);

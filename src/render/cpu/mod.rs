@@ -1,39 +1,56 @@
-//! The reference rasteriser. It works from OpenGL's f64 matrices and knows nothing of wgpu's conventions.
+//! The CPU renderer. It works from OpenGL's f64 matrices and knows nothing of wgpu's conventions.
 //!
 //! Primitives are sorted into tiles, in the order of drawing, and tiles are drawn independently. So the bytes do
 //! not depend on the number of threads. A tile first finds the nearest triangle at each sample, and then shades
-//! each pixel once for each triangle that shows in it. Triangles of about a pixel reach their tiles as single samples.
+//! each pixel once for each triangle that shows in it. Subpixel triangles reach their tiles as single fragments.
 
 mod bins;
+mod colour;
 mod depth;
-mod geometry;
+mod measure;
 mod raster;
 mod sampler;
 mod shade;
-mod specks;
-mod tile;
+mod subpixel;
+mod vertex;
+mod visibility;
 
-use bins::{Layers, TILE};
-use geometry::Geometry;
+use bins::{Layers, TILE, Tile};
+use colour::Painter;
 use rayon::prelude::*;
-use tile::Tile;
+use vertex::VertexStage;
+use visibility::Visibility;
 
 use super::frame::Frame;
+use super::maps::Maps;
 
-/// The pixels as a GPU would leave them: premultiplied sRGB, or the bits of distances.
-pub fn render(frame: &Frame) -> Vec<[u8; 4]> {
-    let geometry = Geometry::new(frame);
-    if frame.samples() == 1 { draw::<1>(&geometry) } else { draw::<4>(&geometry) }
+/// The pixels as a GPU would leave them, in premultiplied sRGB.
+pub fn picture(frame: &Frame) -> Vec<[u8; 4]> {
+    let stage = VertexStage::new(frame);
+    match frame.samples() {
+        1 => tile_by_tile::<1, _, _>(&stage, || Painter::<1>::new(&stage), Painter::draw),
+        _ => tile_by_tile::<4, _, _>(&stage, || Painter::<4>::new(&stage), Painter::draw),
+    }
 }
 
-fn draw<const SAMPLES: usize>(geometry: &Geometry) -> Vec<[u8; 4]> {
-    let size = geometry.frame.settings.size;
-    let layers = Layers::new::<SAMPLES>(geometry);
+pub fn maps(frame: &Frame) -> Maps {
+    let stage = VertexStage::new(frame);
+    let texels = tile_by_tile::<1, _, _>(&stage, || Visibility::new(&stage), measure::measure);
+    Maps { size: frame.settings.size, texels }
+}
+
+/// Each task has one worker, which keeps its buffers from tile to tile.
+fn tile_by_tile<const SAMPLES: usize, Worker, Pixel: bytemuck::Zeroable + Send>(
+    stage: &VertexStage,
+    new_worker: impl Fn() -> Worker + Send + Sync,
+    draw: impl Fn(&mut Worker, &Layers, Tile, &mut [Pixel]) + Send + Sync,
+) -> Vec<Pixel> {
+    let size = stage.frame.settings.size;
+    let layers = Layers::new::<SAMPLES>(stage);
     let mut pixels = bytemuck::zeroed_vec(size.area());
     let bands = pixels.par_chunks_mut(size.width as usize * TILE).enumerate();
-    bands.for_each_init(
-        || Tile::<SAMPLES>::new(geometry),
-        |tile, (row, band)| (0..layers.columns).for_each(|column| tile.draw(&layers, column, row, band)),
-    );
+    bands.for_each_init(new_worker, |worker, (row, band)| {
+        layers.tiles_in_row(row).for_each(|tile| draw(worker, &layers, tile, band));
+    });
     pixels
 }

@@ -143,6 +143,11 @@ impl Edge {
     }
 }
 
+#[inline(always)]
+pub fn without_lowest_bit(bits: u32) -> u32 {
+    bits & (bits - 1)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -2,17 +2,18 @@
 
 use glam::{DMat3, DMat4, DVec3, DVec4, IVec2, Mat3A, Vec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
 
-use super::geometry::{Attributes, Geometry};
 use super::sampler;
+use super::vertex::{Attributes, VertexStage};
 use crate::camera::Viewport;
 use crate::picture::{Picture, srgb};
-use crate::render::Style;
 use crate::render::frame::Lights;
-use crate::scene::{Mesh, Part};
+use crate::render::maps::LEAST_FACING;
+use crate::render::settings::Style;
+use crate::scene::{Mesh, Primitive};
 
 /// What is the same for every triangle of a frame.
 pub struct Shader<'a> {
-    geometry: &'a Geometry<'a>,
+    stage: &'a VertexStage<'a>,
     view_from_pixel: DMat4,
     /// Takes (x, y, 1) to a vector along that pixel's projector, toward the eye.
     projector_from_pixel: Mat3A,
@@ -35,7 +36,7 @@ pub struct Surface<'a> {
 struct Paint<'a> {
     /// Takes (x, y, 1), counted from the origin, to a multiple of the corners' weights.
     weights_from_pixel: DMat3,
-    part: &'a Part,
+    primitive: &'a Primitive,
     colours: [Vec4; 3],
     uvs: [Vec2; 3],
     levels: Vec<&'a Picture>,
@@ -59,9 +60,9 @@ fn at(matrix: &Mat3A, pixel: IVec2) -> Vec3A {
 }
 
 impl<'a> Shader<'a> {
-    pub fn new(geometry: &'a Geometry<'a>) -> Self {
-        let camera = geometry.frame.camera;
-        let size = geometry.frame.settings.size;
+    pub fn new(stage: &'a VertexStage<'a>) -> Self {
+        let camera = stage.frame.camera;
+        let size = stage.frame.settings.size;
         let pixel_from_view =
             Viewport::new(size).whole_number_centres().depth_range(-1.0, 1.0).pixel_from_ndc()
                 * camera.clip_from_view();
@@ -73,7 +74,7 @@ impl<'a> Shader<'a> {
                 .map(projector);
         let projector_from_pixel = narrowed(DMat3::from_cols(across, down, on_near_plane), 1.0);
         Self {
-            geometry,
+            stage,
             view_from_pixel,
             projector_from_pixel,
             front_sign: -pixel_from_view.determinant().signum(),
@@ -90,11 +91,11 @@ impl<'a> Shader<'a> {
     #[inline(always)]
     pub fn surface(&self, attributes: &Attributes) -> Surface<'a> {
         let item = attributes.item;
-        let frame = self.geometry.frame;
-        let placed = &self.geometry.instances[item.instance as usize];
+        let frame = self.stage.frame;
+        let placed = &self.stage.instances[item.instance as usize];
         let mesh = placed.mesh;
         let face = item.index as usize;
-        let (origin, [a, b, c]) = self.geometry.homogeneous_corners(attributes);
+        let (origin, [a, b, c]) = self.stage.homogeneous_corners(attributes);
         // The rows of the inverse of (a, b, c), times its determinant, whose sign is the winding in the picture.
         let weights_from_pixel = DMat3::from_cols(b.cross(c), c.cross(a), a.cross(b)).transpose();
 
@@ -105,20 +106,34 @@ impl<'a> Shader<'a> {
             // Dividing by the determinant, and turning the normal round on a back face, cancel.
             normal_from_pixel = narrowed(placed.view_from_normal * in_object, self.front_sign);
         }
-        let part = mesh.part_of(face);
+        let primitive = mesh.primitive_of_face(face);
         Surface {
             origin,
             normal_from_pixel,
-            base_colour: frame.base_colour(mesh, part),
-            unlit: part.material.unlit || frame.settings.style == Style::Unlit,
-            paint: mesh.is_painted(part).then(|| Box::new(Paint::new(mesh, part, face, weights_from_pixel))),
+            base_colour: frame.base_colour(mesh, primitive),
+            unlit: primitive.material.unlit || frame.settings.style == Style::Unlit,
+            paint: mesh
+                .is_painted(primitive)
+                .then(|| Box::new(Paint::new(mesh, primitive, face, weights_from_pixel))),
         }
+    }
+
+    /// The unit vector along a pixel's projector, toward the eye.
+    pub fn toward_eye(&self, pixel: IVec2) -> Vec3 {
+        Vec3::from(at(&self.projector_from_pixel, pixel)).normalize_or_zero()
+    }
+
+    /// The unit normal at a pixel's centre, bent as far as it takes to be on the eye's side.
+    pub fn normal(&self, surface: &Surface, pixel: IVec2) -> Vec3 {
+        let normal = Vec3::from(at(&surface.normal_from_pixel, pixel - surface.origin)).normalize_or_zero();
+        let toward_eye = self.toward_eye(pixel);
+        (normal + toward_eye * (LEAST_FACING - normal.dot(toward_eye)).max(0.0)).normalize_or(toward_eye)
     }
 
     /// Linear colour with straight alpha, at a pixel's centre whether or not the triangle covers it.
     #[inline(always)]
     pub fn colour(&self, surface: &Surface, pixel: IVec2) -> Vec4 {
-        let frame = self.geometry.frame;
+        let frame = self.stage.frame;
         let colour = surface.albedo(pixel);
         let normal = Vec3::from(at(&surface.normal_from_pixel, pixel - surface.origin));
         if frame.settings.style == Style::Normals {
@@ -143,14 +158,19 @@ impl Surface<'_> {
 }
 
 impl<'a> Paint<'a> {
-    fn new(mesh: &'a Mesh, part: &'a Part, face: usize, weights_from_pixel: DMat3) -> Self {
-        let vertices = mesh.triangles[face].map(|vertex| vertex as usize);
+    fn new(mesh: &'a Mesh, primitive: &'a Primitive, face: usize, weights_from_pixel: DMat3) -> Self {
+        let vertices = mesh.triangles()[face].map(|vertex| vertex as usize);
         Self {
             weights_from_pixel,
-            part,
+            primitive,
             colours: vertices.map(|vertex| mesh.colours.get(vertex).copied().unwrap_or(Vec4::ONE)),
             uvs: vertices.map(|vertex| mesh.uvs.get(vertex).copied().unwrap_or_default()),
-            levels: part.material.texture.as_ref().map(|(texture, _)| texture.levels()).unwrap_or_default(),
+            levels: primitive
+                .material
+                .texture
+                .as_ref()
+                .map(|(texture, _)| texture.levels())
+                .unwrap_or_default(),
         }
     }
 
@@ -163,12 +183,13 @@ impl<'a> Paint<'a> {
         let here = weights(pixel);
         let [a, b, c] = self.colours;
         let colour = (a + (b - a) * here.y + (c - a) * here.z).max(Vec4::ZERO).min(Vec4::ONE);
-        let Some((_, sampler)) = self.part.material.texture else { return colour };
+        let Some((_, sampler)) = self.primitive.material.texture else { return colour };
         let uv = |weights: Vec3| {
             self.uvs[0] + (self.uvs[1] - self.uvs[0]) * weights.y + (self.uvs[2] - self.uvs[0]) * weights.z
         };
         // A GPU takes differences within blocks of 2×2 pixels.
-        let per_pixel = IVec2::AXES.map(|axis| uv(weights(pixel ^ axis)) - uv(here));
+        let other_in_block = |axis: IVec2| pixel ^ axis;
+        let per_pixel = IVec2::AXES.map(|axis| uv(weights(other_in_block(axis))) - uv(here));
         colour * sampler::sample(&self.levels, sampler, uv(here), per_pixel)
     }
 }

@@ -2,7 +2,8 @@
 
 use wgpu::{Adapter, AdapterInfo, Backends, DeviceType, Instance, InstanceDescriptor, InstanceFlags};
 
-use crate::render::{Backend, RenderError};
+use crate::render::backend::Backend;
+use crate::render::error::RenderError;
 
 /// The APIs to try, in turn. `WGPU_BACKEND` narrows the choice where `backend` leaves one.
 pub fn apis(backend: Backend) -> Vec<Backends> {

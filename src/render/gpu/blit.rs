@@ -4,10 +4,21 @@ use glam::UVec2;
 
 use crate::camera::Size;
 
+#[derive(Clone)]
 pub struct Blit(wgpu::RenderPipeline);
 
 impl Blit {
     pub fn new(device: &wgpu::Device, format: wgpu::TextureFormat) -> Self {
+        Self::with(device, "blit_colour", format.into())
+    }
+
+    /// One that lays the colour of a selection over the target, wherever the texture is opaque.
+    pub fn tint(device: &wgpu::Device, format: wgpu::TextureFormat) -> Self {
+        let blend = Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+        Self::with(device, "blit_tint", wgpu::ColorTargetState { blend, ..format.into() })
+    }
+
+    fn with(device: &wgpu::Device, entry_point: &str, target: wgpu::ColorTargetState) -> Self {
         let module = &device.create_shader_module(wgpu::include_wgsl!("../../../shaders/blit.wgsl"));
         Self(device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some("blit"),
@@ -26,9 +37,9 @@ impl Blit {
             multisample: Default::default(),
             fragment: Some(wgpu::FragmentState {
                 module,
-                entry_point: None,
+                entry_point: Some(entry_point),
                 compilation_options: Default::default(),
-                targets: &[Some(format.into())],
+                targets: &[Some(target)],
             }),
             multiview_mask: None,
             cache: None,

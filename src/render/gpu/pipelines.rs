@@ -7,8 +7,9 @@ use wgpu::{
     vertex_attr_array,
 };
 
+use super::blit::Blit;
 use crate::camera::DepthMode;
-use crate::render::frame::Output;
+use crate::render::frame::{Frame, Output};
 
 pub const SURFACE_SOURCE: &str =
     concat!(include_str!("../../../shaders/common.wgsl"), include_str!("../../../shaders/surface.wgsl"));
@@ -20,18 +21,24 @@ pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 /// What all pipelines of one pass have in common.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct PassKind {
-    pub output: Output,
+    pub writes_maps: bool,
     pub samples: u32,
     pub depth_mode: DepthMode,
     pub blends: bool,
 }
 
 impl PassKind {
-    pub fn result_format(self) -> TextureFormat {
-        match self.output {
-            Output::Colour => TextureFormat::Rgba8UnormSrgb,
-            Output::Distance => TextureFormat::R32Uint,
+    pub fn of(frame: &Frame) -> Self {
+        Self {
+            writes_maps: frame.output != Output::Colour,
+            samples: frame.samples(),
+            depth_mode: frame.settings.depth_mode,
+            blends: !frame.translucent.is_empty(),
         }
+    }
+
+    pub fn result_format(self) -> TextureFormat {
+        if self.writes_maps { TextureFormat::Rgba32Uint } else { TextureFormat::Rgba8UnormSrgb }
     }
 
     /// In 8 bits, each translucent layer would add its own rounding.
@@ -64,6 +71,7 @@ pub struct Pipelines {
     pub texture_layout: BindGroupLayout,
     modules: HashMap<&'static str, wgpu::ShaderModule>,
     built: HashMap<(PassKind, Program), RenderPipeline>,
+    blits: HashMap<TextureFormat, Blit>,
 }
 
 impl Pipelines {
@@ -98,6 +106,7 @@ impl Pipelines {
             ),
             modules: HashMap::new(),
             built: HashMap::new(),
+            blits: HashMap::new(),
         }
     }
 
@@ -109,9 +118,13 @@ impl Pipelines {
         self.built[&(pass, program)].clone()
     }
 
+    pub fn blit(&mut self, device: &Device, format: TextureFormat) -> Blit {
+        self.blits.entry(format).or_insert_with(|| Blit::new(device, format)).clone()
+    }
+
     fn build(&mut self, device: &Device, pass: PassKind, program: Program) -> RenderPipeline {
-        let Recipe { name, source, buffers, constants, topology, painted, tests_depth, blended } =
-            Recipe::new(program);
+        let Recipe { name, source, buffers, has_pieces, constants, topology, painted, tests_depth, blended } =
+            Recipe::new(pass, program);
         let module = self.modules.entry(source).or_insert_with(|| {
             device.create_shader_module(wgpu::ShaderModuleDescriptor {
                 label: Some(name),
@@ -139,7 +152,7 @@ impl Pipelines {
             layout: Some(&layout),
             vertex: wgpu::VertexState {
                 module,
-                entry_point: Some(&format!("{name}_vertex")),
+                entry_point: Some(&format!("{name}{}_vertex", if has_pieces { "_piece" } else { "" })),
                 compilation_options: options.clone(),
                 buffers: &buffers.iter().map(buffer).collect::<Vec<_>>(),
             },
@@ -154,10 +167,7 @@ impl Pipelines {
             multisample: wgpu::MultisampleState { count: pass.samples, ..Default::default() },
             fragment: Some(wgpu::FragmentState {
                 module,
-                entry_point: Some(&format!(
-                    "{name}_{}",
-                    if pass.output == Output::Colour { "colour" } else { "distance" }
-                )),
+                entry_point: Some(&format!("{name}_{}", if pass.writes_maps { "maps" } else { "colour" })),
                 compilation_options: options,
                 targets: &[Some(wgpu::ColorTargetState {
                     format: pass.drawing_format(),
@@ -176,7 +186,8 @@ struct Recipe {
     /// The start of its entry points' names.
     name: &'static str,
     source: &'static str,
-    buffers: &'static [(VertexStepMode, &'static [VertexAttribute])],
+    buffers: Vec<(VertexStepMode, &'static [VertexAttribute])>,
+    has_pieces: bool,
     constants: Vec<(&'static str, f64)>,
     topology: wgpu::PrimitiveTopology,
     painted: bool,
@@ -185,18 +196,19 @@ struct Recipe {
 }
 
 impl Recipe {
-    fn new(program: Program) -> Self {
+    fn new(pass: PassKind, program: Program) -> Self {
         const SURFACE_BUFFERS: &[(VertexStepMode, &[VertexAttribute])] = &[
             (
                 VertexStepMode::Instance,
-                &vertex_attr_array![2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Float32x3, 6 => Float32x3, 7 => Float32x3],
+                &vertex_attr_array![2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Float32x3, 6 => Float32x3, 7 => Float32x3, 10 => Uint32],
             ),
             (VertexStepMode::Vertex, &vertex_attr_array![0 => Float32x3, 1 => Float32x3]),
             (VertexStepMode::Vertex, &vertex_attr_array![8 => Float32x4, 9 => Float32x2]),
+            (VertexStepMode::Vertex, &vertex_attr_array![11 => Uint32]),
         ];
         const STROKE_BUFFERS: &[(VertexStepMode, &[VertexAttribute])] = &[(
             VertexStepMode::Instance,
-            &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Unorm8x4, 3 => Float32],
+            &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Unorm8x4, 3 => Float32, 4 => Uint32],
         )];
         match program {
             Program::Surface(SurfaceOptions {
@@ -221,7 +233,12 @@ impl Recipe {
                 Self {
                     name: if painted { "painted" } else { "plain" },
                     source: SURFACE_SOURCE,
-                    buffers: &SURFACE_BUFFERS[..if painted { 3 } else { 2 }],
+                    buffers: SURFACE_BUFFERS
+                        .iter()
+                        .zip([true, true, painted, pass.writes_maps])
+                        .filter_map(|(&buffer, is_used)| is_used.then_some(buffer))
+                        .collect(),
+                    has_pieces: pass.writes_maps,
                     constants: constants.map(|(name, value)| (name, f64::from(value))).to_vec(),
                     topology: wgpu::PrimitiveTopology::TriangleList,
                     painted,
@@ -232,7 +249,8 @@ impl Recipe {
             Program::Stroke { has_depth } => Self {
                 name: "stroke",
                 source: STROKE_SOURCE,
-                buffers: STROKE_BUFFERS,
+                buffers: STROKE_BUFFERS.to_vec(),
+                has_pieces: false,
                 constants: Vec::new(),
                 topology: wgpu::PrimitiveTopology::TriangleStrip,
                 painted: false,

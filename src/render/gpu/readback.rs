@@ -4,10 +4,11 @@ use std::sync::{Arc, Mutex, PoisonError, mpsc};
 
 use wgpu::{Buffer, BufferUsages, Device};
 
+use super::health::Health;
+use super::region::Region;
 use super::upload::extent;
-use super::{Health, Region};
 use crate::camera::Size;
-use crate::render::RenderError;
+use crate::render::error::RenderError;
 
 /// Readback buffers that are free again. With several in turn, one frame is read while the next is drawn.
 pub type Ring = Arc<Mutex<Vec<Buffer>>>;
@@ -27,8 +28,8 @@ struct Transfer {
     mapped: mpsc::Receiver<Result<(), wgpu::BufferAsyncError>>,
 }
 
-fn padded_row_bytes(size: Size) -> u32 {
-    (4 * size.width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT)
+fn padded_row_bytes(size: Size, texel_bytes: u32) -> u32 {
+    (texel_bytes * size.width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT)
 }
 
 impl Readback {
@@ -44,7 +45,8 @@ impl Readback {
         texture: &wgpu::Texture,
         region: Region,
     ) {
-        let bytes_per_row = padded_row_bytes(region.size);
+        let bytes_per_row =
+            padded_row_bytes(region.size, texture.format().block_copy_size(None).unwrap_or(4));
         let size = u64::from(bytes_per_row) * u64::from(region.size.height);
         let free = self.ring.lock().unwrap_or_else(PoisonError::into_inner).pop();
         let buffer = free.filter(|buffer| buffer.size() == size).unwrap_or_else(|| {
@@ -79,16 +81,21 @@ impl Readback {
         polled.map(drop).map_err(|error| RenderError::Device(error.to_string()))
     }
 
-    pub fn wait(self) -> Result<Vec<[u8; 4]>, RenderError> {
+    /// `Texel` must have the size of the texture's.
+    pub fn wait<Texel: bytemuck::Pod>(self) -> Result<Vec<Texel>, RenderError> {
         self.finish_drawing()?;
         let failed = |error: &dyn std::error::Error| RenderError::Device(error.to_string());
-        let mut pixels: Vec<[u8; 4]> = bytemuck::zeroed_vec(self.size.area());
+        let mut pixels: Vec<Texel> = bytemuck::zeroed_vec(self.size.area());
         for Transfer { region, buffer, mapped, .. } in self.copies {
             mapped.recv().map_err(|error| failed(&error))?.map_err(|error| failed(&error))?;
             let bytes = buffer.get_mapped_range(..).map_err(|error| failed(&error))?;
             let rows = pixels.chunks_mut(self.size.width as usize).skip(region.origin.y as usize);
-            for (row, padded) in rows.zip(bytes.chunks(padded_row_bytes(region.size) as usize)) {
-                let row = row[region.origin.x as usize..][..region.size.width as usize].as_flattened_mut();
+            for (row, padded) in
+                rows.zip(bytes.chunks(padded_row_bytes(region.size, size_of::<Texel>() as u32) as usize))
+            {
+                let row: &mut [u8] = bytemuck::cast_slice_mut(
+                    &mut row[region.origin.x as usize..][..region.size.width as usize],
+                );
                 row.copy_from_slice(&padded[..row.len()]);
             }
             drop(bytes);

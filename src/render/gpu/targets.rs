@@ -3,11 +3,10 @@
 use wgpu::{Device, LoadOp, StoreOp, Texture, TextureUsages, TextureView};
 
 use super::blit::{Blit, plain_pass};
-use super::pipelines::{DEPTH_FORMAT, PassKind};
+use super::pipelines::{DEPTH_FORMAT, PassKind, Pipelines};
 use super::upload::texture_descriptor;
 use crate::camera::{DepthMode, Size};
 use crate::picture::{Colour, srgb};
-use crate::render::frame::Output;
 
 pub struct Targets {
     pub kind: PassKind,
@@ -23,7 +22,7 @@ pub struct Targets {
 }
 
 impl Targets {
-    pub fn new(device: &Device, kind: PassKind, size: Size) -> Self {
+    pub fn new(device: &Device, pipelines: &mut Pipelines, kind: PassKind, size: Size) -> Self {
         // Only what is needed: on OpenGL a multisampled depth texture that can also be bound draws nothing.
         let attachment = |format, sample_count, usage| {
             let descriptor = texture_descriptor(size, format, TextureUsages::RENDER_ATTACHMENT | usage);
@@ -40,7 +39,7 @@ impl Targets {
         };
         let canvas = canvas.create_view(&Default::default());
         let encoding = kind.blends.then(|| {
-            let blit = Blit::new(device, kind.result_format());
+            let blit = pipelines.blit(device, kind.result_format());
             let binding = blit.bind(device, &canvas);
             (blit, binding)
         });
@@ -77,9 +76,9 @@ impl Targets {
         is_last: bool,
     ) -> wgpu::RenderPass<'a> {
         let clear = |background: Colour| {
-            let [r, g, b, a] = match self.kind.output {
-                Output::Colour => srgb::premultiply(background.to_linear()).as_dvec4().to_array(),
-                Output::Distance => [f64::from(f32::INFINITY.to_bits()); 4],
+            let [r, g, b, a] = match self.kind.writes_maps {
+                false => srgb::premultiply(background.to_linear()).as_dvec4().to_array(),
+                true => [f64::from(f32::INFINITY.to_bits()), 0.0, 0.0, 0.0],
             };
             LoadOp::Clear(wgpu::Color { r, g, b, a })
         };

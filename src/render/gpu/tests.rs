@@ -1,11 +1,18 @@
 use glam::{DMat4, DVec3, dvec3};
+use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::pipelines::{STROKE_SOURCE, SURFACE_SOURCE};
 use super::uniforms::{Conversion, convert};
 use crate::camera::{DepthMode, ProjectionName, Size, View};
+use crate::import::Model;
 use crate::needs::needs;
-use crate::render::reference::{Verdict, Verification};
-use crate::{Backend, Colour, Material, Mesh, Model, Renderer, Scene, Settings, Style};
+use crate::picture::Colour;
+use crate::render::backend::Backend;
+use crate::render::renderer::Renderer;
+use crate::render::settings::{Settings, Style};
+use crate::render::{Verdict, Verification};
+use crate::scene::{Material, Mesh, Scene};
 
 const SIZE: Size = Size::new(320, 240);
 
@@ -66,7 +73,8 @@ fn what_is_past_the_adapters_limits_is_split_and_tiled() {
     scene.add(pane.with_material(Material::new(Colour([0, 90, 255, 12]))), [DMat4::IDENTITY]);
     for mut renderer in renderers() {
         let uploader = &mut renderer.gpu.as_mut().unwrap().uploader;
-        (uploader.max_buffer_bytes, uploader.max_texture_side) = (200, 512);
+        uploader.max_buffer_bytes = 200;
+        uploader.max_texture_side = 512;
         for style in [Style::Outlined, Style::Wireframe] {
             let settings = Settings { style, size: Size::new(1000, 700), ..Settings::default() };
             let camera = View::new(ProjectionName::TwoPoint).camera(&scene, settings.size);
@@ -139,5 +147,39 @@ fn the_shaders_translate_for_every_api() {
             translated += 1;
         }
     }
-    assert_eq!(translated, 22);
+    assert_eq!(translated, 28);
+}
+
+#[test]
+fn changing_parts_uploads_no_mesh_again() {
+    let mut scene = house();
+    let triangle = Arc::new(Mesh::new(DVec3::AXES.to_vec(), vec![[0, 1, 2]]).unwrap());
+    scene.add_part(None, "first", Arc::clone(&triangle), DMat4::IDENTITY).unwrap();
+    let settings = Settings { size: SIZE, ..Settings::default() };
+    let camera = View::default().camera(&scene, SIZE).unwrap();
+    let [roof, door] = ["roof", "door"].map(|name| scene.find(name).unwrap()[0]);
+    let changes: [&dyn Fn(&mut Scene); 5] = [
+        &|scene| scene.set_visible(roof, false).unwrap(),
+        &|scene| scene.set_transform(door, DMat4::from_translation(DVec3::Z)).unwrap(),
+        &|scene| {
+            _ = scene.add_part(None, "second", Arc::clone(&triangle), DMat4::from_translation(DVec3::Y * 7.0))
+        },
+        &|scene| scene.explode(0.3).unwrap(),
+        &|scene| scene.remove(door).unwrap(),
+    ];
+    for mut renderer in renderers() {
+        let mut scene = scene.clone();
+        let mut before = renderer.render(&scene, &camera, &settings).unwrap();
+        let uploaded = |renderer: &Renderer| {
+            let chunks = renderer.gpu.as_ref().unwrap().resources.surfaces.values();
+            chunks.map(|chunks| chunks[0].vertices.geometry.clone()).collect::<BTreeSet<_>>()
+        };
+        let buffers = uploaded(&renderer);
+        for change in changes {
+            change(&mut scene);
+            let picture = renderer.render(&scene, &camera, &settings).unwrap();
+            assert!(picture != before && buffers.len() == 2 && uploaded(&renderer) == buffers);
+            before = picture;
+        }
+    }
 }

@@ -3,11 +3,13 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DMat4, DVec3, DVec4, Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
 
-use super::Region;
-use super::cull::Culler;
+use super::meshes::object_from_stored;
+use super::region::Region;
 use crate::camera::{DepthMode, Viewport};
+use crate::geometry::cofactors;
 use crate::render::frame::{DIMMED, Frame};
-use crate::scene::{self, Mesh, cofactors};
+use crate::render::maps::{LEAST_FACING, Texel};
+use crate::scene;
 
 /// Turns OpenGL's projection matrix into wgpu's. Tests put wrong ones in its place.
 pub type Conversion = fn(DMat4, DepthMode) -> DMat4;
@@ -31,18 +33,19 @@ pub struct Camera {
     ambient: f32,
     half_size_px: Vec2,
     dimmed: f32,
-    padding: f32,
+    least_facing: f32,
 }
 
 #[repr(C)]
-#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
 pub struct Draw {
     pub clip_from_object: Mat4,
     pub distance_from_object: Vec4,
     pub colour: Vec4,
     pub alpha_cutoff: f32,
     pub width_px: f32,
-    pub padding: [f32; 2],
+    pub first_id: u32,
+    pub padding: f32,
 }
 
 #[repr(C)]
@@ -50,18 +53,33 @@ pub struct Draw {
 pub struct Instance {
     world_from_object_rows: [[f32; 4]; 3],
     view_from_normal: [f32; 9],
+    first_id: u32,
 }
 
-/// A vertex buffer holds positions relative to the middle of their mesh, in units of its size.
-pub fn object_from_stored(mesh: &Mesh) -> DMat4 {
-    DMat4::from_translation(mesh.bounds.centre()) * DMat4::from_scale(DVec3::splat(mesh.bounds.scale()))
+/// What `texel` in common.wgsl writes.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct StoredTexel {
+    distance: f32,
+    id: u32,
+    octahedral: [f32; 2],
+}
+
+impl StoredTexel {
+    pub fn decode(&self, has_normal: bool) -> Texel {
+        let flat = Vec2::from(self.octahedral);
+        let z = 1.0 - flat.abs().element_sum();
+        let unfolded = flat - flat.signum() * (-z).max(0.0);
+        let normal = if has_normal && self.id != 0 { unfolded.extend(z).normalize() } else { Vec3::ZERO };
+        Texel { distance: self.distance, id: self.id, normal }
+    }
 }
 
 /// A frame's spaces as the shaders see them: moved to an anchor at the scene's front and shrunk to its size.
 /// The large numbers cancel here, in f64, and the shaders get small ones.
 pub struct Spaces<'a> {
     frame: &'a Frame<'a>,
-    region: Region,
+    pub region: Region,
     near_world_from_world: DMat4,
     view_from_near_view: DMat4,
     /// In wgpu's convention, and cropped to the region.
@@ -122,13 +140,13 @@ impl<'a> Spaces<'a> {
             ambient: lights.ambient,
             half_size_px: self.region.size.as_dvec2().as_vec2() / 2.0,
             dimmed: DIMMED,
-            padding: 0.0,
+            least_facing: LEAST_FACING,
         }
     }
 
     pub fn instance(&self, instance: &scene::Instance) -> Instance {
         let model =
-            self.near_world_from_world * (instance.world_from_object * object_from_stored(&instance.mesh));
+            self.near_world_from_world * (instance.world_from_object * object_from_stored(instance.mesh()));
         let normals =
             cofactors(self.frame.camera.view_from_world() * instance.world_from_object).to_cols_array();
         let scale = self.normal_sign
@@ -136,32 +154,33 @@ impl<'a> Spaces<'a> {
         Instance {
             world_from_object_rows: [0, 1, 2].map(|row| model.row(row).as_vec4().to_array()),
             view_from_normal: normals.map(|entry| (entry * scale) as f32),
+            first_id: instance.first_id,
         }
     }
 
-    pub fn culler<'m>(&self, instance: &'m scene::Instance) -> Culler<'m> {
-        // Takes wgpu's depth to 1 at the near plane and 0 at the far one.
-        let (at_minus_one, at_one) =
-            if self.frame.settings.depth_mode == DepthMode::Reversed { (-1.0, 1.0) } else { (2.0, 0.0) };
+    /// To the region's pixels, and to a nearness that is 1 at the near plane and 0 at the far one.
+    pub fn pixel_from_object(&self, instance: &scene::Instance) -> DMat4 {
+        let (at_minus_one, at_one) = match self.frame.settings.depth_mode {
+            DepthMode::Reversed => (-1.0, 1.0),
+            DepthMode::Standard => (2.0, 0.0),
+        };
         let pixel_from_clip =
             Viewport::new(self.region.size).depth_range(at_minus_one, at_one).pixel_from_ndc();
-        let pixel_from_world = pixel_from_clip * self.clip_from_view * self.frame.camera.view_from_world();
-        Culler::new(
-            &instance.mesh,
-            pixel_from_world * instance.world_from_object,
-            self.region.size,
-            self.frame.samples(),
-        )
+        pixel_from_clip
+            * self.clip_from_view
+            * self.frame.camera.view_from_world()
+            * instance.world_from_object
     }
 
     /// The matrices for an instance's lines and points.
     pub fn marks(&self, instance: &scene::Instance) -> Draw {
         let view_from_stored = self.frame.camera.view_from_world()
             * instance.world_from_object
-            * object_from_stored(&instance.mesh);
+            * object_from_stored(instance.mesh());
         Draw {
             clip_from_object: narrow_projective(self.clip_from_view * view_from_stored),
             distance_from_object: -view_from_stored.row(2).as_vec4(),
+            first_id: instance.first_id,
             ..Draw::default()
         }
     }

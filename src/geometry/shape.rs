@@ -1,0 +1,133 @@
+//! Positions over a topology, and what follows from the two. Each result is worked out when it is first needed.
+
+use std::sync::{Arc, OnceLock};
+
+use glam::{DMat3, DMat4, DVec3};
+
+use super::edges::Edges;
+use super::normals::Shading;
+use super::outermost::{Outermost, reach_of};
+use super::ray::RayCaster;
+use super::topology::Topology;
+use super::triangles::{NormalHints, Triangles, cofactors};
+use super::volume::volume;
+use crate::bulk::cached;
+use crate::camera::{Bounds, Ray};
+
+#[derive(Debug)]
+pub struct Shape {
+    /// Finite, and each in use.
+    pub positions: Vec<DVec3>,
+    pub topology: Arc<Topology>,
+    pub bounds: Bounds,
+    outermost: Outermost,
+    ray_caster: RayCaster,
+    volume: OnceLock<Option<f64>>,
+}
+
+impl Shape {
+    pub fn new(positions: Vec<DVec3>, topology: Arc<Topology>) -> Self {
+        let (outermost, bounds) = Outermost::new(&positions);
+        Self {
+            positions,
+            topology,
+            bounds,
+            outermost,
+            ray_caster: RayCaster::default(),
+            volume: OnceLock::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn triangles(&self) -> Triangles<'_> {
+        Triangles {
+            positions: &self.positions,
+            indices: &self.topology.triangles,
+            scale: self.bounds.scale(),
+        }
+    }
+
+    /// For each vertex, the first one at the same position. Empty where they are welded already.
+    pub fn firsts(&self) -> &[u32] {
+        self.topology.firsts(&self.positions)
+    }
+
+    pub fn edges(&self) -> &Edges {
+        self.topology.edges(self.triangles())
+    }
+
+    /// How many segments its wireframe has: its edges, and then its lines.
+    pub fn wire_count(&self) -> usize {
+        self.edges().count() + self.topology.lines.len()
+    }
+
+    pub fn wire(&self, index: usize) -> [DVec3; 2] {
+        let edges = self.edges();
+        let ends = match index.checked_sub(edges.count()) {
+            None => edges.ends(&self.topology.triangles, index),
+            Some(line) => self.topology.lines[line],
+        };
+        ends.map(|vertex| self.positions[vertex as usize])
+    }
+
+    /// A normal for every corner: the one that `hints` give, or one made from the faces around it.
+    pub fn shading(&self, hints: &NormalHints) -> Shading {
+        let has_normal = |&vertex: &u32| hints.normal(vertex).is_some();
+        if !hints.normals.is_empty() && self.topology.triangles.as_flattened().iter().all(has_normal) {
+            return Shading::given(&hints.normals);
+        }
+        Shading::new(self.triangles(), &self.topology.welded(&self.positions), self.firsts(), hints)
+    }
+
+    pub fn area(&self, world_from_object: DMat4) -> f64 {
+        let triangles = self.triangles();
+        let world_from_normal = cofactors(world_from_object);
+        let twice_area = |face| (world_from_normal * triangles.cross(face)).length();
+        (0..triangles.indices.len()).map(twice_area).fold(0.0, |sum, area| sum + area) / 2.0
+    }
+
+    /// `None` unless its triangles enclose something.
+    pub fn volume(&self, world_from_object: DMat4) -> Option<f64> {
+        let own = cached(&self.volume, || volume(self.triangles(), &self.topology.welded(&self.positions)));
+        own.map(|volume| volume * DMat3::from_mat4(world_from_object).determinant().abs())
+    }
+
+    /// The vertex that lies farthest along `direction` in world space, if its dot product with it is above `reach`.
+    /// The dot product comes first.
+    pub fn farthest_beyond(
+        &self,
+        world_from_object: &DMat4,
+        direction: DVec3,
+        reach: f64,
+    ) -> Option<(f64, DVec3)> {
+        let in_object = DMat3::from_mat4(*world_from_object).transpose() * direction;
+        let offset = world_from_object.w_axis.truncate().dot(direction);
+        if reach_of(&self.bounds, in_object) <= reach - offset {
+            return None;
+        }
+        let vertex = self.outermost.beyond(&self.positions, in_object, reach - offset)?;
+        Some((vertex.dot(in_object) + offset, world_from_object.transform_point3(vertex)))
+    }
+
+    /// The smallest box around it in world space.
+    pub fn bounds_in(&self, world_from_object: &DMat4) -> Bounds {
+        let directions = DVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]);
+        let farthest = |direction| self.farthest_beyond(world_from_object, direction, f64::NEG_INFINITY);
+        Bounds::around(directions.filter_map(farthest).map(|(_, point)| point))
+    }
+
+    /// The distance to the first of the accepted triangles that a ray in world space meets, and its index.
+    pub fn cast(
+        &self,
+        world_from_object: DMat4,
+        ray: Ray,
+        accepts: impl Fn(usize) -> bool + Sync,
+    ) -> Option<(f64, usize)> {
+        self.ray_caster.cast(self.triangles(), world_from_object, ray, accepts)
+    }
+
+    /// Makes later rays quick, which the first few would otherwise not be.
+    pub fn prepare_for_rays(&self) {
+        self.ray_caster.prepare(self.triangles());
+    }
+}

@@ -1,0 +1,57 @@
+//! Many pictures of many models, on one device.
+
+pub mod names;
+mod pipeline;
+mod work;
+
+use anyhow::{Result, ensure};
+use names::FileFormat;
+pub use pipeline::{Failure, Save};
+pub use work::BatchOptions;
+
+use super::files;
+use super::plan::Plan;
+use super::progress::{Progress, Reporter};
+use crate::drawing::DrawingError;
+use crate::paths::has_extension;
+use crate::picture::Colour;
+use crate::render::{Backend, Renderer, Style};
+
+pub struct BatchResults {
+    pub pictures: usize,
+    pub failures: Vec<Failure>,
+    /// Still open, if any picture was drawn.
+    pub renderer: Option<Renderer>,
+}
+
+/// It goes on past a bad model. An error is returned only for what stops the whole run, before any work.
+pub fn run(options: &BatchOptions, save: Save, reporter: &Reporter) -> Result<BatchResults> {
+    let format = FileFormat::of(&options.output)?;
+    let mut view = options.view.clone();
+    if format != FileFormat::Png {
+        let style = *view.picture.style.get_or_insert(Style::Lines);
+        ensure!(!style.has_surfaces(), DrawingError::NoVectorForm(style));
+        view.picture.background.get_or_insert(Colour::TRANSPARENT);
+    }
+    for (map, path) in options.maps() {
+        let is_npy = has_extension(path, "npy");
+        ensure!(is_npy, "--{}-out writes NumPy's format, so {} must end in .npy", map.name(), path.display());
+    }
+    let mut plan = Plan::new(&view, options.turntable.turntable, &[])?;
+    plan.is_vector = format != FileFormat::Png;
+    let mut models = files::expand_all(&options.models)?;
+    models.sort();
+    let work = work::list(options, &plan, &models)?;
+    plan.report_warnings(reporter);
+
+    let pictures = work.iter().map(|(_, tasks)| tasks.len()).sum();
+    if pictures == 0 {
+        return Ok(BatchResults { pictures, failures: Vec::new(), renderer: None });
+    }
+    reporter.report(Progress::Planned(pictures));
+    let needs_pixels = format == FileFormat::Png || options.maps().next().is_some();
+    let backend = if needs_pixels { view.picture.backend.unwrap_or_default() } else { Backend::Cpu };
+    let run = pipeline::Run { plan: &plan, format, load: options.load.options(), save, reporter };
+    let (renderer, failures) = run.all(backend, &work)?;
+    Ok(BatchResults { pictures, failures, renderer: Some(renderer) })
+}

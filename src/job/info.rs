@@ -1,0 +1,123 @@
+//! A model's facts, and those of this machine's adapters.
+
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use super::options::choices::{BACKENDS, UNITS_MM};
+use crate::camera::Bounds;
+use crate::import::Model;
+use crate::render::Backend;
+use crate::render::gpu::adapter;
+use crate::scene::{Counts, Part};
+
+/// Of the parts that are visible, in world space.
+pub struct ModelFacts {
+    pub counts: [(&'static str, usize); 6],
+    pub area: f64,
+    pub volume: Option<f64>,
+    pub bounds: Bounds,
+    pub up: &'static str,
+    pub units: &'static str,
+    pub parts: Vec<PartFacts>,
+    warnings: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct PartFacts {
+    pub id: u32,
+    pub name: String,
+    pub path: String,
+    pub counts: Counts,
+    pub area: f64,
+    pub volume: Option<f64>,
+    pub bounds: Bounds,
+}
+
+impl PartFacts {
+    pub fn new(part: &Part) -> Self {
+        Self {
+            id: part.id(),
+            name: part.name().to_owned(),
+            path: part.path(),
+            counts: part.counts(),
+            area: part.area(),
+            volume: part.volume(),
+            bounds: part.bounds(),
+        }
+    }
+
+    fn to_json(&self) -> Value {
+        json!({
+            "id": self.id,
+            "name": self.name,
+            "path": self.path,
+            "triangles": self.counts.triangles,
+            "area": self.area,
+            "volume": self.volume,
+            "bounds": [self.bounds.min.to_array(), self.bounds.max.to_array()],
+        })
+    }
+}
+
+impl ModelFacts {
+    pub fn new(model: &Model) -> Self {
+        let scene = &model.scene;
+        let posed = scene.posed();
+        // First, since it splits each mesh and finds its volume once, which parts side by side would each do.
+        let volume = scene.volume();
+        let visible: Vec<_> = scene.parts().filter(Part::is_visible).collect();
+        Self {
+            counts: [
+                ("triangles", posed.counts.triangles),
+                ("lines", posed.counts.lines),
+                ("points", posed.counts.points),
+                ("meshes", posed.meshes().count()),
+                ("instances", posed.instances.len()),
+                ("cameras", model.camera_count()),
+            ],
+            area: scene.area(),
+            volume,
+            bounds: scene.bounds(),
+            up: ["x", "y", "z"][model.up.max_position()],
+            units: UNITS_MM.name_of(model.unit_mm),
+            parts: visible.par_iter().map(PartFacts::new).collect(),
+            warnings: model.warnings.clone(),
+        }
+    }
+
+    pub fn to_json(&self) -> Value {
+        let Bounds { min, max } = self.bounds;
+        let counts = self.counts.map(|(name, count)| (name, json!(count)));
+        let measures = [
+            ("area", json!(self.area)),
+            ("volume", json!(self.volume)),
+            ("bounds", json!([min.to_array(), max.to_array()])),
+            ("size", json!((max - min).to_array())),
+            ("up", json!(self.up)),
+            ("units", json!(self.units)),
+            ("warnings", json!(self.warnings)),
+            ("parts", self.parts.iter().map(PartFacts::to_json).collect()),
+        ];
+        counts.into_iter().chain(measures).collect()
+    }
+}
+
+pub struct AdapterFacts {
+    pub backend: &'static str,
+    pub name: String,
+    pub is_software: bool,
+    pub driver: String,
+}
+
+/// Every adapter, and the back end that `auto` takes.
+pub fn adapters() -> (Vec<AdapterFacts>, &'static str) {
+    let facts = |info: wgpu::AdapterInfo| AdapterFacts {
+        backend: BACKENDS.name_of(adapter::backend_of(&info)),
+        is_software: adapter::is_software(&info),
+        driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
+        name: info.name,
+    };
+    let all: Vec<_> = adapter::adapters(Backend::Gpu).map(|found| facts(found.get_info())).collect();
+    let auto = all.iter().find(|adapter| !adapter.is_software).map_or("cpu", |adapter| adapter.backend);
+    (all, auto)
+}

@@ -1,0 +1,28 @@
+//! What every front end asks for: camera files, suites, verification and batches.
+//!
+//! Nothing here prints. A job returns its results, and tells a callback of its [`Progress`] meanwhile.
+
+pub(crate) mod batch;
+mod camera_doubts;
+pub(crate) mod camera_file;
+pub(crate) mod comparison;
+mod error;
+pub(crate) mod explain;
+pub(crate) mod files;
+pub(crate) mod info;
+pub(crate) mod json;
+pub(crate) mod options;
+pub(crate) mod plan;
+pub(crate) mod progress;
+pub(crate) mod samples;
+pub(crate) mod sheet;
+pub(crate) mod shell;
+pub(crate) mod source;
+pub(crate) mod suite;
+pub(crate) mod verify;
+
+pub use camera_file::CameraFile;
+pub use error::Error;
+pub use progress::Progress;
+pub use suite::{Checked, Outcome, Suite, SuiteOptions, SuiteResults};
+pub use verify::{VerifiedView, Verify, VerifyResults};

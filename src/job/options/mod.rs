@@ -1,0 +1,18 @@
+//! Typed options. Each is declared once, as a field with its name, help and parser. The command line's flags and the
+//! keys of suite files both come from that.
+
+mod camera;
+pub mod choices;
+mod load;
+mod parts;
+mod picture;
+mod tolerance;
+pub mod values;
+mod view;
+
+pub use camera::{CameraOptions, TurntableOption};
+pub use load::LoadArgs;
+pub use parts::PartOptions;
+pub use picture::{PictureOptions, ScaleOptions};
+pub use tolerance::ToleranceOptions;
+pub use view::ViewOptions;

@@ -1,0 +1,97 @@
+use clap::Args;
+
+use super::choices::{BACKENDS, DEPTH_MODES, HIDDEN, SAMPLES, STYLES, UNITS_MM};
+use super::values;
+use crate::camera::{DepthMode, Size};
+use crate::picture::Colour;
+use crate::render::{Backend, Hidden, Samples, Settings, Style};
+
+#[derive(Args, Debug, Clone, Default)]
+#[command(next_help_heading = "Picture")]
+pub struct PictureOptions {
+    /// In pixels [default: 1280x960]
+    #[arg(long, value_name = "WxH", value_parser = values::size)]
+    pub size: Option<Size>,
+    /// outlined is shaded with creases and silhouettes; lines is those alone [default: shaded]
+    #[arg(long, value_parser = STYLES)]
+    pub style: Option<Style>,
+    /// A CSS colour, R,G,B or transparent
+    #[arg(long, value_name = "COLOUR", value_parser = values::colour)]
+    pub background: Option<Colour>,
+    /// For whatever has no colour of its own
+    #[arg(long, alias = "color", value_parser = values::colour)]
+    pub colour: Option<Colour>,
+    /// Samples to a pixel [default: 4]
+    #[arg(long, value_name = "N", value_parser = SAMPLES)]
+    pub samples: Option<Samples>,
+    /// gpu is any wgpu adapter, software ones too; auto always gives a picture [default: auto]
+    #[arg(long, value_parser = BACKENDS)]
+    pub backend: Option<Backend>,
+    /// The GPU's depth convention [default: reversed]
+    #[arg(long, value_name = "MODE", value_parser = DEPTH_MODES)]
+    pub depth_mode: Option<DepthMode>,
+
+    /// How wide edges are [default: 1.5; in SVG and PDF, 0.5 mm]
+    #[arg(long, value_name = "PIXELS", allow_hyphen_values = true, help_heading = "Lines")]
+    pub line_width: Option<f64>,
+    /// The colour of edges [default: dark, or light on a dark background]
+    #[arg(long, alias = "line-color", value_name = "COLOUR", value_parser = values::colour, help_heading = "Lines")]
+    pub line_colour: Option<Colour>,
+    /// Faces that meet at more than this get a line [default: 30]
+    #[arg(long, value_name = "DEG", allow_hyphen_values = true, help_heading = "Lines")]
+    pub crease_angle: Option<f64>,
+    /// What becomes of edges behind a surface [default: removed]
+    #[arg(long, value_name = "HOW", value_parser = HIDDEN, help_heading = "Lines")]
+    pub hidden: Option<Hidden>,
+    /// The diameter of a point cloud's points [default: 4]
+    #[arg(long, value_name = "PIXELS", allow_hyphen_values = true, help_heading = "Lines")]
+    pub point_size: Option<f64>,
+
+    #[command(flatten)]
+    pub scale: ScaleOptions,
+}
+
+#[derive(Args, Debug, Clone, Default)]
+#[command(next_help_heading = "True scale")]
+pub struct ScaleOptions {
+    /// Paper length to real length in parallel views, such as 1:2
+    #[arg(long, value_name = "A:B", value_parser = values::scale)]
+    pub scale: Option<f64>,
+    /// The model's unit [default: m for glTF, else mm]
+    #[arg(long, value_parser = UNITS_MM)]
+    pub units: Option<f64>,
+    /// Pixels to an inch of paper [default: 96; for a sheet, 200]
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    pub dpi: Option<f64>,
+    /// Draw axonometric axes at full length, as a draughtsman does
+    #[arg(long)]
+    pub true_axes: bool,
+}
+
+impl ScaleOptions {
+    /// Paper length over real length. `--true-axes` alone means 1:1.
+    pub fn ratio(&self) -> Option<f64> {
+        self.scale.or(self.true_axes.then_some(1.0))
+    }
+}
+
+impl PictureOptions {
+    pub fn settings(&self) -> Settings {
+        let default = Settings::default();
+        // Hidden edges look odd without the visible ones.
+        let implied_style = if self.hidden == Some(Hidden::Dashed) { Style::Outlined } else { default.style };
+        Settings {
+            size: self.size.unwrap_or(default.size),
+            samples: self.samples.unwrap_or(default.samples),
+            background: self.background.unwrap_or(default.background),
+            style: self.style.unwrap_or(implied_style),
+            depth_mode: self.depth_mode.unwrap_or(default.depth_mode),
+            colour: self.colour,
+            line_colour: self.line_colour,
+            line_width: self.line_width,
+            point_size: self.point_size.unwrap_or(default.point_size),
+            crease_angle: self.crease_angle.unwrap_or(default.crease_angle),
+            hidden: self.hidden.unwrap_or(default.hidden),
+        }
+    }
+}

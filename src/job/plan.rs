@@ -1,0 +1,195 @@
+//! Options, resolved once into the views that they ask for.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use glam::{DMat4, DVec3};
+
+use super::camera_file::CameraFile;
+use super::options::{CameraOptions, PartOptions, ScaleOptions, ViewOptions};
+use super::progress::{Progress, Reporter};
+use super::source::{Source, misnomer, named_views};
+use crate::camera::{Camera, Family, ProjectionName, Size, Subject, View};
+use crate::drawing::{MM_PER_INCH, checked_dpi};
+use crate::import::{LoadOptions, Model};
+use crate::picture::check_size;
+use crate::render::Settings;
+use crate::wording;
+
+#[derive(Debug, Clone)]
+pub struct Plan {
+    pub sources: Vec<Source>,
+    pub settings: Settings,
+    pub frames: Option<u32>,
+    /// The model matrix.
+    pub transform: DMat4,
+    pub parts: PartOptions,
+    /// A page has no pixels, so their limit does not apply.
+    pub is_vector: bool,
+    up: Option<DVec3>,
+    /// The size that was asked for, if any.
+    size: Option<Size>,
+    scale: ScaleOptions,
+}
+
+/// One picture's camera and settings.
+#[derive(Debug, Clone, Copy)]
+pub struct Shot {
+    pub camera: Camera,
+    pub settings: Settings,
+}
+
+impl Plan {
+    /// An option goes to the projections that can use it. One that none can use is an error, unless it is `optional`.
+    pub fn new(options: &ViewOptions, frames: Option<u32>, optional: &[String]) -> Result<Self> {
+        let ViewOptions { camera, parts, picture } = options;
+        let mut plan = Self {
+            sources: Vec::new(),
+            settings: picture.settings(),
+            frames,
+            transform: camera.transform.as_ref().map_or(DMat4::IDENTITY, |transform| transform.matrix),
+            parts: parts.clone(),
+            is_vector: false,
+            up: camera.up,
+            size: picture.size,
+            scale: ScaleOptions { scale: picture.scale.ratio(), ..picture.scale },
+        };
+        plan.settings.validate()?;
+        checked_dpi(plan.dpi())?;
+        let has_scale = plan.scale.scale.is_some();
+        plan.sources = match (&camera.camera, camera.camera_index) {
+            (None, None) => named_views(camera, has_scale, optional)?,
+            (Some(path), _) => {
+                refuse_adjustments("--camera", camera, has_scale, optional)?;
+                let file = CameraFile::read(path)?;
+                plan.transform *= file.world_from_model;
+                vec![Source::File(Box::new(file), path.clone())]
+            }
+            (None, Some(index)) => {
+                refuse_adjustments("--camera-index", camera, has_scale, optional)?;
+                vec![Source::InModel(index)]
+            }
+        };
+        Ok(plan)
+    }
+
+    /// The same plan for a picture that must have this size.
+    pub fn at_size(&self, size: Size) -> Self {
+        Self { settings: Settings { size, ..self.settings }, size: Some(size), ..self.clone() }
+    }
+
+    pub fn dpi(&self) -> f64 {
+        self.scale.dpi.unwrap_or(96.0)
+    }
+
+    /// The dpi that a PNG should record.
+    pub fn stated_dpi(&self) -> Option<f64> {
+        self.scale.dpi.or(self.scale.scale).map(|_| self.dpi())
+    }
+
+    /// Loads a model, and places it.
+    pub fn load(&self, path: &Path, options: &LoadOptions, reporter: &Reporter) -> Result<Model> {
+        self.place(reporter.load(path, options)?).with_context(|| path.display().to_string())
+    }
+
+    /// Hides and explodes parts, and applies the model matrix and the options that stand in for what a file says.
+    pub fn place(&self, mut model: Model) -> Result<Model> {
+        self.parts.apply(&mut model.scene)?;
+        if self.transform != DMat4::IDENTITY {
+            model.scene.transform(self.transform);
+            if model.scene.bounds().is_empty() || !model.scene.bounds().diagonal().is_finite() {
+                bail!("--transform takes the model past the largest number");
+            }
+        }
+        model.up = self.up.unwrap_or(model.up);
+        model.unit_mm = self.scale.units.unwrap_or(model.unit_mm);
+        Ok(model)
+    }
+
+    /// A shot for each frame of the turntable, or just one. `model` has been through [`place`](Self::place).
+    pub fn shots(&self, source: &Source, model: &Model) -> Result<Vec<Shot>> {
+        self.shots_of(source, model, &model.scene)
+    }
+
+    /// The same, fitted to something else than the model.
+    pub fn shots_of<S: Subject + ?Sized>(
+        &self,
+        source: &Source,
+        model: &Model,
+        subject: &S,
+    ) -> Result<Vec<Shot>> {
+        let frames = self.frames.unwrap_or(1);
+        let mut settings = self.settings;
+        let turned = |camera: Camera| {
+            let turns = View { up: model.up, ..View::default() }.turns(subject, frames)?;
+            if frames == 1 {
+                Ok(vec![camera])
+            } else {
+                turns.into_iter().map(|turn| camera.after(turn)).collect()
+            }
+        };
+        let cameras = match source {
+            Source::Named(view) => {
+                let scale = self.scale.scale.filter(|_| view.projection.family() != Family::Perspective);
+                let pixels_per_unit = scale.map(|scale| scale * model.unit_mm * self.dpi() / MM_PER_INCH);
+                let view = View { up: model.up, pixels_per_unit, true_axes: self.scale.true_axes, ..**view };
+                if pixels_per_unit.is_some() && self.size.is_none() {
+                    settings.size = view.size_at_scale(subject, frames)?;
+                    if !(self.is_vector && settings.size.width.max(settings.size.height) < u32::MAX) {
+                        check_size(settings.size)
+                            .context("the model is too large for this --scale, --dpi and --units")?;
+                    }
+                }
+                if frames == 1 {
+                    vec![view.camera(subject, settings.size)?]
+                } else {
+                    view.turntable(subject, settings.size, frames)?
+                }
+            }
+            Source::File(file, _) => {
+                settings.size = self.size.or(file.size).unwrap_or(settings.size);
+                turned(file.camera_at(settings.size)?)?
+            }
+            Source::InModel(index) => match model.camera(*index, settings.size) {
+                Some(camera) => turned(camera.with_context(|| format!("camera {index}"))?)?,
+                None => bail!(
+                    "there is no camera {index}: the model has {}, counted from 0",
+                    wording::count(model.camera_count(), "camera")
+                ),
+            },
+        };
+        Ok(cameras.into_iter().map(|camera| Shot { camera, settings }).collect())
+    }
+
+    /// What is odd about a camera.
+    pub fn warnings(&self, source: &Source) -> Vec<String> {
+        match source {
+            Source::File(file, _) => file.warnings.clone(),
+            Source::Named(view) => misnomer(view, self.up).into_iter().collect(),
+            Source::InModel(_) => Vec::new(),
+        }
+    }
+
+    /// Once for a whole run.
+    pub fn report_warnings(&self, reporter: &Reporter) {
+        for source in &self.sources {
+            let kind = if matches!(source, Source::File(..)) { Progress::Warning } else { Progress::Note };
+            self.warnings(source).into_iter().for_each(|text| reporter.report(kind(text)));
+        }
+    }
+}
+
+fn refuse_adjustments(
+    flag: &str,
+    camera: &CameraOptions,
+    has_scale: bool,
+    optional: &[String],
+) -> Result<()> {
+    let given = camera.view(ProjectionName::Perspective)?.given().into_iter().map(|(name, _)| name);
+    let others = [(!camera.projection.is_empty()).then_some("projection"), has_scale.then_some("scale")];
+    match given.chain(others.into_iter().flatten()).find(|&name| !optional.iter().any(|other| other == name))
+    {
+        Some(option) => bail!("{flag} is a whole camera, and cannot use --{option}"),
+        None => Ok(()),
+    }
+}

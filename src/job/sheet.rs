@@ -1,0 +1,98 @@
+//! A sheet from a model's file.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use clap::Args;
+
+use super::batch::names::{FileFormat, Placeholders, fill};
+use super::options::choices::{HIDDEN, LAYOUTS, PAPERS};
+use super::options::{CameraOptions, LoadArgs, PartOptions, PictureOptions, ScaleOptions, ViewOptions};
+use super::plan::Plan;
+use super::progress::Reporter;
+use super::source::Source;
+use crate::camera::{ProjectionName, View};
+use crate::drawing::{Layout, Paper, Sheet};
+use crate::paths;
+use crate::picture::{Colour, PngOptions};
+use crate::render::Hidden;
+
+#[derive(Args)]
+pub struct SheetOptions {
+    /// The model's file
+    model: PathBuf,
+    /// A .pdf, .svg or .png
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// The page's size [default: a4]
+    #[arg(long, value_parser = PAPERS)]
+    paper: Option<Paper>,
+    /// Stand the paper on its short side
+    #[arg(long)]
+    portrait: bool,
+    /// Where the views stand around the front [default: third-angle]
+    #[arg(long, value_parser = LAYOUTS)]
+    layout: Option<Layout>,
+    /// For the title block [default: the model's name]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    title: Option<String>,
+    /// What becomes of hidden edges in front, top and side [default: dashed]
+    #[arg(long, value_name = "HOW", value_parser = HIDDEN)]
+    hidden: Option<Hidden>,
+    /// Faces that meet at more than this get a line [default: 30]
+    #[arg(long, value_name = "DEG", allow_hyphen_values = true)]
+    crease_angle: Option<f64>,
+    #[command(flatten)]
+    load: LoadArgs,
+    #[command(flatten)]
+    scale: ScaleOptions,
+    #[command(flatten)]
+    camera: CameraOptions,
+    #[command(flatten)]
+    parts: PartOptions,
+}
+
+/// The name of the sheet's file, and what it holds.
+pub fn make(options: &SheetOptions, reporter: &Reporter) -> Result<(PathBuf, Vec<u8>)> {
+    let format = FileFormat::of(&options.output)?;
+    let mut camera = options.camera.clone();
+    if camera.projection.is_empty() && camera.axis_scales.is_none() && camera.camera.is_none() {
+        camera.projection.push(Some(ProjectionName::Isometric));
+    }
+    let scale = ScaleOptions { units: options.scale.units, ..ScaleOptions::default() };
+    let picture = PictureOptions { scale, ..PictureOptions::default() };
+    let plan = Plan::new(&ViewOptions { camera, parts: options.parts.clone(), picture }, None, &[])?;
+    let [Source::Named(pictorial)] = &plan.sources[..] else {
+        bail!("a sheet has one pictorial view, named with -p")
+    };
+    View { pixels_per_unit: options.scale.true_axes.then_some(1.0), ..**pictorial }.validate()?;
+    plan.report_warnings(reporter);
+    let model = plan.load(&options.model, &options.load.options(), reporter)?;
+
+    let default = Sheet::default();
+    let sheet = Sheet {
+        paper: options.paper.unwrap_or(default.paper),
+        portrait: options.portrait,
+        layout: options.layout.unwrap_or(default.layout),
+        scale: options.scale.scale,
+        unit_mm: model.unit_mm,
+        pictorial: View { up: model.up, true_axes: options.scale.true_axes, ..**pictorial },
+        hidden: options.hidden.unwrap_or(default.hidden),
+        crease_angle: options.crease_angle.unwrap_or(default.crease_angle),
+        title: options.title.clone().unwrap_or_else(|| paths::stem(&options.model)),
+        background: if format == FileFormat::Png { Colour::WHITE } else { default.background },
+    };
+    let drawing = reporter.time("hidden lines", || sheet.draw(&model.scene))?;
+    let dpi = options.scale.dpi.unwrap_or(200.0);
+    let bytes = match format {
+        FileFormat::Svg => drawing.to_svg().into_bytes(),
+        FileFormat::Pdf => drawing.to_pdf(),
+        FileFormat::Png => drawing.to_picture(dpi)?.to_png_with(PngOptions { dpi: Some(dpi), compact: true }),
+    };
+    let placeholders = Placeholders {
+        model: &paths::stem(&options.model),
+        projection: pictorial.projection.as_str(),
+        frame: 0,
+    };
+    Ok((fill(&options.output, placeholders)?, bytes))
+}

@@ -1,0 +1,188 @@
+//! Finds what is nearest at each of a tile's samples.
+
+use glam::{DVec3, IVec2, Vec3Swizzles};
+use wide::{f64x4, i32x4};
+
+use super::bins::{Layer, TILE, Tile};
+use super::depth::{DepthPlane, SAME_DEPTH};
+use super::raster::{Rect, cell_side, cover, snap};
+use super::shade::Shader;
+use super::vertex::{Strip, VertexStage};
+use crate::render::frame::Item;
+
+pub const NO_OWNER: i32 = -1;
+
+/// A tile's depth buffer. It and the buffers that go with it hold cells, row by row.
+pub struct Visibility<'a, const SAMPLES: usize> {
+    pub stage: &'a VertexStage<'a>,
+    pub shader: Shader<'a>,
+    pub rect: Rect,
+    /// NDC z.
+    pub depths: Vec<f64x4>,
+    /// The nearest opaque triangle, as an index into `items`.
+    pub owners: Vec<i32x4>,
+    pub items: Vec<Item>,
+    /// Fetched from the mesh in a loop of their own, in which the processor can wait for many at once.
+    positions: Vec<[DVec3; 3]>,
+}
+
+impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
+    pub const CELLS_ACROSS: usize = TILE / cell_side::<SAMPLES>() as usize;
+    pub const CELLS: usize = Self::CELLS_ACROSS * Self::CELLS_ACROSS;
+
+    pub fn new(stage: &'a VertexStage<'a>) -> Self {
+        Self {
+            stage,
+            shader: Shader::new(stage),
+            rect: stage.picture,
+            depths: Vec::new(),
+            owners: Vec::new(),
+            items: Vec::new(),
+            positions: Vec::new(),
+        }
+    }
+
+    /// The index of the cell that holds a pixel.
+    #[inline(always)]
+    pub fn slot(pixel: IVec2) -> usize {
+        let cell = pixel.as_usizevec2() % TILE / cell_side::<SAMPLES>() as usize;
+        cell.y * Self::CELLS_ACROSS + cell.x
+    }
+
+    /// The pixel that holds one of a cell's samples.
+    #[inline(always)]
+    pub fn pixel(cell: IVec2, lane: usize) -> IVec2 {
+        if SAMPLES == 1 { cell + IVec2::new(lane as i32 & 1, lane as i32 >> 1) } else { cell }
+    }
+
+    /// Starts on a tile, with its opaque triangles.
+    pub fn find(&mut self, opaque: &Layer, tile: Tile) {
+        self.rect = tile.rect;
+        refill(&mut self.depths, Self::CELLS, f64x4::splat(f64::INFINITY));
+        refill(&mut self.owners, Self::CELLS, i32x4::splat(NO_OWNER));
+        let mut items = std::mem::take(&mut self.items);
+        items.clear();
+        items.extend(opaque.items(tile.index));
+        self.find_owners(&items);
+        self.add_fragments(opaque, tile.index, &mut items);
+        self.items = items;
+    }
+
+    /// Calls `visit(slot, mask)` with the samples at which a point is the nearest so far.
+    pub fn add_point(&mut self, point: &Strip, mut visit: impl FnMut(usize, i32x4)) {
+        let depth = f64x4::splat(point.depth);
+        for &triangle in point.corners.array_windows() {
+            cover::<SAMPLES>(triangle, self.rect, |cell, margins| {
+                let slot = Self::slot(cell);
+                let wins = f64x4::from_i32x4(margins).simd_ge(f64x4::ZERO) & depth.simd_lt(self.depths[slot]);
+                self.depths[slot] = wins.select(depth, self.depths[slot]);
+                visit(slot, narrowed(wins));
+            });
+        }
+    }
+
+    /// Each triangle claims the samples at which it is the nearest so far. Of two at one depth, the first keeps it.
+    fn find_owners(&mut self, items: &[Item]) {
+        let stage = self.stage;
+        let rect = self.rect;
+        let depths = &mut self.depths[..];
+        let owners = &mut self.owners[..];
+        let mut claim = |owner: i32, cell: IVec2, covered: f64x4, new: f64x4| {
+            let depth = &mut depths[Self::slot(cell)];
+            let old_owner = &mut owners[Self::slot(cell)];
+            let wins = covered & (new + SAME_DEPTH).simd_lt(*depth);
+            *depth = wins.select(new, *depth);
+            *old_owner = narrowed(wins).select(i32x4::splat(owner), *old_owner);
+        };
+        self.positions.clear();
+        self.positions.extend(items.iter().map(|&item| stage.positions(item)));
+        for ((owner, &item), &corners) in (0..).zip(items).zip(&self.positions) {
+            let Some(cutoff) = stage.cutoff(item) else {
+                stage.triangles(
+                    item,
+                    corners,
+                    #[inline(always)]
+                    |triangle| {
+                        rasterise::<SAMPLES>(
+                            triangle,
+                            rect,
+                            #[inline(always)]
+                            |cell, covered, new| claim(owner, cell, covered, new),
+                        )
+                    },
+                );
+                continue;
+            };
+            let surface = self.shader.surface(&stage.attributes(item));
+            stage.triangles(item, corners, |triangle| {
+                rasterise::<SAMPLES>(triangle, rect, |cell, covered, new| {
+                    if covered.any() {
+                        let alpha = |lane| f64::from(surface.albedo(Self::pixel(cell, lane)).w);
+                        let alphas = if SAMPLES == 1 {
+                            f64x4::from_array(std::array::from_fn(alpha))
+                        } else {
+                            f64x4::splat(alpha(0))
+                        };
+                        claim(owner, cell, covered & alphas.simd_ge(f64::from(cutoff)), new);
+                    }
+                });
+            });
+        }
+    }
+
+    /// The same for the fragments of subpixel triangles, which join `items`. They come out of turn, so a tie is settled by their order.
+    fn add_fragments(&mut self, layer: &Layer, tile: usize, items: &mut Vec<Item>) {
+        let depths: &mut [f64] = bytemuck::cast_slice_mut(&mut self.depths);
+        let owners: &mut [i32] = bytemuck::cast_slice_mut(&mut self.owners);
+        layer.fragments(tile).for_each(|fragment| {
+            if SAMPLES == 1 || items.last() != Some(&fragment.item) {
+                items.push(fragment.item);
+            }
+            let sample = 4 * Self::slot(fragment.pixel.as_ivec2()) + usize::from(fragment.lane);
+            let depth = &mut depths[sample];
+            let owner = &mut owners[sample];
+            let is_tie = (fragment.depth - *depth).abs() <= SAME_DEPTH;
+            let wins = if is_tie { fragment.item < items[*owner as usize] } else { fragment.depth < *depth };
+            (*depth, *owner) = std::hint::select_unpredictable(
+                wins,
+                (fragment.depth, items.len() as i32 - 1),
+                (*depth, *owner),
+            );
+        });
+    }
+}
+
+/// Calls `visit(cell, covered, depths)` for the cells that a triangle may touch.
+#[inline(always)]
+pub fn rasterise<const SAMPLES: usize>(
+    [a, b, c]: [DVec3; 3],
+    rect: Rect,
+    mut visit: impl FnMut(IVec2, f64x4, f64x4),
+) {
+    let plane = DepthPlane::new([a, b, c]);
+    let depths = plane.at_cells::<SAMPLES>(rect.min);
+    cover::<SAMPLES>(
+        [snap(a.xy()), snap(b.xy()), snap(c.xy())],
+        rect,
+        #[inline(always)]
+        |cell, margins| visit(cell, f64x4::from_i32x4(margins).simd_ge(f64x4::ZERO), depths(cell)),
+    );
+}
+
+/// A mask of 64-bit lanes as one of 32-bit lanes.
+#[inline(always)]
+fn narrowed(mask: f64x4) -> i32x4 {
+    let [a, _, b, _, c, _, d, _]: [i32; 8] = bytemuck::cast(mask);
+    i32x4::from_array([a, b, c, d])
+}
+
+/// The lanes in which a mask is set.
+pub fn lanes(mask: f64x4) -> impl Iterator<Item = usize> {
+    let bits = mask.to_bitmask();
+    (0..4).filter(move |lane| bits >> lane & 1 == 1)
+}
+
+pub fn refill<T: Clone>(buffer: &mut Vec<T>, length: usize, value: T) {
+    buffer.clear();
+    buffer.resize(length, value);
+}

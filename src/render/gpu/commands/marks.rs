@@ -1,0 +1,87 @@
+//! The draw calls for lines and points.
+
+use std::ops::Range;
+
+use wgpu::Buffer;
+
+use super::builder::Builder;
+use super::list::State;
+use crate::picture::Colour;
+use crate::render::frame::Stroke;
+use crate::render::gpu::meshes::{Segment, upload_points, upload_segments, upload_wireframe};
+use crate::render::gpu::pipelines::Program;
+use crate::render::gpu::uniforms::Draw;
+
+pub fn points(builder: &mut Builder) {
+    let frame = builder.frame;
+    for instance in frame.scene.instances.iter().filter(|instance| instance.portion.counts().points > 0) {
+        let mesh = instance.mesh();
+        let buffers = builder.resources.points.get(mesh, (), || upload_points(builder.uploader, mesh));
+        let uniforms = Draw {
+            colour: frame.settings.mark_colour(None).to_linear(),
+            width_px: frame.settings.point_size as f32,
+            ..builder.spaces.marks(instance)
+        };
+        for primitive in instance.portion.primitives() {
+            segments(builder, &buffers, primitive.points.clone(), uniforms, true);
+        }
+    }
+}
+
+pub fn wireframe(builder: &mut Builder) {
+    let frame = builder.frame;
+    for instance in &frame.scene.instances {
+        let portion = &instance.portion;
+        let buffers = builder
+            .resources
+            .wireframes
+            .get(&portion.subset, (), || upload_wireframe(builder.uploader, portion));
+        let uniforms = Draw {
+            colour: frame.settings.ink().to_linear(),
+            width_px: frame.settings.line_width_px() as f32,
+            ..builder.spaces.marks(instance)
+        };
+        segments(builder, &buffers, 0..portion.shape().wire_count(), uniforms, false);
+    }
+}
+
+pub fn strokes(builder: &mut Builder, strokes: &[Stroke]) {
+    let buffers = upload_segments(builder.uploader, strokes.len(), |index| {
+        let Stroke { ends, colour: Colour([red, green, blue, _]), width_px } = strokes[index];
+        Segment {
+            ends: ends.map(|end| end.as_vec2().extend(0.0)),
+            colour: [red, green, blue, 255],
+            width: width_px as f32,
+            piece: 0,
+        }
+    });
+    segments(builder, &buffers, 0..strokes.len(), builder.spaces.overlay(), false);
+}
+
+/// `wanted` counts through all of `buffers`.
+fn segments(
+    builder: &mut Builder,
+    buffers: &[Buffer],
+    wanted: Range<usize>,
+    uniforms: Draw,
+    has_depth: bool,
+) {
+    let mut first = 0;
+    for buffer in buffers {
+        let count = buffer.size() as usize / size_of::<Segment>();
+        let within = |index: usize| (index.clamp(first, first + count) - first) as u32;
+        let own = within(wanted.start)..within(wanted.end);
+        first += count;
+        if !own.is_empty() {
+            let pipeline = builder.pipeline(Program::Stroke { has_depth });
+            builder.bind(State {
+                pipeline,
+                texture: None,
+                vertex_buffers: vec![buffer.clone()],
+                index_buffer: None,
+                uniforms,
+            });
+            builder.call(0..8, own);
+        }
+    }
+}

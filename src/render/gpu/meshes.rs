@@ -1,0 +1,180 @@
+//! A mesh as the shaders take it.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DMat4, DVec3, Vec2, Vec3, Vec4};
+use wgpu::{Buffer, BufferUsages};
+
+use super::upload::Uploader;
+use crate::geometry::Shading;
+use crate::picture::Colour;
+use crate::render::frame::{Frame, Output};
+use crate::scene::{Mesh, Portion};
+
+/// The most room that a vertex takes in one of its buffers.
+pub const VERTEX_BYTES: usize = size_of::<[f32; 6]>();
+
+/// What a frame needs of each vertex, beside its position and paint.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Attributes {
+    pub normals: bool,
+    pub pieces: bool,
+}
+
+pub struct Vertices {
+    /// Positions and normals.
+    pub geometry: Buffer,
+    /// Vertex colours and texture coordinates.
+    pub paint: Option<Buffer>,
+    /// The piece that each vertex belongs to.
+    pub pieces: Option<Buffer>,
+}
+
+/// A run of a mesh's triangles. A mesh has more than one only if it is past the adapter's buffer limit.
+pub struct Chunk {
+    pub faces: Range<usize>,
+    pub vertices: Vertices,
+    /// `None` if every corner has a vertex of its own. It is filled when a frame first draws all triangles.
+    pub indices: Option<OnceLock<Buffer>>,
+}
+
+/// The struct of this name in stroke.wgsl.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Segment {
+    pub ends: [Vec3; 2],
+    pub colour: [u8; 4],
+    pub width: f32,
+    pub piece: u32,
+}
+
+/// A mesh's vertices as a frame draws them. With normals, those at creases have copies.
+#[derive(Clone, Copy)]
+pub struct Drawn<'a> {
+    pub mesh: &'a Mesh,
+    shading: Option<&'a Shading>,
+    pub attributes: Attributes,
+}
+
+impl<'a> Drawn<'a> {
+    pub fn new(frame: &Frame, mesh: &'a Mesh) -> Self {
+        let attributes =
+            Attributes { normals: frame.needs_normals(), pieces: frame.output != Output::Colour };
+        Self { mesh, shading: frame.shading(mesh), attributes }
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.shading.map_or(self.mesh.positions().len(), |shading| shading.normals.len())
+    }
+
+    /// A triangle as indices into the uploaded vertices.
+    #[inline(always)]
+    pub fn triangle(&self, face: usize) -> [u32; 3] {
+        let triangles = self.mesh.triangles();
+        self.shading.map_or(triangles[face], |shading| shading.triangle(triangles, face))
+    }
+
+    pub fn upload(&self, uploader: &Uploader) -> Arc<[Chunk]> {
+        let triangles = self.mesh.triangles();
+        let count = self.vertex_count();
+        if (count * VERTEX_BYTES).max(size_of_val(triangles)) <= uploader.max_buffer_bytes {
+            let vertices = self.upload_vertices(uploader, count, |vertex| vertex);
+            return Arc::new([Chunk { faces: 0..triangles.len(), vertices, indices: Some(OnceLock::new()) }]);
+        }
+        let chunk = |faces: Range<usize>| {
+            let drawn: Vec<_> = faces.clone().map(|face| self.triangle(face)).collect();
+            Chunk { faces, vertices: self.upload_corners(uploader, &drawn), indices: None }
+        };
+        uploader.runs(triangles.len(), 3 * VERTEX_BYTES).map(chunk).collect()
+    }
+
+    /// A vertex for each corner of `triangles`.
+    pub fn upload_corners(&self, uploader: &Uploader, triangles: &[[u32; 3]]) -> Vertices {
+        let corners = triangles.as_flattened();
+        self.upload_vertices(uploader, corners.len(), |corner| corners[corner] as usize)
+    }
+
+    fn upload_vertices(
+        &self,
+        uploader: &Uploader,
+        count: usize,
+        vertex_at: impl Fn(usize) -> usize + Sync,
+    ) -> Vertices {
+        let Self { mesh, shading, .. } = *self;
+        let positions = mesh.positions();
+        let copies = shading.map_or(&[][..], |shading| &shading.copies);
+        let stored = storer(mesh);
+        let original = |index: usize| {
+            let vertex = vertex_at(index);
+            vertex.checked_sub(positions.len()).map_or(vertex, |copy| copies[copy] as usize)
+        };
+        let geometry = |index: usize| {
+            let normal = shading.map_or(Vec3::ZERO, |shading| shading.normals[vertex_at(index)].into());
+            [stored(positions[original(index)]), normal]
+        };
+        let paint = |index: usize| {
+            let [red, green, blue, alpha] =
+                mesh.colours.get(original(index)).unwrap_or(&Vec4::ONE).to_array();
+            let uv = mesh.uvs.get(original(index)).unwrap_or(&Vec2::ZERO);
+            [red, green, blue, alpha, uv.x, uv.y]
+        };
+        let piece = |index: usize| mesh.piece_of(original(index) as u32);
+        let is_painted = mesh.whole.primitives.iter().any(|primitive| mesh.is_painted(primitive));
+        Vertices {
+            geometry: uploader.generated(BufferUsages::VERTEX, count, geometry),
+            paint: is_painted.then(|| uploader.generated(BufferUsages::VERTEX, count, paint)),
+            pieces: self.attributes.pieces.then(|| uploader.generated(BufferUsages::VERTEX, count, piece)),
+        }
+    }
+}
+
+/// In as many buffers as it takes.
+pub fn upload_segments(
+    uploader: &Uploader,
+    count: usize,
+    segment: impl Fn(usize) -> Segment + Sync,
+) -> Arc<[Buffer]> {
+    let buffer = |run: Range<usize>| {
+        uploader.generated(BufferUsages::VERTEX, run.len(), |index| segment(run.start + index))
+    };
+    uploader.runs(count, size_of::<Segment>()).map(buffer).collect()
+}
+
+pub fn upload_points(uploader: &Uploader, mesh: &Mesh) -> Arc<[Buffer]> {
+    let stored = storer(mesh);
+    upload_segments(uploader, mesh.points().len(), |point| {
+        let vertex = mesh.points()[point];
+        let colour = mesh.mark_colour(mesh.primitive_of_point(point), &[vertex]);
+        Segment {
+            ends: [stored(mesh.positions()[vertex as usize]); 2],
+            colour: colour.unwrap_or(Colour::TRANSPARENT).0,
+            width: 1.0,
+            piece: mesh.piece_of(vertex),
+        }
+    })
+}
+
+pub fn upload_wireframe(uploader: &Uploader, portion: &Portion) -> Arc<[Buffer]> {
+    let stored = storer(&portion.mesh);
+    let shape = portion.shape();
+    upload_segments(uploader, shape.wire_count(), |wire| Segment {
+        ends: shape.wire(wire).map(&stored),
+        colour: Colour::TRANSPARENT.0,
+        width: 1.0,
+        piece: 0,
+    })
+}
+
+/// A vertex buffer holds positions relative to the middle of their mesh, in units of its size.
+pub fn object_from_stored(mesh: &Mesh) -> DMat4 {
+    DMat4::from_translation(mesh.shape.bounds.centre())
+        * DMat4::from_scale(DVec3::splat(mesh.shape.bounds.scale()))
+}
+
+fn storer(mesh: &Mesh) -> impl Fn(DVec3) -> Vec3 + Sync + use<> {
+    let origin = mesh.shape.bounds.centre();
+    let shrink = 1.0 / mesh.shape.bounds.scale();
+    move |position| ((position - origin) * shrink).as_vec3()
+}

@@ -1,0 +1,329 @@
+//! The scene that users build and change.
+
+use std::collections::HashSet;
+use std::sync::{Arc, OnceLock};
+
+use glam::{DMat4, DVec3, DVec4};
+
+use super::mesh::Mesh;
+use super::nodes::{Content, MOST_EXPLOSION, Node, NodeId, Nodes, SceneError};
+use super::part::Part;
+use super::pattern;
+use super::posed::{Hit, Posed};
+use super::posing::Assembly;
+use crate::bulk::cached;
+use crate::camera::{Bounds, Ray, Subject};
+
+/// Named parts in a tree, over shared meshes. A clone shares the meshes too.
+///
+/// Counts, measures, rays and the fit see only the parts that are visible. A [`Renderer`](crate::Renderer) uploads a
+/// mesh once, however its parts are added, moved, hidden or removed.
+///
+/// ```
+/// use std::sync::Arc;
+///
+/// use monge::glam::{DMat4, DVec3};
+/// use monge::{Mesh, Scene};
+///
+/// let tooth = Arc::new(Mesh::new(vec![DVec3::ZERO, DVec3::X, DVec3::Y], vec![[0, 1, 2]])?);
+/// let mut scene = Scene::new();
+/// let saw = scene.add_group(None, "saw", DMat4::IDENTITY)?;
+/// let first = scene.add_part(Some(saw), "first", Arc::clone(&tooth), DMat4::IDENTITY)?;
+/// let second = scene.add_part(Some(saw), "second", tooth, DMat4::from_translation(DVec3::X))?;
+/// assert_eq!(scene.part(2).unwrap().path(), "saw/second");
+///
+/// scene.set_transform(saw, DMat4::from_translation(DVec3::Z))?;
+/// scene.set_visible(second, false)?;
+/// assert_eq!(scene.bounds().max, DVec3::ONE);
+/// scene.remove(first)?;
+/// assert_eq!((scene.parts().count(), scene.triangle_count()), (1, 0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct Scene {
+    nodes: Arc<Nodes>,
+    /// The node of each id that was ever given, from 1.
+    parts: Vec<NodeId>,
+    explosion: f64,
+    assembly: OnceLock<Arc<Assembly>>,
+    posed: OnceLock<Arc<Posed>>,
+}
+
+/// Building and changing.
+impl Scene {
+    /// A scene with nothing in it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a part of `mesh` for each model matrix, named `part-ID`. The matrices must be affine.
+    pub fn add(&mut self, mesh: Mesh, world_from_object: impl IntoIterator<Item = DMat4>) {
+        let mesh = Arc::new(mesh);
+        for matrix in world_from_object {
+            let name = format!("part-{}", self.parts.len() + 1);
+            self.insert(None, name.into(), Some((Arc::clone(&mesh), None)), matrix)
+                .expect("it needs no parent");
+        }
+    }
+
+    /// Adds a part below `parent`, or at the top of the tree. It gets the next id.
+    pub fn add_part(
+        &mut self,
+        parent: Option<NodeId>,
+        name: impl Into<Arc<str>>,
+        mesh: impl Into<Arc<Mesh>>,
+        parent_from_object: DMat4,
+    ) -> Result<NodeId, SceneError> {
+        self.insert(parent, name.into(), Some((mesh.into(), None)), affine(parent_from_object)?)
+    }
+
+    /// Adds a node that has no geometry, and moves and hides those below it.
+    pub fn add_group(
+        &mut self,
+        parent: Option<NodeId>,
+        name: impl Into<Arc<str>>,
+        parent_from_group: DMat4,
+    ) -> Result<NodeId, SceneError> {
+        self.insert(parent, name.into(), None, affine(parent_from_group)?)
+    }
+
+    /// Gives a node a new matrix to its parent's space.
+    pub fn set_transform(&mut self, node: NodeId, parent_from_node: DMat4) -> Result<(), SceneError> {
+        self.nodes_to_move().get_mut(node)?.parent_from_node = affine(parent_from_node)?;
+        Ok(())
+    }
+
+    /// Moves everything by an affine matrix.
+    pub fn transform(&mut self, matrix: DMat4) {
+        let nodes = self.nodes_to_move();
+        for root in nodes.roots.clone() {
+            if let Ok(root) = nodes.get_mut(root) {
+                root.parent_from_node = matrix * root.parent_from_node;
+            }
+        }
+    }
+
+    /// Shows or hides a node and all below it.
+    pub fn set_visible(&mut self, node: NodeId, is_visible: bool) -> Result<(), SceneError> {
+        self.nodes.get(node)?;
+        self.set_each_visible(&self.nodes.subtrees(&[node]), is_visible);
+        Ok(())
+    }
+
+    /// Takes a node and all below it away. Their ids are not given again.
+    pub fn remove(&mut self, node: NodeId) -> Result<(), SceneError> {
+        self.nodes_to_move().remove(node)
+    }
+
+    /// Moves each part away from the middle of all, hidden ones too, by `factor` times its own middle's distance from
+    /// there. 0 puts them back.
+    pub fn explode(&mut self, factor: f64) -> Result<(), SceneError> {
+        self.explosion = checked_explosion(factor)?;
+        self.posed.take();
+        Ok(())
+    }
+
+    /// Adds a part for each piece of a mesh.
+    pub(crate) fn add_pieces(&mut self, mesh: Mesh, names: Vec<String>) {
+        let mesh = Arc::new(mesh);
+        let is_one = names.len() == 1;
+        for (piece, name) in (0..).zip(names) {
+            let content = (Arc::clone(&mesh), (!is_one).then_some(piece));
+            self.insert(None, name.into(), Some(content), DMat4::IDENTITY).expect("it needs no parent");
+        }
+    }
+
+    /// Gives ids anew, in this order. A node that is left out is no longer a part.
+    pub(crate) fn number_parts(&mut self, parts: Vec<NodeId>) {
+        let unnumbered = std::mem::take(&mut self.parts).into_iter().map(|node| (node, 0));
+        let nodes = self.nodes_to_move();
+        for (node, id) in unnumbered.chain(parts.iter().copied().zip(1..)) {
+            if let Some(content) = nodes.content_mut(node) {
+                content.id = id;
+            }
+        }
+        self.parts = parts;
+    }
+
+    /// Shows or hides just these nodes, and not those below them.
+    pub(crate) fn set_each_visible(&mut self, nodes: &[NodeId], is_visible: bool) {
+        self.posed.take();
+        let all = Arc::make_mut(&mut self.nodes);
+        for &node in nodes {
+            if let Some(content) = all.content_mut(node) {
+                content.is_hidden = !is_visible;
+            }
+        }
+    }
+
+    /// `mesh` comes with its piece, or `None` for all of it. The matrix is not checked.
+    pub(crate) fn insert(
+        &mut self,
+        parent: Option<NodeId>,
+        name: Arc<str>,
+        mesh: Option<(Arc<Mesh>, Option<u32>)>,
+        parent_from_node: DMat4,
+    ) -> Result<NodeId, SceneError> {
+        let id = self.parts.len() as u32 + 1;
+        let content = mesh.map(|(mesh, piece)| Content { mesh, piece, id, is_hidden: false });
+        let is_part = content.is_some();
+        let node = self.nodes_to_move().insert(Node {
+            name,
+            parent,
+            children: Vec::new(),
+            parent_from_node,
+            content,
+        })?;
+        self.parts.extend(is_part.then_some(node));
+        Ok(node)
+    }
+
+    fn nodes_to_move(&mut self) -> &mut Nodes {
+        self.assembly.take();
+        self.posed.take();
+        Arc::make_mut(&mut self.nodes)
+    }
+}
+
+/// Looking and measuring.
+impl Scene {
+    /// All parts by id, hidden ones too.
+    pub fn parts(&self) -> impl Iterator<Item = Part<'_>> {
+        self.parts.iter().filter_map(|&node| self.part_at(node))
+    }
+
+    /// The part with this id.
+    pub fn part(&self, id: u32) -> Option<Part<'_>> {
+        self.part_at(*self.parts.get((id as usize).checked_sub(1)?)?)
+    }
+
+    /// The nodes whose name or path is `pattern`, in which `*` stands for any text. Those below a match are not listed.
+    /// Failing that, `#3,7-12` finds parts by id. No match is an error that lists near names.
+    ///
+    /// ```
+    /// let obj = b"v 0 0 0\nv 1 0 0\nv 0 1 0\no lid\nf 1 2 3\no jar\nf 3 2 1\n";
+    /// let mut scene = monge::Model::from_bytes("jar.obj", obj)?.scene;
+    /// for node in scene.find("l*")? {
+    ///     scene.set_visible(node, false)?;
+    /// }
+    /// assert_eq!(scene.triangle_count(), 1);
+    /// assert!(scene.find("jam").unwrap_err().to_string().contains("'jar'"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn find(&self, pattern: &str) -> Result<Vec<NodeId>, SceneError> {
+        pattern::find(&self.nodes, pattern)
+    }
+
+    /// The number of triangles, with every instance counted.
+    pub fn triangle_count(&self) -> usize {
+        self.posed().counts.triangles
+    }
+
+    /// The number of line segments, with every instance counted.
+    pub fn line_count(&self) -> usize {
+        self.posed().counts.lines
+    }
+
+    /// The number of points, with every instance counted.
+    pub fn point_count(&self) -> usize {
+        self.posed().counts.points
+    }
+
+    /// The area of all triangles in world space.
+    pub fn area(&self) -> f64 {
+        self.posed().area()
+    }
+
+    /// The sum of the parts' volumes in world space; `None` unless the surface is closed.
+    pub fn volume(&self) -> Option<f64> {
+        self.posed().volume()
+    }
+
+    /// The smallest box around everything, in world space.
+    pub fn bounds(&self) -> Bounds {
+        self.posed().bounds()
+    }
+
+    /// The first point at which `ray` meets a triangle.
+    pub fn pick(&self, ray: Ray) -> Option<DVec3> {
+        self.hit(ray).map(|hit| hit.point)
+    }
+
+    /// The same with its distance and part.
+    ///
+    /// ```
+    /// use monge::camera::{ProjectionName, Size, View, Viewport};
+    ///
+    /// let house = monge::Model::load("assets/house.obj")?.scene;
+    /// let size = Size::new(640, 480);
+    /// let camera = View::new(ProjectionName::Front).camera(&house, size)?;
+    /// let hit = house.hit(camera.ray([320.0, 240.0].into(), &Viewport::new(size))).unwrap();
+    /// // The front wall is at z = 3.
+    /// assert!((hit.point.z - 3.0).abs() < 1e-9 && house.part(hit.part).is_some());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn hit(&self, ray: Ray) -> Option<Hit> {
+        self.posed().hit(ray)
+    }
+
+    pub(crate) fn posed(&self) -> &Arc<Posed> {
+        cached(&self.posed, || Arc::new(self.assembly().pose(&self.nodes, self.explosion, |_| true)))
+    }
+
+    /// What is visible of a node and all below it.
+    pub(crate) fn posed_subtree(&self, node: NodeId) -> Posed {
+        let subtree: HashSet<_> = self.nodes.subtrees(&[node]).into_iter().collect();
+        self.assembly().pose(&self.nodes, self.explosion, |node| subtree.contains(&node))
+    }
+
+    pub(crate) fn nodes(&self) -> &Nodes {
+        &self.nodes
+    }
+
+    pub(crate) fn explosion(&self) -> f64 {
+        self.explosion
+    }
+
+    /// Every node that `--only` or `--hide` takes in with this pattern.
+    pub(crate) fn chosen(&self, pattern: &str) -> Result<Vec<NodeId>, SceneError> {
+        pattern::chosen(&self.nodes, pattern)
+    }
+
+    pub(crate) fn part_at(&self, node: NodeId) -> Option<Part<'_>> {
+        let Node { name, content, .. } = self.nodes.get(node).ok()?;
+        let content = content.as_ref().filter(|content| content.id > 0)?;
+        let world_from_object = self.assembly().world_from_object(&self.nodes, node, self.explosion);
+        Some(Part { nodes: &self.nodes, node, name, content, world_from_object })
+    }
+
+    fn assembly(&self) -> &Assembly {
+        self.assembly.get_or_init(|| Arc::new(Assembly::new(&self.nodes)))
+    }
+}
+
+impl From<Mesh> for Scene {
+    fn from(mesh: Mesh) -> Self {
+        let mut scene = Self::new();
+        scene.add(mesh, [DMat4::IDENTITY]);
+        scene
+    }
+}
+
+impl Subject for Scene {
+    fn farthest(&self, direction: DVec3) -> Option<DVec3> {
+        self.posed().farthest(direction)
+    }
+
+    fn bounds(&self) -> Bounds {
+        Scene::bounds(self)
+    }
+}
+
+fn affine(matrix: DMat4) -> Result<DMat4, SceneError> {
+    let is_affine = matrix.is_finite() && matrix.row(3).abs_diff_eq(DVec4::W, 1e-5);
+    is_affine.then_some(matrix).ok_or(SceneError::NotAffine)
+}
+
+pub fn checked_explosion(factor: f64) -> Result<f64, SceneError> {
+    (0.0..=MOST_EXPLOSION).contains(&factor).then_some(factor).ok_or(SceneError::BadExplosion(factor))
+}

@@ -1,0 +1,41 @@
+//! Small helpers for text that people read.
+
+/// "1 picture", "2 pictures".
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// Text from a file, without the control characters that must not reach a terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, "\u{fffd}")
+}
+
+/// The name that a mistyped one most likely stands for.
+pub fn closest<'a>(typed: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let scored = names.map(|name| (strsim::jaro_winkler(typed, name), name));
+    // In a short name, two swapped letters score badly.
+    let is_near = |&(score, name): &(f64, &str)| {
+        score > 0.78 || (name.len() > 2 && strsim::osa_distance(typed, name) == 1)
+    };
+    scored.filter(is_near).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name)
+}
+
+pub fn figure(value: f64) -> String {
+    to_figures(value, 7)
+}
+
+/// Without noise from rounding or trailing zeros.
+pub fn to_figures(value: f64, count: usize) -> String {
+    let rounded: f64 = format!("{value:.0$e}", count - 1).parse().unwrap_or(value);
+    match rounded.abs() {
+        size if size < 1e-14 => "0".to_owned(),
+        size if size < 1e-5 || (1e12..f64::INFINITY).contains(&size) => format!("{rounded:e}"),
+        // Surveyed coordinates have their interest in their last figures.
+        size if size >= 1e4 => format!("{}", (value * 1e3).round() / 1e3),
+        _ => format!("{rounded}"),
+    }
+}
+
+pub fn figures(values: &[f64]) -> String {
+    format!("({})", values.iter().copied().map(figure).collect::<Vec<_>>().join(", "))
+}
