@@ -5,12 +5,12 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 packages=(
-    g++                                                 # builds the meshopt decoder
     libvulkan1 mesa-vulkan-drivers                      # software Vulkan
+    vulkan-validationlayers                             # which checks its use
     libegl1 libegl-mesa0 libgl1-mesa-dri                # software OpenGL
     libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0   # the window
     xvfb xauth xdotool xclip imagemagick                # its tests
-    chromium parallel poppler-utils time                # tests of the report, shards, PDF and memory
+    chromium parallel poppler-utils time                # SwiftShader, and tests of reports, shards, PDF and memory
 )
 
 if command -v dpkg-query >/dev/null; then

@@ -1,4 +1,4 @@
-// Shared by both shaders. The structs mirror those of the same names in src/render/gpu/uniforms.rs.
+// Shared by the other shaders. The structs mirror those of the same names in src/render/gpu/uniforms.rs.
 //
 // World and view space are moved to an anchor near the model and shrunk to its size, so that f32 is enough.
 
@@ -20,16 +20,22 @@ struct Camera {
     half_size_px: vec2f,
     dimmed: f32,
     least_facing: f32,
+    samples: u32,
+    depth_is_reversed: u32,
 }
 
 struct Draw {
-    // These two and the id are for strokes; surfaces have them for each instance.
+    // These three and the id are for strokes; surfaces have them for each instance.
     clip_from_object: mat4x4f,
     distance_from_object: vec4f,
+    eye_in_object: vec4f,
     colour: vec4f,
     alpha_cutoff: f32,
     width_px: f32,
     first_id: u32,
+    // Added to z in clip space.
+    depth_offset: f32,
+    cos_crease: f32,
 }
 
 @group(0) @binding(0) var<uniform> camera: Camera;

@@ -11,6 +11,15 @@ struct Segment {
     @location(4) piece: u32,
 }
 
+// An edge of a mesh, with the normals of the two faces that meet in it. Their w is 0 for one that is always drawn.
+struct Edge {
+    @location(0) start: vec3f,
+    @location(1) end: vec3f,
+    @location(2) colour: vec4f,
+    @location(5) normal_a: vec4f,
+    @location(6) normal_b: vec4f,
+}
+
 struct Corner {
     @builtin(position) clip: vec4f,
     @location(0) @interpolate(flat, either) colour: vec3f,
@@ -23,8 +32,11 @@ fn inside(clip: vec4f, widen: vec2f) -> mat2x3f {
     return mat2x3f(vec3f(clip.w * widen + clip.xy, clip.z), vec3f(clip.w * widen - clip.xy, clip.w - clip.z));
 }
 
-@vertex
-fn stroke_vertex(segment: Segment, @builtin(vertex_index) corner: u32) -> Corner {
+fn out_of_sight() -> Corner {
+    return Corner(vec4f(2.0, 2.0, 2.0, 1.0), vec3f(0.0), 0.0, 0u);
+}
+
+fn strip_corner(segment: Segment, corner: u32) -> Corner {
     let a = draw.clip_from_object * vec4f(segment.start, 1.0);
     let b = draw.clip_from_object * vec4f(segment.end, 1.0);
     let width_px = segment.width * draw.width_px;
@@ -40,12 +52,12 @@ fn stroke_vertex(segment: Segment, @builtin(vertex_index) corner: u32) -> Corner
     let leaves = min(select(zero + 1.0, low, at_b[0] < zero), select(zero + 1.0, high, at_b[1] < zero));
     let kept = vec2f(max(enters.x, max(enters.y, enters.z)), min(leaves.x, min(leaves.y, leaves.z)));
     if kept.x > kept.y || any(max(at_a[0], at_b[0]) < zero) || any(max(at_a[1], at_b[1]) < zero) {
-        return Corner(vec4f(2.0, 2.0, 2.0, 1.0), zero, 0.0, 0u);
+        return out_of_sight();
     }
     let first = a + (b - a) * kept.x;
     let last = a + (b - a) * kept.y;
-    let start = first.xyz / first.w;
-    let end = last.xyz / last.w;
+    let start = (first.xyz + vec3f(0.0, 0.0, draw.depth_offset)) / first.w;
+    let end = (last.xyz + vec3f(0.0, 0.0, draw.depth_offset)) / last.w;
 
     let run_px = (end.xy - start.xy) * camera.half_size_px;
     let along = select(vec2f(1.0, 0.0), normalize(run_px), length(run_px) > 0.01) * width_px / 2.0;
@@ -62,6 +74,28 @@ fn stroke_vertex(segment: Segment, @builtin(vertex_index) corner: u32) -> Corner
         dot(draw.distance_from_object, vec4f(segment.start, 1.0)),
         draw.first_id + segment.piece,
     );
+}
+
+@vertex
+fn stroke_vertex(segment: Segment, @builtin(vertex_index) corner: u32) -> Corner {
+    return strip_corner(segment, corner);
+}
+
+@vertex
+fn edge_vertex(edge: Edge, @builtin(vertex_index) corner: u32) -> Corner {
+    let toward_eye = draw.eye_in_object.xyz - edge.start * draw.eye_in_object.w;
+    let is_silhouette = dot(edge.normal_a.xyz, toward_eye) * dot(edge.normal_b.xyz, toward_eye) < 0.0;
+    let is_crease = dot(edge.normal_a.xyz, edge.normal_b.xyz) < draw.cos_crease;
+    if edge.normal_a.w == 0.0 || is_silhouette || is_crease {
+        return strip_corner(Segment(edge.start, edge.end, edge.colour, 1.0, 0u), corner);
+    }
+    return out_of_sight();
+}
+
+@fragment
+fn stroke_occluder(in: Corner, covering: Covering) -> @location(0) vec4f {
+    occlude(in.clip.xy, nearness_at_samples(in.clip.xyz, covering));
+    return vec4f(in.colour, 1.0);
 }
 
 @fragment

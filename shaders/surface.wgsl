@@ -49,7 +49,8 @@ fn transform(vertex: Vertex, instance: Instance) -> Plain {
     let world = vec4f(vertex.position, 1.0) * mat3x4f(instance.world_x, instance.world_y, instance.world_z);
     let view = camera.view_from_world * vec4f(world, 1.0);
     let normal = mat3x3f(instance.normal_x, instance.normal_y, instance.normal_z) * vertex.normal;
-    return Plain(camera.clip_from_view * view, vec4f(normal, dot(camera.distance_from_view, view)));
+    let clip = camera.clip_from_view * view + vec4f(0.0, 0.0, draw.depth_offset, 0.0);
+    return Plain(clip, vec4f(normal, dot(camera.distance_from_view, view)));
 }
 
 @vertex
@@ -114,6 +115,39 @@ fn plain_colour(in: Plain, @builtin(front_facing) front_facing: bool) -> @locati
 @fragment
 fn painted_colour(in: Painted, @builtin(front_facing) front_facing: bool) -> @location(0) vec4f {
     return shade(albedo(in), in.position.xyz, in.normal_distance.xyz, front_facing);
+}
+
+// In a frame with translucent layers, each of those two is also drawn as what hides them, or as one of them.
+@fragment
+fn plain_occluder(in: Plain, covering: Covering) -> @location(0) vec4f {
+    return occluder(draw.colour, in.position.xyz, in.normal_distance.xyz, covering);
+}
+
+@fragment
+fn painted_occluder(in: Painted, covering: Covering) -> @location(0) vec4f {
+    return occluder(albedo(in), in.position.xyz, in.normal_distance.xyz, covering);
+}
+
+@fragment
+fn plain_layer(in: Plain, covering: Covering) -> @location(0) vec4f {
+    return layer(draw.colour, in.position.xyz, in.normal_distance.xyz, covering);
+}
+
+@fragment
+fn painted_layer(in: Painted, covering: Covering) -> @location(0) vec4f {
+    return layer(albedo(in), in.position.xyz, in.normal_distance.xyz, covering);
+}
+
+fn occluder(albedo: vec4f, fragment: vec3f, outward: vec3f, covering: Covering) -> vec4f {
+    let nearness = nearness_at_samples(fragment, covering);
+    let colour = shade(albedo, fragment, outward, covering.front_facing);
+    occlude(fragment.xy, nearness);
+    return colour;
+}
+
+fn layer(albedo: vec4f, fragment: vec3f, outward: vec3f, covering: Covering) -> vec4f {
+    let nearness = nearness_at_samples(fragment, covering);
+    return add_layer(fragment.xy, nearness, shade(albedo, fragment, outward, covering.front_facing));
 }
 
 // The maps also need each vertex's piece, for its part's id.

@@ -43,6 +43,9 @@ mod cli;
 mod compare;
 #[cfg(feature = "render")]
 mod drawing;
+#[cfg(all(test, feature = "render", target_os = "linux"))]
+#[path = "../tests/support/drivers.rs"]
+mod drivers;
 #[cfg(feature = "render")]
 mod geometry;
 #[cfg(feature = "render")]

@@ -8,6 +8,7 @@ use clap::Args;
 use super::backend::adapters_only;
 use super::status::Status;
 use super::terminal;
+use crate::compare::Tolerance;
 use crate::job::options::{LoadArgs, ToleranceOptions, TurntableOption, ViewOptions};
 use crate::job::progress::Reporter;
 use crate::job::{VerifiedView, Verify};
@@ -24,6 +25,8 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES, mut_arg("backend", adapters_only))]
 #[command(mut_arg("projection", |arg| arg.help("Named views; --help lists them [default: every one]")))]
+#[command(mut_arg("max_outliers", |arg| arg.help("The share of pixels that may be outliers [default: 0.002]")))]
+#[command(mut_arg("max_patch", |arg| arg.help("The most outliers that may touch each other [default: 2, or no limit with --max-outliers]")))]
 pub struct VerifyArgs {
     /// Files, folders or patterns [default: built-in scenes]
     #[arg(value_name = "MODEL")]
@@ -49,7 +52,7 @@ pub fn run(args: &VerifyArgs, reporter: &Reporter) -> Result<Status> {
         models: args.models.clone(),
         backend: args.view.picture.backend.unwrap_or_default(),
         size: args.view.picture.size,
-        tolerance: args.tolerance.resolve(),
+        tolerance: args.tolerance.or(Tolerance::STRICT),
         evidence: Some(args.output.clone()),
         load: args.load.options(),
         view: args.view.clone(),
@@ -80,15 +83,17 @@ fn row(view: &VerifiedView, with_heading: bool) -> String {
     let columns = |model: &str, name: &str, adapter: &str| {
         format!("{model:0$}  {name:16} {adapter:1$}", view.model.chars().count().max(8), view.adapter.len())
     };
-    let heading = format!("{}  colour    depth  outliers  verdict\n", columns("model", "view", "adapter"));
+    let heading =
+        format!("{}  colour    depth  excused  outliers  verdict\n", columns("model", "view", "adapter"));
     let [(_, colour), (_, depth), ..] = view.comparisons;
     let outliers = view.comparisons.iter().map(|(_, found)| found.outlier_percent).fold(0.0, f64::max);
     format!(
-        "{}{}  {:>2}/255  {:>7.1e}  {outliers:>7.4}%  {}{}{}",
+        "{}{}  {:>2}/255  {:>7.1e}  {:>7}  {outliers:>7.4}%  {}{}{}",
         if with_heading { &heading } else { "" },
         columns(&view.model, &view.view, &view.adapter),
         colour.inlier_error,
         depth.inlier_error,
+        view.excused_pixels,
         view.verdict_name(),
         if view.message.is_empty() { "" } else { ": " },
         view.message,

@@ -5,9 +5,9 @@ use crate::camera::Size;
 use crate::picture::{DepthMap, IdMap, NormalMap};
 
 /// Depth agrees within this share of the model's size.
-const DEPTH_TOLERANCE: f64 = 1e-4;
+pub const DEPTH_TOLERANCE: f64 = 1e-4;
 /// Unit normals agree within this distance, which is about a degree: 2/255 of the range that their components span.
-const NORMAL_TOLERANCE: f64 = 4.0 / 255.0;
+pub const NORMAL_TOLERANCE: f64 = 4.0 / 255.0;
 
 pub fn compare_depth(
     expected: &DepthMap,

@@ -26,6 +26,12 @@ impl Default for Tolerance {
     }
 }
 
+impl Tolerance {
+    /// For a [`Verification`](crate::Verification), which has excused what an API allows before it counts outliers:
+    /// 0.002% of the pixels, and 2 that touch.
+    pub const STRICT: Self = Self { channel: 2, outlier_percent: 0.002, patch: 2 };
+}
+
 /// A rectangle of pixels, from its top left corner.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the usual four")]

@@ -7,7 +7,7 @@ mod diagnosis;
 mod diff;
 mod judge;
 
-pub(crate) use buffers::{compare_depth, compare_ids, compare_normals};
+pub(crate) use buffers::{DEPTH_TOLERANCE, NORMAL_TOLERANCE, compare_depth, compare_ids, compare_normals};
 pub use cause::Cause;
 pub use colour::compare;
 pub use diff::diff_picture;

@@ -66,9 +66,14 @@ const FORMATS: &[Format] = &[
     },
 ];
 
+/// Those of every format that is read, in lower case.
+pub fn model_extensions() -> impl Iterator<Item = &'static str> {
+    FORMATS.iter().flat_map(|format| format.extensions).copied()
+}
+
 /// Whether a file has the extension of a format that is read.
 pub fn has_model_extension(path: &Path) -> bool {
-    FORMATS.iter().flat_map(|format| format.extensions).any(|known| has_extension(path, known))
+    model_extensions().any(|known| has_extension(path, known))
 }
 
 /// "OBJ, STL, PLY or glTF".

@@ -19,6 +19,8 @@ mod stl;
 pub(crate) mod text;
 
 pub use error::ImportError;
+#[cfg(feature = "viewer")]
+pub(crate) use formats::model_extensions;
 pub(crate) use formats::{format_names, has_model_extension};
 pub use model::Model;
 pub use options::LoadOptions;

@@ -73,6 +73,7 @@ impl<'a> Reporter<'a> {
         if backend == Backend::Auto && renderer.backend() == Backend::Cpu && !adapter::has_driver() {
             self.note("no graphics driver found; using the CPU renderer");
         }
+        renderer.fallback_warning().inspect(|warning| self.warn(warning));
         Ok(renderer)
     }
 }

@@ -1,8 +1,8 @@
 //! What a frame is: the one description that both renderers draw.
 //!
-//! Layers go down in this order: `under`, opaque triangles, points, `translucent`, the wireframe, `over`.
+//! Layers go down in this order: `under`, opaque triangles, points, translucent triangles, the wireframe, `over`.
 
-use glam::{DMat4, DVec2, DVec3, Vec3, Vec4, Vec4Swizzles};
+use glam::{DMat4, DVec2, DVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::error::RenderError;
@@ -15,6 +15,9 @@ use crate::scene::{Alpha, Mesh, Posed, Primitive};
 
 /// The share of its alpha that a surface keeps outside an observed camera's view volume.
 pub const DIMMED: f32 = 0.25;
+
+/// This many of a sample's translucent layers, from the nearest, are sure to be blended in their true order.
+pub const SORTED_LAYERS: usize = 32;
 
 /// What a frame's pixels hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -60,9 +63,11 @@ pub struct Frame<'a> {
     pub output: Output,
     pub lights: Lights,
     pub under: Vec<Stroke>,
-    /// Triangles that blend, from back to front.
-    pub translucent: Vec<Item>,
     pub over: Vec<Stroke>,
+    /// A GPU finds lines itself and tests them against its depth buffer, which is quick and not exact.
+    pub sketches_lines: bool,
+    /// It is one of many in a motion, and not worth waiting for or drawing twice.
+    pub is_draft: bool,
     /// Another camera's projection from this view space. What it would clip fades into the background.
     pub observed_clip_from_view: Option<DMat4>,
 }
@@ -74,28 +79,62 @@ impl<'a> Frame<'a> {
         settings: &Settings,
         output: Output,
     ) -> Result<Self, RenderError> {
+        let mut frame = Self::without_lines(scene, camera, settings, output)?;
+        if output == Output::Colour {
+            frame.over = strokes(scene, camera, settings);
+        }
+        Ok(frame)
+    }
+
+    /// Leaves out the lines whose visible pieces must be found.
+    pub fn without_lines(
+        scene: &'a Posed,
+        camera: &Camera,
+        settings: &Settings,
+        output: Output,
+    ) -> Result<Self, RenderError> {
         settings.validate()?;
         match output {
             Output::Colour => Self::prepare(scene, settings.style),
             Output::Maps { with_normals: true } => Self::prepare(scene, Style::Normals),
             Output::Maps { with_normals: false } => {}
         }
-        let mut frame = Self {
+        Ok(Self {
             scene,
             camera: *camera,
             settings: *settings,
             output,
             lights: Lights::new(camera),
             under: Vec::new(),
-            translucent: Vec::new(),
             over: Vec::new(),
+            sketches_lines: false,
+            is_draft: false,
             observed_clip_from_view: None,
-        };
-        if output == Output::Colour {
-            frame.translucent = frame.sorted_translucent();
-            frame.over = strokes(scene, camera, settings);
-        }
-        Ok(frame)
+        })
+    }
+
+    /// What is added to z in clip space to move the middle of the scene away from the eye by `pixels` of their width
+    /// there, and by no more than `share` of the scene's size. In perspective, what is farther moves farther.
+    pub fn depth_offset(&self, pixels: f64, share: f64) -> f64 {
+        let clip_from_view = self.camera.clip_from_view();
+        let [y_row, z_row, w_row] = [1, 2, 3].map(|row| clip_from_view.row(row));
+        let size = self.scene.bounds().scale();
+        let middle = self.camera.view_from_world() * self.scene.bounds().centre().extend(1.0);
+        // The eye may be in the middle.
+        let w = w_row.dot(middle).max(size * w_row.z.abs());
+        let pixel = 2.0 * w / (y_row.xy().length() * f64::from(self.settings.size.height));
+        let ndc_per_unit = (z_row.z * w_row.w - z_row.w * w_row.z).abs() / (w * w);
+        (pixels * pixel).min(share * size) * ndc_per_unit * w
+    }
+
+    /// Faces that are turned away count as this much deeper in clip space, so that of two in one plane the one that
+    /// faces the eye shows. It covers coordinates that were printed to six digits.
+    pub fn back_face_offset(&self) -> f64 {
+        self.depth_offset(1.0 / 256.0, 4e-6)
+    }
+
+    pub fn has_translucency(&self) -> bool {
+        self.allows_blending() && self.scene.is_translucent()
     }
 
     /// Works out the normals and edges that a style needs, which its first frame would otherwise wait for.
@@ -116,6 +155,17 @@ impl<'a> Frame<'a> {
         if self.output == Output::Colour { self.settings.samples as u32 } else { 1 }
     }
 
+    /// From a pixel's top left corner.
+    pub fn sample_positions(&self) -> &'static [Vec2] {
+        const STANDARD: [Vec2; 4] = [
+            Vec2::new(0.375, 0.125),
+            Vec2::new(0.875, 0.375),
+            Vec2::new(0.125, 0.625),
+            Vec2::new(0.625, 0.875),
+        ];
+        if self.samples() == 1 { &[const { Vec2::splat(0.5) }] } else { &STANDARD }
+    }
+
     pub fn needs_normals(&self) -> bool {
         match self.output {
             Output::Colour => self.settings.style.needs_normals(),
@@ -134,7 +184,7 @@ impl<'a> Frame<'a> {
 
     /// Whether points are drawn against the depth buffer. The style `Lines` has them among its strokes.
     pub fn draws_points(&self) -> bool {
-        self.output != Output::Colour || self.settings.style != Style::Lines
+        self.output != Output::Colour || self.settings.style != Style::Lines || self.sketches_lines
     }
 
     pub fn draws_wireframe(&self) -> bool {
@@ -142,9 +192,11 @@ impl<'a> Frame<'a> {
     }
 
     pub fn blends(&self, primitive: &Primitive) -> bool {
-        primitive.material.alpha == Alpha::Blend
-            && self.output == Output::Colour
-            && self.settings.style != Style::Normals
+        primitive.material.alpha == Alpha::Blend && self.allows_blending()
+    }
+
+    fn allows_blending(&self) -> bool {
+        self.draws_surfaces() && self.output == Output::Colour && self.settings.style != Style::Normals
     }
 
     /// The linear colour that multiplies a primitive's vertex colours and texture.
@@ -152,22 +204,6 @@ impl<'a> Frame<'a> {
         primitive.material.colour.unwrap_or_else(|| {
             if mesh.is_painted(primitive) { Vec4::ONE } else { self.settings.surface_colour().to_linear() }
         })
-    }
-
-    fn sorted_translucent(&self) -> Vec<Item> {
-        let mut found = Vec::new();
-        for (instance, placed) in (0..).zip(&self.scene.instances).filter(|_| self.draws_surfaces()) {
-            for primitive in placed.portion.primitives().iter().filter(|primitive| self.blends(primitive)) {
-                let z_row = (self.camera.view_from_world() * placed.world_from_object).row(2);
-                let z =
-                    |face| z_row.dot((placed.mesh().corners(face).iter().sum::<DVec3>() / 3.0).extend(1.0));
-                found.extend(
-                    primitive.triangles.clone().map(|face| (z(face), Item { instance, index: face as u32 })),
-                );
-            }
-        }
-        found.par_sort_by(|a, b| a.0.total_cmp(&b.0));
-        found.into_iter().map(|(_, item)| item).collect()
     }
 }
 
@@ -190,12 +226,17 @@ impl Lights {
     }
 }
 
+pub fn has_strokes(scene: &Posed, settings: &Settings) -> bool {
+    let wanted = settings.wanted_lines();
+    !wanted.wireframe && (wanted.crease_angle.is_some() || scene.counts.lines > 0)
+}
+
 /// The style's outlines and the model's own lines, where they are visible.
-fn strokes(scene: &Posed, camera: &Camera, settings: &Settings) -> Vec<Stroke> {
+pub fn strokes(scene: &Posed, camera: &Camera, settings: &Settings) -> Vec<Stroke> {
     let wanted = settings.wanted_lines();
     let ink = settings.ink();
     let width_px = settings.line_width_px();
-    if wanted.wireframe || (wanted.crease_angle.is_none() && scene.counts.lines == 0) {
+    if !has_strokes(scene, settings) {
         return Vec::new();
     }
     let stroke = |ends, role| match role {

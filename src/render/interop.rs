@@ -41,10 +41,11 @@ impl Renderer {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn on_device(device: &Device, queue: &Queue) -> Self {
-        Self { gpu: Some(Gpu::on_device(device.clone(), queue.clone())) }
+        Self { gpu: Some(Gpu::on_device(device.clone(), queue.clone())), passed_over: Vec::new() }
     }
 
-    /// Draws a picture into a texture of that device, at the texture's size, and does not wait for it.
+    /// Draws a picture into a texture of that device, at the texture's size. It waits for the device only where
+    /// something is translucent.
     ///
     /// The texture needs `RENDER_ATTACHMENT`. Alpha is premultiplied. A float format gets linear light, and any other
     /// stores sRGB.

@@ -8,6 +8,7 @@ pub(crate) mod gpu;
 #[cfg(feature = "wgpu")]
 mod interop;
 mod maps;
+mod precision;
 mod renderer;
 mod settings;
 mod verification;

@@ -6,8 +6,10 @@ use super::backend::Backend;
 use super::cpu;
 use super::error::RenderError;
 use super::frame::{Frame, Output};
+use super::gpu::adapter::Attempts;
 use super::gpu::{Gpu, Readback, adapter};
 use super::maps::Maps;
+use super::precision::Precision;
 use super::settings::Settings;
 use crate::camera::{Camera, Size, View};
 use crate::picture::{Buffers, DepthMap, Picture, srgb};
@@ -29,6 +31,8 @@ use crate::scene::{Mesh, Scene};
 /// ```
 pub struct Renderer {
     pub(crate) gpu: Option<Gpu>,
+    /// The adapters that were tried first, and why they did not work.
+    pub(crate) passed_over: Vec<String>,
 }
 
 /// A frame that may still be on its way back from the device, so that the next one can be drawn meanwhile.
@@ -44,14 +48,29 @@ enum Pixels {
 }
 
 impl Renderer {
-    /// Opens a back end. `Auto` and `Cpu` cannot fail.
+    /// Opens a back end, on the first of its adapters that works. `Auto` and `Cpu` cannot fail.
     pub fn new(backend: Backend) -> Result<Self, RenderError> {
-        let gpu = match backend {
-            Backend::Cpu => None,
-            Backend::Auto => adapter::find_hardware().and_then(|adapter| Gpu::new(&adapter).ok()),
-            _ => Some(Gpu::new(&adapter::find_adapter(backend)?)?),
+        let open = |adapter| Gpu::new(&adapter);
+        let (gpu, passed_over) = match backend {
+            Backend::Cpu => (None, Vec::new()),
+            Backend::Auto => {
+                let attempts = Attempts::of(adapter::hardware_adapters(), |adapter| adapter, open);
+                (attempts.opened, attempts.failures)
+            }
+            _ => {
+                let (gpu, failures) =
+                    Attempts::of(adapter::adapters(backend), |adapter| adapter, open).finish(backend)?;
+                (Some(gpu), failures)
+            }
         };
-        Ok(Self { gpu })
+        Ok(Self { gpu, passed_over })
+    }
+
+    /// Says which adapters were passed over, if any were.
+    #[cfg(feature = "job")]
+    pub(crate) fn fallback_warning(&self) -> Option<String> {
+        let failures = self.passed_over.join("; ");
+        (!failures.is_empty()).then(|| format!("using {} in place of {failures}", self.description()))
     }
 
     /// The back end in use; never `Auto` or `Gpu`.
@@ -61,7 +80,7 @@ impl Renderer {
 
     /// The adapter's name and API, for people to read.
     pub fn description(&self) -> String {
-        self.gpu.as_ref().map_or("CPU".to_owned(), |gpu| format!("{}, {:?}", gpu.info.name, gpu.info.backend))
+        self.gpu.as_ref().map_or("CPU".to_owned(), |gpu| adapter::describe(&gpu.info))
     }
 
     /// Draws a picture.
@@ -136,6 +155,10 @@ impl Renderer {
                 .camera(&scene, settings.size)
                 .map(|camera| self.render(&scene, &camera, &settings));
         }
+    }
+
+    pub(crate) fn precision(&self) -> Precision {
+        self.gpu.as_ref().map_or(Precision::EIGHT_BITS, |gpu| gpu.precision)
     }
 
     pub(crate) fn start(&mut self, frame: &Frame) -> Result<Pending, RenderError> {

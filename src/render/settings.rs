@@ -93,6 +93,8 @@ pub struct Settings {
     pub crease_angle: f64,
     /// For every style but `Wireframe`, which hides nothing.
     pub hidden: Hidden,
+    /// Spares a software driver the triangles that cannot show; on by default. Off, it gets what hardware gets.
+    pub software_help: bool,
 }
 
 impl Default for Settings {
@@ -109,6 +111,7 @@ impl Default for Settings {
             point_size: 4.0,
             crease_angle: CREASE_DEGREES,
             hidden: Hidden::default(),
+            software_help: true,
         }
     }
 }

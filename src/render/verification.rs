@@ -1,13 +1,25 @@
+use glam::IVec2;
+
 use super::backend::Backend;
+use super::cpu;
+use super::cpu::Leeway;
 use super::error::RenderError;
+use super::frame::{Frame, Output};
+use super::maps::{Maps, Texel};
+use super::precision::Precision;
 use super::renderer::Renderer;
 use super::settings::Settings;
-use crate::camera::Camera;
-use crate::compare::{Comparison, Tolerance, compare, compare_depth, compare_ids, compare_normals};
-use crate::picture::Picture;
+use crate::camera::{Camera, Size};
+use crate::compare::{
+    Comparison, DEPTH_TOLERANCE, NORMAL_TOLERANCE, Tolerance, compare, compare_depth, compare_ids,
+    compare_normals, difference,
+};
+use crate::picture::{Picture, srgb};
 use crate::scene::Scene;
 
 /// One view on a renderer and on the CPU reference, side by side.
+///
+/// Where the two differ in a way that the graphics API allows, the pixel is excused, and the comparisons see no error.
 ///
 /// ```
 /// use monge::camera::{Size, View};
@@ -18,7 +30,7 @@ use crate::scene::Scene;
 /// settings.size = Size::new(320, 240);
 /// let camera = View::default().camera(&house, settings.size)?;
 /// let mut renderer = Renderer::new(Backend::Auto)?;
-/// let verification = Verification::new(&mut renderer, &house, &camera, &settings, &Tolerance::default())?;
+/// let verification = Verification::new(&mut renderer, &house, &camera, &settings, &Tolerance::STRICT)?;
 /// assert_eq!(verification.verdict(), Verdict::Pass);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -37,6 +49,10 @@ pub struct Verification {
     pub ids: Comparison,
     /// Errors are distances between unit vectors.
     pub normals: Comparison,
+    /// How many pixels of the picture were excused.
+    pub excused_pixels: usize,
+    /// The tested picture, with the reference's own pixels where they were.
+    pub(crate) unexcused: Picture,
 }
 
 /// How a [`Verification`] came out.
@@ -60,16 +76,37 @@ impl Verification {
         settings: &Settings,
         tolerance: &Tolerance,
     ) -> Result<Self, RenderError> {
-        let mut cpu = Renderer::new(Backend::Cpu)?;
-        let reference = cpu.render(scene, camera, settings)?;
-        let tested = renderer.render(scene, camera, settings)?;
-        let expected = cpu.buffers(scene, camera, settings)?;
-        let actual = renderer.buffers(scene, camera, settings)?;
+        let frame = Frame::new(scene.posed(), camera, settings, Output::Colour)?;
+        let picture = renderer.start(&frame)?.picture()?;
+        let maps = renderer.maps(scene, camera, settings, true)?;
+        Self::of(&frame, picture, maps, renderer.precision(), tolerance)
+    }
+
+    /// Judges what was drawn for `frame` by an API of this precision.
+    pub(crate) fn of(
+        frame: &Frame,
+        tested: Picture,
+        mut maps: Maps,
+        precision: Precision,
+        tolerance: &Tolerance,
+    ) -> Result<Self, RenderError> {
+        let reference = Renderer::new(Backend::Cpu)?.start(frame)?.picture()?;
+        let mut unexcused = tested.clone();
+        let excused_pixels =
+            excuse_colours(&Leeway::new(frame, precision), &reference, &mut unexcused, tolerance.channel);
+
+        let maps_frame =
+            Frame::new(frame.scene, &frame.camera, &frame.settings, Output::Maps { with_normals: true })?;
+        let model_size = frame.scene.bounds().scale();
+        let expected = cpu::maps(&maps_frame);
+        excuse_texels(&Leeway::new(&maps_frame, precision), &expected, &mut maps, model_size);
         Ok(Self {
-            colour: compare(&reference, &tested, tolerance).expect("both have the size of the settings"),
-            depth: compare_depth(&expected.depth, &actual.depth, scene.bounds().scale(), tolerance),
-            ids: compare_ids(&expected.ids, &actual.ids, tolerance),
-            normals: compare_normals(&expected.normals, &actual.normals, tolerance),
+            colour: compare(&reference, &unexcused, tolerance).expect("both have the size of the settings"),
+            depth: compare_depth(&expected.depth(), &maps.depth(), model_size, tolerance),
+            ids: compare_ids(&expected.ids(), &maps.ids(), tolerance),
+            normals: compare_normals(&expected.normals(), &maps.normals(), tolerance),
+            excused_pixels,
+            unexcused,
             reference,
             tested,
         })
@@ -86,5 +123,44 @@ impl Verification {
 
     pub(crate) fn comparisons(&self) -> [(&'static str, Comparison); 4] {
         [("colour", self.colour), ("depth", self.depth), ("ids", self.ids), ("normals", self.normals)]
+    }
+}
+
+/// The pixels at which two lists differ, in the order of rows, and their indices.
+fn differing<T>(size: Size, lists: [&[T]; 2], differ: impl Fn(&T, &T) -> bool) -> (Vec<IVec2>, Vec<usize>) {
+    let indices = (0..size.area()).filter(|&index| differ(&lists[0][index], &lists[1][index]));
+    let width = size.width as usize;
+    indices.map(|index| (IVec2::new((index % width) as i32, (index / width) as i32), index)).unzip()
+}
+
+/// Gives `tested` the reference's pixels where its own are allowed too, and says how many those are.
+fn excuse_colours(leeway: &Leeway, reference: &Picture, tested: &mut Picture, channel: u8) -> usize {
+    let (pixels, indices) =
+        differing(reference.size, [&reference.pixels, &tested.pixels], |&a, &b| difference(a, b) > channel);
+    let mut count = 0;
+    for (index, range) in indices.into_iter().zip(leeway.colours(&pixels)) {
+        let stored = srgb::TABLES.encode(srgb::premultiply(srgb::TABLES.decode(tested.pixels[index])));
+        let [least, most] = [range.least, range.most].map(|light| srgb::TABLES.encode(light));
+        if (0..4).all(|at| {
+            (least[at].saturating_sub(channel)..=most[at].saturating_add(channel)).contains(&stored[at])
+        }) {
+            tested.pixels[index] = reference.pixels[index];
+            count += 1;
+        }
+    }
+    count
+}
+
+fn excuse_texels(leeway: &Leeway, reference: &Maps, tested: &mut Maps, model_size: f64) {
+    let differ = |a: &Texel, b: &Texel| {
+        let is_deeper = f64::from((a.distance - b.distance).abs()) > DEPTH_TOLERANCE * model_size;
+        a.id != b.id || is_deeper || f64::from(a.normal.distance(b.normal)) > NORMAL_TOLERANCE
+    };
+    let (pixels, indices) = differing(reference.size, [&reference.texels, &tested.texels], differ);
+    let texel_at =
+        |pixel: IVec2| tested.texels[pixel.y as usize * tested.size.width as usize + pixel.x as usize];
+    let allowed = leeway.allow_texels(&pixels, texel_at);
+    for (index, _) in indices.into_iter().zip(allowed).filter(|&(_, is_allowed)| is_allowed) {
+        tested.texels[index] = reference.texels[index];
     }
 }

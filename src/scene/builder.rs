@@ -177,6 +177,10 @@ impl MeshBuilder {
             self.drop_unused_vertices();
         }
         self.wind_as_normals_say();
+        let has_vertex_alpha = self.colours.iter().any(|colour| colour.w < 1.0);
+        for primitive in &mut self.primitives {
+            primitive.material = std::mem::take(&mut primitive.material).simplified(has_vertex_alpha);
+        }
         let topology = Topology::new(self.triangles, self.lines, self.points, self.is_welded);
         let mesh = Mesh {
             shape: Shape::new(self.positions, Arc::new(topology)),

@@ -47,6 +47,19 @@ impl Material {
         Self { alpha: Alpha::Blend, ..self }
     }
 
+    /// A material that blends and has no alpha anywhere is opaque, and is drawn just as its opaque twin is.
+    pub(super) fn simplified(mut self, has_vertex_alpha: bool) -> Self {
+        let has_alpha = || {
+            has_vertex_alpha
+                || self.colour.is_some_and(|colour| colour.w < 1.0)
+                || self.texture.as_ref().is_some_and(|(texture, _)| texture.has_alpha())
+        };
+        if self.alpha == Alpha::Blend && !has_alpha() {
+            self.alpha = Alpha::Opaque;
+        }
+        self
+    }
+
     /// Shows its own colours in every style, without light.
     #[must_use]
     pub fn unlit(self) -> Self {

@@ -51,6 +51,7 @@ impl Mesh {
     /// The same mesh, all in `material`.
     #[must_use]
     pub fn with_material(self, material: Material) -> Self {
+        let material = material.simplified(self.colours.iter().any(|colour| colour.w < 1.0));
         let repaint = |primitive: &Primitive| Primitive { material: material.clone(), ..primitive.clone() };
         let primitives = self.whole.primitives.iter().map(repaint).collect();
         Self { whole: Arc::new(Subset::new(Vec::new(), primitives)), ..self }

@@ -2,9 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use glam::{DMat4, DVec3};
+use glam::{DMat3, DMat4, DVec3};
 use rayon::prelude::*;
 
+use super::material::Alpha;
 use super::mesh::Mesh;
 use super::primitive::{Counts, Primitive};
 use super::subset::Subset;
@@ -48,6 +49,11 @@ impl Instance {
         &self.portion.mesh
     }
 
+    /// A mirror turns the winding of the faces that point outward.
+    pub fn is_mirrored(&self) -> bool {
+        DMat3::from_mat4(self.world_from_object).determinant() < 0.0
+    }
+
     pub fn id_at(&self, vertex: u32) -> u32 {
         self.first_id + self.mesh().piece_of(vertex)
     }
@@ -77,6 +83,21 @@ pub struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
+    /// Cut wherever a mirrored instance follows one that is not.
+    pub fn by_handedness(self) -> impl Iterator<Item = Self> {
+        Self::runs(self.first, self.instances, |a, b| a.is_mirrored() == b.is_mirrored())
+    }
+
+    fn runs(
+        first: usize,
+        instances: &'a [Instance],
+        are_alike: fn(&Instance, &Instance) -> bool,
+    ) -> impl Iterator<Item = Self> {
+        instances.chunk_by(are_alike).scan(first, |next, instances| {
+            Some(Self { first: std::mem::replace(next, *next + instances.len()), instances })
+        })
+    }
+
     pub fn portion(&self) -> &'a Portion {
         &self.instances[0].portion
     }
@@ -115,11 +136,7 @@ impl Posed {
     }
 
     pub fn batches(&self) -> impl Iterator<Item = Batch<'_>> {
-        let runs = self.instances.chunk_by(|a, b| Arc::ptr_eq(&a.portion.subset, &b.portion.subset));
-        runs.scan(0, |next, instances| {
-            let first = std::mem::replace(next, *next + instances.len());
-            Some(Batch { first, instances })
-        })
+        Batch::runs(0, &self.instances, |a, b| Arc::ptr_eq(&a.portion.subset, &b.portion.subset))
     }
 
     /// Each mesh once.
@@ -157,6 +174,14 @@ impl Posed {
         let (distance, part) =
             self.tree().least(|bounds| entry_distance(bounds, ray.origin, ray.direction), cast)?;
         Some(Hit { point: ray.origin + ray.direction * distance, distance, part })
+    }
+
+    /// Whether any triangle is blended.
+    pub fn is_translucent(&self) -> bool {
+        let blends = |primitive: &Primitive| {
+            primitive.material.alpha == Alpha::Blend && !primitive.triangles.is_empty()
+        };
+        self.batches().any(|batch| batch.portion().primitives().iter().any(blends))
     }
 
     /// Makes later rays quick, which the first few would otherwise not be.

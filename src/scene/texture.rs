@@ -12,15 +12,16 @@ use crate::picture::{Picture, srgb};
 pub struct Texture {
     full: Picture,
     smaller: OnceLock<Vec<Picture>>,
+    has_alpha: OnceLock<bool>,
 }
 
 impl Texture {
     pub fn new(picture: Picture) -> Self {
-        Self { full: picture, smaller: OnceLock::new() }
+        Self { full: picture, smaller: OnceLock::new(), has_alpha: OnceLock::new() }
     }
 
     pub fn has_alpha(&self) -> bool {
-        self.full.pixels.iter().any(|pixel| pixel[3] < 255)
+        *self.has_alpha.get_or_init(|| self.full.pixels.iter().any(|pixel| pixel[3] < 255))
     }
 
     /// From the picture itself down to a single texel.

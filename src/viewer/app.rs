@@ -1,6 +1,6 @@
 //! One open window: its events go to egui and to the state, and it draws only when something has changed.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -9,21 +9,23 @@ use glam::DVec2;
 use winit::event::{ElementState, MouseScrollDelta, WindowEvent};
 use winit::event_loop::ActiveEventLoop;
 use winit::keyboard::ModifiersState;
-use winit::window::Window;
+use winit::window::{Theme, Window};
 
 use super::background::Background;
 use super::display::Display;
 use super::host::Host;
 use super::input::{Action, PartAction, Pointer, Request, Switch, key_action};
+use super::layout::Layout;
 use super::loader::{Event, Loader};
 use super::panel::Status;
 use super::part_panel::SelectionFacts;
-use super::quality::{Quality, pane_settings};
+use super::quality::{Quality, is_light, pane_settings};
 use super::state::State;
-use super::{export, overlay, panel};
+use super::{export, overlay, panel, theme};
 use crate::camera::Size;
 use crate::job::Progress;
-use crate::render::Backend;
+use crate::render::frame::Frame;
+use crate::render::{Backend, Settings, Style};
 use crate::scene::NodeId;
 
 /// A file is reloaded when it has been left alone for this long.
@@ -62,6 +64,14 @@ pub struct App {
     title: String,
     /// By the scene's generation and the selected node.
     facts: Background<(u64, NodeId), SelectionFacts>,
+    /// The style whose normals and edges are worked out, by the scene's generation.
+    prepared: Background<(u64, Style), ()>,
+    /// The last style that could be drawn without waiting.
+    drawn_style: Style,
+    /// By how often the window has got the focus, since that is when the setting may have changed.
+    desktop_is_dark: Background<u32, bool>,
+    times_focused: u32,
+    is_choosing_files: bool,
 }
 
 impl App {
@@ -74,13 +84,19 @@ impl App {
         };
         let attributes = Window::default_attributes().with_title(state.title()).with_inner_size(size);
         let window = Arc::new(event_loop.create_window(attributes).context("cannot open a window")?);
-        let display = Display::new(Arc::clone(&window), &event_loop.owned_display_handle(), backend)?;
-        state.area = picture_area(&state, display.size(), window.scale_factor());
+        let display = Display::new(&window, &event_loop.owned_display_handle(), backend, loader.wake())?;
+        display.renderer.fallback_warning().inspect(|warning| host.reporter.warn(warning));
+        state.area = Layout::new(display.size(), window.scale_factor(), state.shown.panel).pictures;
         state.start_as_planned();
         Ok(Self {
-            egui: new_egui(&window, &display, &state),
+            egui: new_egui(&window, &display),
             title: state.title(),
             facts: Background::new(&loader.wake()),
+            prepared: Background::new(&loader.wake()),
+            drawn_style: state.settings.style,
+            desktop_is_dark: Background::new(&loader.wake()),
+            times_focused: 0,
+            is_choosing_files: false,
             host,
             window,
             display,
@@ -101,14 +117,19 @@ impl App {
     /// Starts again on a new device. The old surface must be gone before the window can have another.
     pub fn with_new_device(self, event_loop: &ActiveEventLoop, backend: Backend) -> Result<Self> {
         drop((self.display, self.egui));
-        let display = Display::new(Arc::clone(&self.window), &event_loop.owned_display_handle(), backend)?;
+        let display =
+            Display::new(&self.window, &event_loop.owned_display_handle(), backend, self.loader.wake())?;
         self.window.request_redraw();
-        Ok(Self { egui: new_egui(&self.window, &display, &self.state), display, ..self })
+        Ok(Self { egui: new_egui(&self.window, &display), display, ..self })
     }
 
     pub fn on_thread_event(&mut self, event: Event) {
         match event {
             Event::Changed => self.reload_at = Some(Instant::now() + SETTLE),
+            Event::Chosen(files) => {
+                self.is_choosing_files = false;
+                files.into_iter().rev().for_each(|path| self.open(path));
+            }
             Event::Wake => {}
             Event::Loaded(number, _) if !self.loader.finish(number) => {}
             Event::Loaded(_, Err(error)) => self.fail(&error),
@@ -180,13 +201,48 @@ impl App {
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
             WindowEvent::Focused(false) => _ = self.pointer.release(),
             WindowEvent::CursorLeft { .. } if !self.pointer.is_dragging() => self.pointer.position = None,
-            WindowEvent::DroppedFile(path) => match self.loader.add(path.clone()) {
-                // Several files come as several events, and only the last needs loading.
-                Ok(()) => self.reload_at = Some(Instant::now()),
-                Err(error) => self.fail(&error),
-            },
+            WindowEvent::Focused(true) => self.times_focused += 1,
+            WindowEvent::DroppedFile(path) => self.open(path.clone()),
             _ => {}
         }
+    }
+
+    fn open(&mut self, path: PathBuf) {
+        match self.loader.add(path) {
+            // Several files come one after another, and only the last needs loading.
+            Ok(()) => self.reload_at = Some(Instant::now()),
+            Err(error) => self.fail(&error),
+        }
+    }
+
+    fn layout(&self) -> Layout {
+        Layout::new(self.display.size(), self.window.scale_factor(), self.state.shown.panel)
+    }
+
+    /// The panel is dark on a dark desktop, and beside a dark picture.
+    fn is_dark(&mut self) -> bool {
+        self.desktop_is_dark.get(self.times_focused, || theme::desktop_is_dark);
+        self.window.theme() == Some(Theme::Dark)
+            || self.desktop_is_dark.latest() == Some(&true)
+            || self.state.settings.background.is_dark()
+    }
+
+    /// A large model keeps its style until another thread has worked out what the next one needs.
+    fn settings_to_draw(&mut self) -> Settings {
+        let State { model, settings, generation, .. } = &self.state;
+        let scene = model.scene.posed();
+        let style = settings.style;
+        let work = || {
+            let scene = Arc::clone(scene);
+            move || Frame::prepare(&scene, style)
+        };
+        if style == self.drawn_style
+            || is_light(scene)
+            || self.prepared.get((*generation, style), work).is_some()
+        {
+            self.drawn_style = style;
+        }
+        Settings { style: self.drawn_style, ..*settings }
     }
 
     fn act(&mut self, action: Action, now: Instant) {
@@ -201,7 +257,7 @@ impl App {
         if let Some(request) = self.state.apply(action, now) {
             self.serve(request).unwrap_or_else(|error| self.fail(&error));
         }
-        self.state.area = picture_area(&self.state, self.display.size(), self.window.scale_factor());
+        self.state.area = self.layout().pictures;
         self.window.request_redraw();
     }
 
@@ -215,6 +271,12 @@ impl App {
         let (result, verb) = match request {
             Request::Quit => {
                 self.wants_to_quit = true;
+                return Ok(());
+            }
+            Request::OpenFiles => {
+                if !std::mem::replace(&mut self.is_choosing_files, true) {
+                    self.loader.ask_for_files(&self.window);
+                }
                 return Ok(());
             }
             Request::StepFile(step) => {
@@ -271,20 +333,25 @@ impl App {
         if self.display.size().area() == 0 {
             return Ok(());
         }
+        let layout = self.layout();
+        let is_dark = self.is_dark();
+        let settings = self.settings_to_draw();
         let state = &mut self.state;
         let context = self.egui.egui_ctx().clone();
-        state.area = picture_area(state, self.display.size(), self.window.scale_factor());
+        context.set_theme(egui::Theme::from_dark_mode(is_dark));
+        state.area = layout.pictures;
         let is_gliding = state.transition.and_then(|transition| transition.progress(now)).is_some();
         if is_gliding {
             self.quality.moved(now);
         }
         let panes = state.panes(now);
         let level = self.quality.level(now);
+        let motion = self.quality.motion(now, self.pointer.is_dragging());
         let mut textures = Vec::new();
         let mut drew = false;
         for (index, pane) in panes.iter().enumerate() {
             let (texture, was_stale) =
-                self.display.picture(index, state, pane, pane_settings(&state.settings, pane, level))?;
+                self.display.picture(index, state, pane, pane_settings(&settings, pane, level), motion)?;
             textures.push(texture);
             drew |= was_stale;
         }
@@ -305,14 +372,12 @@ impl App {
         let mut actions = Vec::new();
         let mut output = context.run_ui(self.egui.take_egui_input(&self.window), |ui| {
             overlay::paint(ui.painter(), state, &panes, textures[0]);
-            actions.extend(panel::show(ui, state, &panes[0], &self.status));
+            actions.extend(panel::show(ui, state, layout, &panes[0], &self.status));
         });
         let was_steered = before != (state.orbit, state.observer, state.settings);
         self.egui.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
         let jobs = context.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point);
-        let [r, g, b, _] = panel::backdrop(state.settings.background.is_dark())
-            .to_array()
-            .map(|byte| f64::from(byte) / 255.0);
+        let [r, g, b, _] = panel::backdrop(is_dark).to_array().map(|byte| f64::from(byte) / 255.0);
         let presented = self.display.present(
             &panes,
             &jobs,
@@ -345,10 +410,10 @@ impl App {
     }
 }
 
-fn new_egui(window: &Window, display: &Display, state: &State) -> egui_winit::State {
+fn new_egui(window: &Window, display: &Display) -> egui_winit::State {
     let context = egui::Context::default();
     let most = display.gpu().uploader.max_texture_side as usize;
-    panel::set_look(&context, state.settings.background.is_dark());
+    panel::set_look(&context);
     egui_winit::State::new(
         context,
         egui::ViewportId::ROOT,
@@ -357,10 +422,4 @@ fn new_egui(window: &Window, display: &Display, state: &State) -> egui_winit::St
         None,
         Some(most),
     )
-}
-
-/// What the panel leaves of the window.
-fn picture_area(state: &State, window: Size, scale_factor: f64) -> Size {
-    let panel = if state.shown.panel { (f64::from(panel::WIDTH) * scale_factor) as u32 } else { 0 };
-    Size::new(window.width.saturating_sub(panel).max(1), window.height.max(1))
 }

@@ -30,8 +30,8 @@ impl<K: PartialEq, V: Send + 'static> Background<K, V> {
                 Err(_) => self.running = Some((running, receiver)),
             }
         }
-        if self.done.as_ref().is_some_and(|(done, _)| *done == key) {
-            return self.done.as_ref().map(|(_, value)| value);
+        if self.ready(&key).is_some() {
+            return self.ready(&key);
         }
         if self.running.is_none() {
             let (sender, receiver) = mpsc::channel();
@@ -45,5 +45,15 @@ impl<K: PartialEq, V: Send + 'static> Background<K, V> {
             self.running = Some((key, receiver));
         }
         None
+    }
+
+    /// The value for `key` if it is ready. No work is started.
+    pub fn ready(&self, key: &K) -> Option<&V> {
+        self.done.as_ref().filter(|(done, _)| done == key).map(|(_, value)| value)
+    }
+
+    /// The value that was worked out last, for any key.
+    pub fn latest(&self) -> Option<&V> {
+        self.done.as_ref().map(|(_, value)| value)
     }
 }

@@ -1,34 +1,34 @@
-//! The window's surface, the panes' pictures, and egui on top of them.
+//! The panes' pictures, and egui on top of them.
 
 use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::Result;
 use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
+use super::background::Wake;
 use super::guides;
+use super::lines::{Lines, PaneLines};
 use super::panes::{Content, Pane};
+use super::quality::Motion;
 use super::state::State;
+use super::surface::Surface;
 use crate::camera::Size;
 use crate::picture::Colour;
-use crate::render::frame::{Frame, Output};
 use crate::render::gpu::blit::{Blit, plain_pass};
-use crate::render::gpu::{Gpu, adapter, upload};
+use crate::render::gpu::{Gpu, upload};
 use crate::render::{Backend, Hidden, Renderer, Settings, Style};
 use crate::scene::NodeId;
 
 pub struct Display {
-    window: Arc<Window>,
-    instance: wgpu::Instance,
-    surface: wgpu::Surface<'static>,
-    config: wgpu::SurfaceConfiguration,
-    is_configured: bool,
+    surface: Surface,
     pub renderer: Renderer,
     egui: egui_wgpu::Renderer,
     /// egui could draw the pictures, but on a software driver its general shader takes longer than the model does.
     blit: Blit,
     tint: Blit,
     pictures: Vec<PanePicture>,
+    wake: Wake,
 }
 
 /// A pane's last picture, which is kept until something that it shows has changed.
@@ -37,8 +37,19 @@ struct PanePicture {
     /// The selected parts alone. They tint the picture, also where other parts are in front of them.
     selection: Layer,
     id: egui::TextureId,
-    shows: Option<(Pane, Settings, u64, bool)>,
+    shows: Option<Shows>,
+    lines: PaneLines,
     selected: Option<NodeId>,
+}
+
+#[derive(PartialEq)]
+struct Shows {
+    pane: Pane,
+    settings: Settings,
+    generation: u64,
+    has_grid: bool,
+    is_sketch: bool,
+    is_draft: bool,
 }
 
 struct Layer {
@@ -60,54 +71,23 @@ impl Layer {
 }
 
 impl Display {
-    pub fn new(window: Arc<Window>, handle: &OwnedDisplayHandle, backend: Backend) -> Result<Self> {
-        let open = |api| {
-            let instance = wgpu::Instance::new(
-                adapter::instance_descriptor(api).with_display_handle(Box::new(handle.clone())),
-            );
-            let surface = instance.create_surface(Arc::clone(&window)).ok()?;
-            let found = adapter::adapters_of(&instance)
-                .into_iter()
-                .find(|adapter| adapter.is_surface_supported(&surface))?;
-            Some((found, (instance, surface)))
-        };
-        let (adapter, (instance, surface)) =
-            adapter::first_good(adapter::apis(backend).into_iter().filter_map(open), |(adapter, _)| adapter)
-                .ok_or_else(|| {
-                    anyhow!(
-                        "{}. `monge render` needs none",
-                        adapter::no_adapter(if backend == Backend::Auto { Backend::Gpu } else { backend })
-                    )
-                })?;
-
-        let mut config =
-            surface.get_default_config(&adapter, 1, 1).context("the adapter cannot draw to this window")?;
-        // egui blends encoded values, and the pictures are encoded already.
-        let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
-        config.format = surface
-            .get_capabilities(&adapter)
-            .formats
-            .into_iter()
-            .find(|format| plain.contains(format))
-            .unwrap_or(config.format);
-        config.present_mode = wgpu::PresentMode::AutoVsync;
-        let gpu = Gpu::new(&adapter)?;
-        let egui = egui_wgpu::Renderer::new(
-            &gpu.uploader.device,
-            config.format,
-            egui_wgpu::RendererOptions { dithering: false, ..Default::default() },
-        );
+    pub fn new(
+        window: &Arc<Window>,
+        handle: &OwnedDisplayHandle,
+        backend: Backend,
+        wake: Wake,
+    ) -> Result<Self> {
+        let (surface, renderer) = Surface::open(window, handle, backend)?;
+        let device = &renderer.gpu.as_ref().expect("a surface comes with a device").uploader.device;
+        let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
         Ok(Self {
-            blit: Blit::new(&gpu.uploader.device, config.format),
-            tint: Blit::tint(&gpu.uploader.device, config.format),
-            window,
-            instance,
+            egui: egui_wgpu::Renderer::new(device, surface.format(), options),
+            blit: Blit::new(device, surface.format()),
+            tint: Blit::tint(device, surface.format()),
             surface,
-            config,
-            is_configured: false,
-            renderer: Renderer { gpu: Some(gpu) },
-            egui,
+            renderer,
             pictures: Vec::new(),
+            wake,
         })
     }
 
@@ -115,11 +95,8 @@ impl Display {
         self.renderer.gpu.as_ref().expect("a display has a device")
     }
 
-    /// The window's size, as far as the adapter can draw it.
     pub fn size(&self) -> Size {
-        let size = self.window.inner_size();
-        let most = self.gpu().uploader.max_texture_side;
-        Size::new(size.width.min(most), size.height.min(most))
+        self.surface.size()
     }
 
     /// Draws the pane with this index if it is stale. Returns its texture, and whether it was drawn.
@@ -129,6 +106,7 @@ impl Display {
         state: &State,
         pane: &Pane,
         settings: Settings,
+        motion: Motion,
     ) -> Result<(egui::TextureId, bool)> {
         if self.pictures.get(index).is_none_or(|picture| picture.scene.size() != settings.size) {
             self.replace_picture(index, settings.size);
@@ -137,10 +115,22 @@ impl Display {
         let picture = &mut self.pictures[index];
         let scene = state.model.scene.posed();
         let has_grid = state.shown.grid && pane.content == Content::Main;
-        let shows = Some((*pane, settings, state.generation, has_grid));
-        let is_stale = std::mem::replace(&mut picture.shows, shows) != shows;
+        let lines = picture.lines.choose(state, pane.camera, settings, motion, gpu.is_helped(&settings));
+        let is_sketch = matches!(lines, Lines::Sketched);
+        let is_draft = motion == Motion::Moving && scene.is_translucent();
+        let shows = Some(Shows {
+            pane: *pane,
+            settings,
+            generation: state.generation,
+            has_grid,
+            is_sketch,
+            is_draft,
+        });
+        let is_stale = picture.shows != shows;
+        picture.shows = shows;
         if is_stale {
-            let mut frame = Frame::new(scene, &pane.camera, &settings, Output::Colour)?;
+            let mut frame = lines.frame(scene, &pane.camera, &settings)?;
+            frame.is_draft = is_draft;
             frame.observed_clip_from_view = pane.observed;
             if has_grid && !scene.bounds().is_empty() {
                 frame.under = guides::ground_grid(&pane.camera, scene.bounds(), state.orbit.up, &settings);
@@ -158,10 +148,10 @@ impl Display {
                 background: Colour::TRANSPARENT,
                 ..settings
             };
-            gpu.draw_into(
-                &Frame::new(highlight, &pane.camera, &plain, Output::Colour)?,
-                &picture.selection.texture,
-            );
+            let lines = if is_sketch { Lines::Sketched } else { Lines::FoundNow };
+            let mut frame = lines.frame(highlight, &pane.camera, &plain)?;
+            frame.is_draft = is_draft;
+            gpu.draw_into(&frame, &picture.selection.texture);
         }
         Ok((picture.id, is_stale))
     }
@@ -176,6 +166,7 @@ impl Display {
             selection: Layer::new(&device, &self.tint, size),
             id,
             shows: None,
+            lines: PaneLines::new(&self.wake),
             selected: None,
         };
         let replaced = self.pictures.splice(index..self.pictures.len().min(index + 1), [picture]);
@@ -197,10 +188,11 @@ impl Display {
             deltas.iter().for_each(|delta| self.egui.update_texture(&device, &queue, id, delta));
         }
         let freed = std::mem::take(&mut textures.free);
-        let Some(target) = self.acquire(&device)? else { return Ok(false) };
+        let gpu = self.renderer.gpu.as_ref().expect("a display has a device");
+        let Some(target) = self.surface.acquire(gpu)? else { return Ok(false) };
 
         let screen = egui_wgpu::ScreenDescriptor {
-            size_in_pixels: [self.config.width, self.config.height],
+            size_in_pixels: [target.texture.width(), target.texture.height()],
             pixels_per_point,
         };
         let mut encoder = device.create_command_encoder(&Default::default());
@@ -214,36 +206,8 @@ impl Display {
         }
         self.egui.render(&mut pass.forget_lifetime(), jobs, &screen);
         queue.submit(uploads.into_iter().chain([encoder.finish()]));
-        self.window.pre_present_notify();
-        queue.present(target);
+        self.surface.present(&queue, target);
         freed.iter().for_each(|id| self.egui.free_texture(id));
         Ok(true)
-    }
-
-    fn acquire(&mut self, device: &wgpu::Device) -> Result<Option<wgpu::SurfaceTexture>> {
-        use wgpu::CurrentSurfaceTexture::*;
-        let size = self.size();
-        if !std::mem::replace(&mut self.is_configured, true)
-            || size != Size::new(self.config.width, self.config.height)
-        {
-            self.config.width = size.width.max(1);
-            self.config.height = size.height.max(1);
-            self.surface.configure(device, &self.config);
-        }
-        self.gpu().health.check()?;
-        match self.surface.get_current_texture() {
-            Success(target) => return Ok(Some(target)),
-            Suboptimal(target) => {
-                self.is_configured = false;
-                return Ok(Some(target));
-            }
-            Timeout | Occluded => {}
-            Outdated | Validation => self.is_configured = false,
-            Lost => {
-                self.surface = self.instance.create_surface(Arc::clone(&self.window))?;
-                self.is_configured = false;
-            }
-        }
-        Ok(None)
     }
 }

@@ -80,11 +80,17 @@ pub enum Switch {
 /// What reaches outside the viewer's state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Request {
+    OpenFiles,
     StepFile(isize),
     SavePicture,
     SaveCamera,
     CopyCommand,
     Quit,
+}
+
+/// Keys as this system's users know them.
+pub fn key_names(keys: &str) -> String {
+    keys.replace("Ctrl", if cfg!(target_os = "macos") { "Cmd" } else { "Ctrl" })
 }
 
 /// The help overlay's rows.
@@ -109,7 +115,7 @@ pub const BINDINGS: &[(&str, &str)] = &[
     ("L", "vanishing points and horizon"),
     ("Q", "four views"),
     ("E, G, X", "next style, ground grid, axes"),
-    ("Left, Right", "previous and next file"),
+    ("Ctrl + O, Left, Right", "open files, the previous and next file"),
     ("F12, Ctrl + S", "save a picture, save the camera"),
     ("Ctrl + C", "copy the monge render line"),
     ("Tab, H, Esc", "panel, help, close or deselect"),
@@ -119,6 +125,7 @@ pub const BINDINGS: &[(&str, &str)] = &[
 /// Digits go by their place, so that they work on the keypad and on layouts that shift them. The rest go by meaning.
 pub fn key_action(logical: &Key, physical: PhysicalKey, modifiers: ModifiersState) -> Option<Action> {
     use KeyCode::*;
+    // The second is Cmd on macOS.
     let control = modifiers.control_key() || modifiers.super_key();
     let either = |plain, with_control| Action::Show(if control { with_control } else { plain });
     let text = logical.to_text().unwrap_or_default().to_lowercase();
@@ -151,6 +158,7 @@ pub fn key_action(logical: &Key, physical: PhysicalKey, modifiers: ModifiersStat
 
 fn letter_action(letter: &str, control: bool, shift: bool) -> Option<Action> {
     Some(match (letter, control) {
+        ("o", true) => Action::Request(Request::OpenFiles),
         ("s", true) => Action::Request(Request::SaveCamera),
         ("c", true) => Action::Request(Request::CopyCommand),
         ("q", true) => Action::Request(Request::Quit),

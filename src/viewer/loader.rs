@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 use winit::event_loop::EventLoopProxy;
+use winit::window::Window;
 
 use super::background::Wake;
-use crate::import::{LoadOptions, Model, has_model_extension};
+use crate::import::{LoadOptions, Model, has_model_extension, model_extensions};
 use crate::job::files;
 use crate::job::options::PartOptions;
 use crate::job::plan::Plan;
@@ -21,6 +22,8 @@ pub enum Event {
     /// The number of a load, and how it ended.
     Loaded(u64, anyhow::Result<Box<Model>>),
     Changed,
+    /// The dialog has closed, with these files chosen.
+    Chosen(Vec<PathBuf>),
     /// Work in the background has ended.
     Wake,
 }
@@ -70,9 +73,28 @@ impl Loader {
         self.files.len() > 1
     }
 
-    /// Takes in a file or folder that was dropped on the window, and goes to it.
-    pub fn add(&mut self, dropped: PathBuf) -> anyhow::Result<()> {
-        for path in files::expand_all(&[dropped])?.into_iter().rev() {
+    /// Shows the system's dialog, while the window goes on drawing.
+    pub fn ask_for_files(&self, window: &Window) {
+        let extensions: Vec<_> = model_extensions()
+            .flat_map(|extension| [extension.to_owned(), extension.to_uppercase()])
+            .collect();
+        let present = self.path().and_then(|path| std::path::absolute(path).ok());
+        let folder = present.as_deref().and_then(Path::parent).unwrap_or(Path::new("."));
+        let dialog =
+            rfd::AsyncFileDialog::new().set_title("Open models").set_parent(window).set_directory(folder);
+        // macOS wants it opened on this thread.
+        let answer = dialog.add_filter("Models", &extensions).pick_files();
+        let proxy = self.proxy.clone();
+        std::thread::spawn(move || {
+            let chosen = pollster::block_on(answer).unwrap_or_default();
+            let _ =
+                proxy.send_event(Event::Chosen(chosen.iter().map(|file| file.path().to_owned()).collect()));
+        });
+    }
+
+    /// Takes in a file or folder, and goes to it.
+    pub fn add(&mut self, path: PathBuf) -> anyhow::Result<()> {
+        for path in files::expand_all(&[path])?.into_iter().rev() {
             self.files.retain(|known| *known != path);
             self.present = self.present.min(self.files.len());
             self.files.insert(self.present, path);

@@ -9,6 +9,8 @@ mod export;
 mod guides;
 mod host;
 mod input;
+mod layout;
+mod lines;
 mod loader;
 mod observer;
 mod orbit;
@@ -19,8 +21,10 @@ mod part_panel;
 mod part_tree;
 mod quality;
 mod state;
+mod surface;
 #[cfg(test)]
 mod tests;
+mod theme;
 mod transition;
 mod widgets;
 

@@ -1,9 +1,10 @@
 //! The side panel and the boxes that float over the picture.
 
-use egui::{Align2, Color32, Context, RichText, Slider, Ui, vec2};
+use egui::{Align2, Color32, Context, Pos2, Rect, RichText, Slider, Ui, vec2};
 use glam::{DMat4, DVec3};
 
-use super::input::{Action, BINDINGS, Switch};
+use super::input::{Action, BINDINGS, Request, Switch, key_names};
+use super::layout::{Dock, Layout, PANEL_WIDTH};
 use super::orbit::{FOV_RANGE, Orbit, RATIO_RANGE};
 use super::panes::{Mode, Pane};
 use super::part_panel;
@@ -14,9 +15,6 @@ use crate::camera::rows::to_rows;
 use crate::camera::{Camera, DepthMode, Family, ProjectionName, Viewport};
 use crate::job::options::choices::STYLES;
 use crate::render::Hidden;
-
-/// In points.
-pub const WIDTH: f32 = 276.0;
 
 /// What the window knows and the state does not.
 #[derive(Default)]
@@ -35,8 +33,7 @@ pub fn backdrop(dark: bool) -> Color32 {
     if dark { Color32::from_gray(30) } else { Color32::WHITE }
 }
 
-pub fn set_look(context: &Context, dark: bool) {
-    context.set_theme(if dark { egui::Theme::Dark } else { egui::Theme::Light });
+pub fn set_look(context: &Context) {
     context.options_mut(|options| options.zoom_with_keyboard = false);
     context.all_styles_mut(|style| {
         style.animation_time = 0.0;
@@ -48,39 +45,60 @@ pub fn set_look(context: &Context, dark: bool) {
         style.visuals.window_shadow = egui::Shadow::NONE;
         style.visuals.widgets.noninteractive.fg_stroke.color =
             Color32::from_gray(if style.visuals.dark_mode { 210 } else { 40 });
+        style.visuals.text_edit_bg_color =
+            Some(Color32::from_gray(if style.visuals.dark_mode { 12 } else { 242 }));
         style.visuals.panel_fill = Color32::TRANSPARENT;
     });
 }
 
 /// Sliders change `state` at once. Buttons do what their keys do, and come back as actions.
-pub fn show(ui: &mut Ui, state: &mut State, main: &Pane, status: &Status) -> Vec<Action> {
+pub fn show(ui: &mut Ui, state: &mut State, layout: Layout, main: &Pane, status: &Status) -> Vec<Action> {
     let mut actions = Vec::new();
-    if state.shown.panel {
-        egui::Panel::right("panel")
-            .resizable(false)
-            .exact_size(WIDTH)
-            .frame(egui::Frame::NONE.inner_margin(8.0))
-            .show(ui, |ui| {
-                model_facts(ui, state, status);
-                tabs(ui, state, &mut actions);
-                if state.shown.part_tree {
-                    return part_panel::show(ui, state, status.selection, &mut actions);
-                }
-                egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                    projections(ui, state, &mut actions);
-                    lens(ui, state, &main.camera);
-                    switches(ui, state, &mut actions);
-                    measurements(ui, main);
-                });
+    let pictures = vec2(layout.pictures.width as f32, layout.pictures.height as f32) / ui.pixels_per_point();
+    if let Some(dock) = layout.dock {
+        let panel = match dock {
+            Dock::Right => egui::Panel::right("beside").exact_size(PANEL_WIDTH as f32),
+            Dock::Below => {
+                egui::Panel::bottom("below").exact_size((ui.available_height() - pictures.y).max(0.0))
+            }
+        };
+        panel.resizable(false).frame(egui::Frame::NONE.inner_margin(8.0)).show(ui, |ui| {
+            model_facts(ui, state, status, &mut actions);
+            tabs(ui, state, &mut actions);
+            if state.shown.part_tree {
+                return part_panel::show(ui, state, status.selection, &mut actions);
+            }
+            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                projections(ui, state, &mut actions);
+                lens(ui, state, &main.camera);
+                switches(ui, state, &mut actions);
+                measurements(ui, main);
             });
+        });
     }
-    floating(ui.ctx(), state, status);
+    floating(ui.ctx(), Rect::from_min_size(Pos2::ZERO, pictures), state, status);
     actions
 }
 
-fn model_facts(ui: &mut Ui, state: &State, status: &Status) {
+fn file_menu(ui: &mut Ui, actions: &mut Vec<Action>) {
+    for (text, keys, request) in [
+        ("Open…", "Ctrl + O", Request::OpenFiles),
+        ("Save picture", "F12", Request::SavePicture),
+        ("Save camera", "Ctrl + S", Request::SaveCamera),
+        ("Copy command", "Ctrl + C", Request::CopyCommand),
+        ("Quit", "Ctrl + Q", Request::Quit),
+    ] {
+        let item = ui.add(egui::Button::new(text).shortcut_text(key_names(keys)));
+        actions.extend(item.clicked().then_some(Action::Request(request)));
+    }
+}
+
+fn model_facts(ui: &mut Ui, state: &State, status: &Status, actions: &mut Vec<Action>) {
     ui.add_space(4.0);
-    ui.add(egui::Label::new(RichText::new(state.file_name()).size(16.0).strong()).truncate());
+    ui.horizontal(|ui| {
+        ui.menu_button("File", |ui| file_menu(ui, actions));
+        ui.add(egui::Label::new(RichText::new(state.file_name()).size(16.0).strong()).truncate());
+    });
     let scene = &state.model.scene;
 
     // Enough decimals to tell apart two points a ten-thousandth of the model's size from each other.
@@ -246,20 +264,19 @@ fn measurements(ui: &mut Ui, main: &Pane) {
     }
 }
 
-fn floating(context: &Context, state: &mut State, status: &Status) {
-    let aside = if state.shown.panel { -WIDTH / 2.0 } else { 0.0 };
+fn floating(context: &Context, pictures: Rect, state: &mut State, status: &Status) {
+    let room = (pictures.size() - vec2(36.0, 50.0)).max(vec2(20.0, 20.0));
     let float = |id: &str, anchor: Align2, x: f32, contents: &mut dyn FnMut(&mut Ui)| {
-        let area =
-            egui::Area::new(egui::Id::unique(id)).anchor(anchor, vec2(x, -14.0 * anchor.y().to_sign()));
-        area.show(context, |ui| {
+        let area = egui::Area::new(egui::Id::unique(id)).constrain_to(pictures).default_size(room);
+        area.anchor(anchor, vec2(x, -14.0 * anchor.y().to_sign())).show(context, |ui| {
             egui::Frame::window(ui.style()).inner_margin(10.0).show(ui, |ui| contents(ui))
         });
     };
     if state.mode == Mode::Observer {
-        let shift = aside + state.main_size().width as f32 / context.pixels_per_point() / 2.0;
-        float("morph", Align2::CENTER_BOTTOM, shift, &mut |ui| {
+        let main_width = state.main_size().width as f32 / context.pixels_per_point();
+        float("morph", Align2::CENTER_BOTTOM, main_width / 2.0, &mut |ui| {
             ui.horizontal(|ui| {
-                ui.spacing_mut().slider_width = 220.0;
+                ui.spacing_mut().slider_width = (room.x - main_width - 160.0).clamp(60.0, 220.0);
                 ui.label("view space");
                 ui.add(Slider::new(&mut state.observer.morph, 0.0..=1.0).show_value(false));
                 ui.label("canonical cube");
@@ -267,23 +284,30 @@ fn floating(context: &Context, state: &mut State, status: &Status) {
         });
     }
     if status.loading.is_some() || status.error.is_some() || status.notice.is_some() {
-        float("status", Align2::CENTER_TOP, aside, &mut |ui| {
-            ui.set_max_width(560.0);
+        float("status", Align2::CENTER_TOP, 0.0, &mut |ui| {
+            ui.set_max_width(room.x.min(560.0));
             if let Some((name, share)) = &status.loading {
-                ui.add(egui::ProgressBar::new(*share).desired_width(320.0).text(format!("Loading {name}")));
+                ui.add(
+                    egui::ProgressBar::new(*share)
+                        .desired_width(room.x.min(320.0))
+                        .text(format!("Loading {name}")),
+                );
             }
             status.error.iter().for_each(|error| _ = ui.colored_label(ui.visuals().error_fg_color, error));
             status.notice.iter().for_each(|notice| _ = ui.label(notice));
         });
     }
     if state.shown.help {
-        float("help", Align2::CENTER_CENTER, aside, &mut |ui| {
-            egui::Grid::new("keys").spacing(vec2(28.0, 3.0)).striped(true).show(ui, |ui| {
-                for (keys, meaning) in BINDINGS {
-                    ui.label(RichText::new(*keys).monospace().strong());
-                    ui.label(*meaning);
-                    ui.end_row();
-                }
+        float("help", Align2::CENTER_CENTER, 0.0, &mut |ui| {
+            ui.set_max_size(room);
+            egui::ScrollArea::both().show(ui, |ui| {
+                egui::Grid::new("keys").spacing(vec2(28.0, 3.0)).striped(true).show(ui, |ui| {
+                    for (keys, meaning) in BINDINGS {
+                        ui.label(RichText::new(key_names(keys)).monospace().strong());
+                        ui.label(*meaning);
+                        ui.end_row();
+                    }
+                });
             });
         });
     }

@@ -143,7 +143,7 @@ fn selection(ui: &mut Ui, state: &State, facts: Option<SelectionFacts>) {
     let unit = UNITS_MM.name_of(state.model.unit_mm);
     let three = |vector: DVec3| vector.to_array().map(|value| wording::to_figures(value, 5));
     ui.label(counts.to_string());
-    egui::Grid::new("facts").min_row_height(0.0).show(ui, |ui| {
+    egui::Grid::new("facts").num_columns(2).min_row_height(0.0).show(ui, |ui| {
         for (name, value) in [
             ("area", format!("{} {unit}²", figure(area))),
             (

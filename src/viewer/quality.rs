@@ -6,6 +6,7 @@ use super::panes::{Content, Pane};
 use crate::camera::Size;
 use crate::picture::Colour;
 use crate::render::{Hidden, Samples, Settings, Style};
+use crate::scene::Posed;
 
 /// A frame should take less than this.
 const BUDGET: Duration = Duration::from_millis(30);
@@ -19,6 +20,19 @@ pub enum Level {
     OneSample,
     HalfSize,
     ThirdSize,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Motion {
+    Moving,
+    /// It stands still in the middle of a drag.
+    Held,
+    AtRest,
+}
+
+/// Whether a scene's edges and lines take so little time to find that another thread is not worth a frame's delay.
+pub fn is_light(scene: &Posed) -> bool {
+    scene.counts.triangles + scene.counts.lines + scene.counts.points < 5000
 }
 
 #[derive(Default)]
@@ -37,6 +51,14 @@ impl Quality {
     /// When the view will count as at rest; `None` if it already does.
     pub fn rests_at(&self, now: Instant) -> Option<Instant> {
         self.last_move.map(|last| last + REST).filter(|&rest| rest > now)
+    }
+
+    pub fn motion(&self, now: Instant, is_dragging: bool) -> Motion {
+        match self.rests_at(now) {
+            Some(_) => Motion::Moving,
+            None if is_dragging => Motion::Held,
+            None => Motion::AtRest,
+        }
     }
 
     pub fn level(&self, now: Instant) -> Level {

@@ -1,5 +1,6 @@
 //! Meshes with triangles as small as pixels, or with enough of them to take the ways that only large ones take.
 
+use monge::{Tolerance, Verdict, Verification};
 use std::f64::consts::PI;
 
 use monge::camera::ProjectionName::*;
@@ -26,9 +27,16 @@ fn holes_between(picture: &Picture, low: u32, high: u32) -> usize {
 }
 
 fn assert_all_draw_alike(scene: &Scene, view: View, settings: &Settings) {
-    let pictures: Vec<_> =
-        renderers().iter_mut().map(|renderer| draw(renderer, scene, view, settings)).collect();
-    pictures.iter().for_each(|picture| assert_same(&pictures[0], picture));
+    let camera = view.camera(scene, settings.size).unwrap();
+    for mut renderer in renderers().into_iter().skip(1) {
+        let found = Verification::new(&mut renderer, scene, &camera, settings, &Tolerance::STRICT).unwrap();
+        assert_eq!(
+            found.verdict(),
+            Verdict::Pass,
+            "{renderer:?}: {:?}",
+            [found.colour, found.depth, found.normals]
+        );
+    }
 }
 
 #[test]
@@ -93,7 +101,7 @@ fn a_fine_mesh_far_from_its_own_middle_has_no_holes() {
 }
 
 #[test]
-fn of_two_sides_of_a_painted_sheet_the_first_shows() {
+fn of_two_sides_of_a_painted_sheet_the_one_that_faces_the_eye_shows() {
     let (corners, faces) = fine_plate(80);
     let mut obj = String::new();
     for (colour, order) in [("1 0 0", [3, 2, 1, 0]), ("0 0 1", [0, 1, 2, 3])] {
@@ -104,8 +112,10 @@ fn of_two_sides_of_a_painted_sheet_the_first_shows() {
     }
     let scene = Model::from_bytes("sheet.obj", obj.as_bytes()).unwrap().scene;
     for mut renderer in renderers() {
-        let picture = draw(&mut renderer, &scene, View::new(Front), &plain(400, 400, Style::Unlit));
-        assert_eq!(picture.pixel(201, 190), [255, 0, 0, 255], "{renderer:?}");
+        for (name, colour) in [(Front, BLUE), (Back, RED)] {
+            let picture = draw(&mut renderer, &scene, View::new(name), &plain(400, 400, Style::Unlit));
+            assert_eq!(picture.pixel(201, 190), colour.0, "{renderer:?}");
+        }
     }
 }
 

@@ -7,7 +7,12 @@ mod check;
 mod commands;
 mod compare;
 mod dense;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod desktop;
 mod drawing;
+#[cfg(target_os = "linux")]
+#[path = "../support/drivers.rs"]
+mod drivers;
 mod formats;
 mod gltf;
 mod hostile;
@@ -15,6 +20,9 @@ mod library;
 mod lines;
 #[path = "../support/needs.rs"]
 mod needs;
+mod order;
+#[cfg(target_os = "linux")]
+mod other_drivers;
 mod parts;
 mod pictures;
 mod rays;

@@ -1,5 +1,6 @@
 //! The renderers against plain rays, on seeded random scenes in every family of projection.
 
+use monge::{Colour, Material};
 use std::sync::Arc;
 
 use fastrand::Rng;
@@ -18,24 +19,25 @@ fn in_cube(random: &mut Rng) -> DVec3 {
 }
 
 /// Loose triangles from a pixel to half the picture across, with their own normals and colours.
-fn random_triangles(random: &mut Rng) -> Vec<Triangle> {
+fn random_triangles(random: &mut Rng, alpha: f64) -> Vec<Triangle> {
     let triangle = |index: i32| {
         let middle = in_cube(random);
         let corners = [(); 3].map(|()| middle + in_cube(random) * if index < 5 { 1.2 } else { 0.06 });
         let face = (corners[1] - corners[0]).cross(corners[2] - corners[0]).normalize();
         let normals = [(); 3].map(|()| (face + 0.3 * in_cube(random)).normalize());
-        let colours = [(); 3].map(|()| (in_cube(random) * 0.45 + 0.5).extend(1.0));
+        let colours = [(); 3].map(|()| (in_cube(random) * 0.45 + 0.5).extend(alpha));
         Triangle { id: 0, corners, normals, colours }
     };
     (0..12).map(triangle).collect()
 }
 
-/// Two meshes, each placed three times: turned, stretched and now and then mirrored. The fourth part is hidden.
-fn random_scene(random: &mut Rng) -> (Scene, Vec<Triangle>) {
+/// Two meshes, each placed three times: turned, stretched and now and then mirrored. The fourth part is hidden. The
+/// second mesh has this `alpha`.
+fn random_scene(random: &mut Rng, alpha: f64) -> (Scene, Vec<Triangle>) {
     let mut scene = Scene::new();
     let mut in_world = Vec::new();
-    for _ in 0..2 {
-        let triangles = random_triangles(random);
+    for alpha in [1.0, alpha] {
+        let triangles = random_triangles(random, alpha);
         let mut builder = MeshBuilder::default();
         builder.positions = triangles.iter().flat_map(|triangle| triangle.corners).collect();
         builder.normals =
@@ -44,7 +46,12 @@ fn random_scene(random: &mut Rng) -> (Scene, Vec<Triangle>) {
             triangles.iter().flat_map(|triangle| triangle.colours).map(|colour| colour.as_vec4()).collect();
         builder.triangles =
             (0..triangles.len() as u32).map(|face| [0, 1, 2].map(|corner| 3 * face + corner)).collect();
-        let mesh = Arc::new(builder.build().unwrap());
+        let material = Material::new(Colour::WHITE);
+        let mesh = Arc::new(builder.build().unwrap().with_material(if alpha < 1.0 {
+            material.translucent()
+        } else {
+            material
+        }));
         for _ in 0..3 {
             let stretch = (1.0 + 0.4 * in_cube(random)) * if random.bool() { 1.0 } else { -1.0 };
             let turn = DQuat::from_scaled_axis(3.0 * in_cube(random));
@@ -129,7 +136,7 @@ fn percentages(renderer: &mut Renderer, seeds: std::ops::Range<u64>, wrong: DMat
     let mut by_view = Vec::new();
     for seed in seeds {
         let random = &mut Rng::with_seed(seed);
-        let (scene, triangles) = random_scene(random);
+        let (scene, triangles) = random_scene(random, if seed % 4 < 2 { 0.6 } else { 1.0 });
         let mut settings = plain(83, 70, Style::Shaded);
         settings.samples = if seed % 2 == 0 { Samples::Four } else { Samples::One };
         for (index, view) in views(random).into_iter().enumerate() {
@@ -155,7 +162,7 @@ fn percentages(renderer: &mut Renderer, seeds: std::ops::Range<u64>, wrong: DMat
 #[test]
 fn every_renderer_agrees_with_plain_rays() {
     for mut renderer in renderers() {
-        let seeds = if renderer.backend() == Backend::Cpu { 0..6 } else { 1..3 };
+        let seeds = if renderer.backend() == Backend::Cpu { 0..6 } else { 0..3 };
         for (view, [colour, maps @ ..]) in
             percentages(&mut renderer, seeds, DMat4::IDENTITY).into_iter().enumerate()
         {

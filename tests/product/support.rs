@@ -126,10 +126,17 @@ pub const BOX_FACES: [[u32; 4]; 6] =
     [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
 
 pub fn box_obj(min: DVec3, max: DVec3) -> String {
+    box_obj_from(1, min, max)
+}
+
+/// The box's first vertex has the number `first`.
+pub fn box_obj_from(first: u32, min: DVec3, max: DVec3) -> String {
     let vertices =
         Bounds::new(min, max).corners().map(|corner| format!("v {} {} {}\n", corner.x, corner.y, corner.z));
     vertices.concat()
-        + &BOX_FACES.map(|[a, b, c, d]| format!("f {} {} {} {}\n", a + 1, b + 1, c + 1, d + 1)).concat()
+        + &BOX_FACES
+            .map(|[a, b, c, d]| format!("f {} {} {} {}\n", a + first, b + first, c + first, d + first))
+            .concat()
 }
 
 pub fn quads(corners: &[DVec3], faces: &[[u32; 4]]) -> Mesh {

@@ -1,141 +1,20 @@
-//! The real window under Xvfb, driven by xdotool.
+//! The real window.
 
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use monge::Picture;
 use monge::glam::{DVec3, dvec3};
 
+use crate::desktop::{Desktop, wait_for};
+use crate::drivers::stand_in;
 use crate::support::*;
 
-/// Ends a process when a test fails.
-struct Process(Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
-
-struct Desktop {
-    folder: Folder,
-    display: String,
-    _server: Process,
-}
-
-struct Window<'a> {
-    desktop: &'a Desktop,
-    id: String,
-    process: Process,
-}
-
-/// The limit only ends a test that has failed; a slow machine just waits longer.
-#[track_caller]
-fn wait_for<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
-    let start = Instant::now();
-    loop {
-        if let Some(found) = attempt() {
-            return found;
-        }
-        assert!(start.elapsed() < Duration::from_secs(90), "waited in vain for {what}");
-        std::thread::sleep(Duration::from_millis(100));
-    }
-}
-
-impl Desktop {
-    fn start() -> Option<Self> {
-        if !["Xvfb", "xdotool", "xclip", "import"].into_iter().all(has_tool) || renderers().len() < 3 {
-            return None;
-        }
-        let mut server = Command::new("Xvfb");
-        server
-            .args(["-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0", "2400x900x24"])
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null());
-        let mut server = Process(server.spawn().unwrap());
-        let mut number = String::new();
-        BufReader::new(server.0.stdout.take().unwrap()).read_line(&mut number).unwrap();
-        Some(Self { folder: Folder::new(), display: format!(":{}", number.trim()), _server: server })
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = self.folder.command("sh");
-        command.args(["-c", line]).env("DISPLAY", &self.display).env_remove("WAYLAND_DISPLAY");
-        command
-    }
-
-    fn run(&self, line: &str) -> Run {
-        Run::of(&mut self.command(line))
-    }
-
-    fn open(&self, line: &str) -> Window<'_> {
-        let process = Process(self.command(&format!("exec {line} >out.txt 2>err.txt")).spawn().unwrap());
-        let id = wait_for("the window", || {
-            self.run("xdotool search --onlyvisible --name Monge").out.lines().next().map(str::to_owned)
-        });
-        self.run(&format!("xdotool windowfocus --sync {id}")).exits(0);
-        Window { desktop: self, id, process }
-    }
-}
-
-impl Window<'_> {
-    fn send(&self, words: &str) {
-        self.desktop.run(&format!("xdotool {}", words.replace("ID", &self.id))).exits(0);
-    }
-
-    #[track_caller]
-    fn expect_title(&self, title: &str) {
-        wait_for(title, || {
-            self.desktop.run(&format!("xdotool getwindowname {}", self.id)).out.contains(title).then_some(())
-        });
-    }
-
-    #[track_caller]
-    fn expect_picture(&self, what: &str, is_right: impl Fn(&Picture) -> bool) -> Picture {
-        let screenshot = || {
-            Picture::from_png(
-                &self.desktop.run(&format!("import -silent -quality 10 -window {} png24:-", self.id)).bytes,
-            )
-            .ok()
-        };
-        wait_for(what, || screenshot().filter(&is_right))
-    }
-
-    /// Waits until the window shows just what `monge render` gives.
-    #[track_caller]
-    fn expect_same_as(&self, file: &str) {
-        let rendered = self.desktop.folder.picture(file);
-        assert!(!rendered.is_blank());
-        self.expect_picture(file, |shown| {
-            monge::compare(&rendered, shown, &Default::default()).is_ok_and(|comparison| comparison.equal)
-        });
-    }
-
-    /// The processor time that it has used, in clock ticks.
-    fn ticks(&self) -> u64 {
-        let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.process.0.id())).unwrap();
-        stat.split(' ').skip(13).take(2).map(|field| field.parse::<u64>().unwrap()).sum()
-    }
-
-    fn quit(mut self) {
-        self.send("key ctrl+q");
-        assert!(
-            wait_for("the end", || self.process.0.try_wait().unwrap()).success(),
-            "{}",
-            self.desktop.folder.text("err.txt")
-        );
-    }
+fn is_roof([red, green, blue, _]: [u8; 4]) -> bool {
+    red > 120 && green < red - 50 && blue < green
 }
 
 fn has_roof(picture: &Picture) -> bool {
-    picture
-        .pixels()
-        .iter()
-        .filter(|&&[red, green, blue, _]| red > 120 && green < red - 50 && blue < green)
-        .count()
-        > 2000
+    picture.pixels().iter().filter(|&&pixel| is_roof(pixel)).count() > 2000
 }
 
 #[test]
@@ -233,4 +112,89 @@ fn with_no_display_it_points_to_render() {
     Run::of(Folder::new().command(MONGE).arg("cube.obj").env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY"))
         .exits(2)
         .says("monge render");
+}
+
+/// The start of a line that runs on the stand-in for hardware.
+fn on_stand_in(mode: &str) -> Option<String> {
+    Some(format!("env -u VK_DRIVER_FILES STAND_IN={mode} VK_ICD_FILENAMES='{}'", stand_in()?.display()))
+}
+
+#[test]
+fn an_adapter_that_cannot_present_is_passed_over() {
+    let Some((desktop, driver)) = Desktop::start().zip(on_stand_in("no-swapchain")) else { return };
+    let window = desktop.open(&format!("{driver} monge --size 640x480"));
+    window.expect_picture("the house", has_roof);
+    window.quit();
+    let said = desktop.folder.text("err.txt");
+    assert_eq!(said.matches("in place of stand-in, Vulkan (it cannot show").count(), 1, "{said}");
+}
+
+#[test]
+fn it_goes_on_after_losing_its_surface_or_its_device() {
+    let Some((desktop, driver)) = Desktop::start().zip(on_stand_in("")) else { return };
+    let folder = &desktop.folder;
+    let window = desktop.open(&format!("{driver} monge house.obj --size 640x480"));
+    window.expect_picture("the house", has_roof);
+    window.send("key Tab x");
+    for (fault, key, name) in [("lose-surface", "1", "front"), ("lose-device", "7", "top")] {
+        folder.write(fault, "");
+        window.send(&format!("key {key} key Return key F12"));
+        wait_for(fault, || {
+            (!folder.path(fault).exists() && folder.path(&format!("house-{name}.png")).exists()).then_some(())
+        });
+        window.expect_same_as(&format!("house-{name}.png"));
+    }
+    window.quit();
+    assert_eq!(folder.text("err.txt").matches("starting it again").count(), 1, "{}", folder.text("err.txt"));
+}
+
+#[test]
+fn a_large_model_gets_its_exact_lines_at_rest() {
+    let Some((desktop, driver)) = Desktop::start().zip(on_stand_in("")) else { return };
+    let folder = &desktop.folder;
+    let corner = |index: u32| dvec3((index % 9).into(), (index / 9 % 9).into(), (index / 81).into());
+    let boxes = (0..729).map(|index| box_obj_from(8 * index + 1, corner(index), corner(index) + 0.6));
+    folder.write("boxes.obj", boxes.collect::<String>());
+    let window = desktop.open(&format!("{driver} monge boxes.obj --size 640x480"));
+    window.expect_picture("the boxes", |picture| picture.pixel(180, 240) != picture.pixel(0, 0));
+    window.send("key Tab x e mousemove --window ID 300 200 mousedown 1 mousemove --window ID 260 220 mouseup 1 key F12");
+    wait_for("the picture", || folder.path("boxes-perspective.png").exists().then_some(()));
+    window.expect_same_as("boxes-perspective.png");
+    window.quit();
+}
+
+#[test]
+fn a_narrow_window_keeps_the_model_in_view_and_a_dark_desktop_gets_a_dark_panel() {
+    let Some(desktop) = Desktop::start() else { return };
+    for (environment, size, is_dark) in [
+        ("GTK_THEME=Adwaita:dark", "300x600", true),
+        ("GTK_THEME=Adwaita WINIT_X11_SCALE_FACTOR=2", "560x500", false),
+    ] {
+        let window = desktop.open(&format!("env {environment} monge --size {size}"));
+        window.expect_picture("the house over the panel", |picture| {
+            has_roof(picture) && (picture.pixel(2, picture.size().height - 2)[0] < 60) == is_dark
+        });
+        window.quit();
+    }
+}
+
+#[test]
+fn a_file_from_the_dialog_opens_and_a_clicked_part_can_be_hidden() {
+    let Some(desktop) = Desktop::start() else { return };
+    let folder = &desktop.folder;
+    // Without a portal the dialog is zenity's, and this stands in for it.
+    folder.write("bin/zenity", format!("#!/bin/sh\necho '{}'", folder.path("house.obj").display()));
+    folder.shell("chmod +x bin/zenity").exits(0);
+    let window = desktop.open(r#"env DBUS_SESSION_BUS_ADDRESS=unix:path=none PATH="$PWD/bin:$PATH" monge cube.obj -p top --size 640x480"#);
+    window.send("key ctrl+o");
+    window.expect_title("house.obj - top");
+    let picture =
+        window.expect_picture("the roof", |picture| has_roof(picture) && is_roof(picture.pixel(150, 200)));
+    window.send("mousemove --window ID 150 200 click 1 key Delete key ctrl+c");
+    window.expect_picture("no roof", |now| !has_roof(now) && now.size() == picture.size());
+    let line = wait_for("the clipboard", || {
+        Some(desktop.run("xclip -o -selection clipboard").out).filter(|line| !line.is_empty())
+    });
+    assert!(line.contains("--hide roof"), "{line}");
+    window.quit();
 }

@@ -31,6 +31,7 @@ pub const BACKENDS: Names<Backend> = Names(&[
     ("dx12", Backend::Dx12),
     ("gl", Backend::Gl),
 ]);
+pub const SWITCH: Names<bool> = Names(&[("on", true), ("off", false), ("true", true), ("false", false)]);
 pub const SAMPLES: Names<Samples> = Names(&[("1", Samples::One), ("4", Samples::Four)]);
 pub const DEPTH_MODES: Names<DepthMode> =
     Names(&[("reversed", DepthMode::Reversed), ("standard", DepthMode::Standard)]);

@@ -1,6 +1,6 @@
 use clap::Args;
 
-use super::choices::{BACKENDS, DEPTH_MODES, HIDDEN, SAMPLES, STYLES, UNITS_MM};
+use super::choices::{BACKENDS, DEPTH_MODES, HIDDEN, SAMPLES, STYLES, SWITCH, UNITS_MM};
 use super::values;
 use crate::camera::{DepthMode, Size};
 use crate::picture::Colour;
@@ -30,6 +30,9 @@ pub struct PictureOptions {
     /// The GPU's depth convention [default: reversed]
     #[arg(long, value_name = "MODE", value_parser = DEPTH_MODES)]
     pub depth_mode: Option<DepthMode>,
+    /// Spare a software driver the triangles that cannot show [default: on]
+    #[arg(long, value_name = "on|off", value_parser = SWITCH, hide_possible_values = true)]
+    pub software_help: Option<bool>,
 
     /// How wide edges are [default: 1.5; in SVG and PDF, 0.5 mm]
     #[arg(long, value_name = "PIXELS", allow_hyphen_values = true, help_heading = "Lines")]
@@ -92,6 +95,7 @@ impl PictureOptions {
             point_size: self.point_size.unwrap_or(default.point_size),
             crease_angle: self.crease_angle.unwrap_or(default.crease_angle),
             hidden: self.hidden.unwrap_or(default.hidden),
+            software_help: self.software_help.unwrap_or(default.software_help),
         }
     }
 }

@@ -19,7 +19,10 @@ pub struct ToleranceOptions {
 
 impl ToleranceOptions {
     pub fn resolve(&self) -> Tolerance {
-        let default = Tolerance::default();
+        self.or(Tolerance::default())
+    }
+
+    pub fn or(&self, default: Tolerance) -> Tolerance {
         Tolerance {
             channel: self.tolerance.unwrap_or(default.channel),
             outlier_percent: self.max_outliers.unwrap_or(default.outlier_percent),

@@ -18,6 +18,7 @@ pub struct VerifiedView {
     pub verdict: Verdict,
     /// Why it did not pass; empty if it did.
     pub message: String,
+    pub(crate) excused_pixels: usize,
     pub(crate) adapter: String,
     pub(crate) backend: Backend,
     /// Colour, depth, ids and normals.
@@ -63,6 +64,7 @@ impl VerifyResults {
                 "adapter": view.adapter,
                 "backend": BACKENDS.name_of(view.backend),
                 "verdict": view.verdict_name(),
+                "excused_pixels": view.excused_pixels,
             });
             view.comparisons.iter().for_each(|(name, found)| row[name] = comparison::to_json(Some(found)));
             row

@@ -32,7 +32,7 @@ use crate::scene::Scene;
 ///     Err(error) => assert!(error.to_string().starts_with("no graphics adapter")),
 /// }
 /// ```
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Verify {
     /// Files, folders or patterns. With none, it takes built-in scenes.
@@ -41,7 +41,7 @@ pub struct Verify {
     pub backend: Backend,
     /// Of the pictures; 1280x960 by default.
     pub size: Option<Size>,
-    /// How far the two may be apart.
+    /// How far the two may be apart, beyond what the API allows; [`Tolerance::STRICT`] by default.
     pub tolerance: Tolerance,
     /// A folder for both pictures and a diff of each view that fails.
     pub evidence: Option<PathBuf>,
@@ -49,6 +49,21 @@ pub struct Verify {
     pub load: LoadOptions,
     pub(crate) view: ViewOptions,
     pub(crate) frames: Option<u32>,
+}
+
+impl Default for Verify {
+    fn default() -> Self {
+        Self {
+            models: Vec::new(),
+            backend: Backend::default(),
+            size: None,
+            tolerance: Tolerance::STRICT,
+            evidence: None,
+            load: LoadOptions::default(),
+            view: ViewOptions::default(),
+            frames: None,
+        }
+    }
 }
 
 struct Run<'a, 'r> {
@@ -184,6 +199,7 @@ impl Run<'_, '_> {
             adapter: self.renderer.description(),
             backend: self.renderer.backend(),
             comparisons: found.comparisons(),
+            excused_pixels: found.excused_pixels,
         };
         (self.on_view)(&verified)?;
         self.results.views.push(verified);
@@ -194,7 +210,7 @@ impl Run<'_, '_> {
     /// Gives the words that point to it.
     fn keep_evidence(&self, stem: &str, found: &Verification) -> Result<String> {
         let Some(folder) = &self.verify.evidence else { return Ok(String::new()) };
-        let diff = diff_picture(&found.reference, &found.tested, &self.verify.tolerance)?;
+        let diff = diff_picture(&found.reference, &found.unexcused, &self.verify.tolerance)?;
         let path = |suffix: &str| folder.join(format!("{stem}-{suffix}.png"));
         for (suffix, picture) in [("cpu", &found.reference), ("gpu", &found.tested), ("diff", &diff)] {
             files::save(&path(suffix), &picture.to_png())?;

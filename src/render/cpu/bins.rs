@@ -92,11 +92,11 @@ impl Layers {
                 })
                 .collect()
         };
-        let opaque = |portion: &Portion| {
+        let triangles = |portion: &Portion, blend: bool| {
             portion
                 .primitives()
                 .iter()
-                .filter(|primitive| !frame.blends(primitive))
+                .filter(|primitive| frame.blends(primitive) == blend)
                 .map(|primitive| primitive.triangles.clone())
                 .collect()
         };
@@ -108,17 +108,17 @@ impl Layers {
             picture,
             columns: tiles.x,
             under: strokes(&frame.under),
-            opaque: Layer::new(tiles, of_meshes(frame.draws_surfaces(), &opaque), |bins, run| {
-                bins.add_opaque::<SAMPLES>(stage, run)
-            }),
+            opaque: Layer::new(
+                tiles,
+                of_meshes(frame.draws_surfaces(), &|portion| triangles(portion, false)),
+                |bins, run| bins.add_opaque::<SAMPLES>(stage, run),
+            ),
             points: strips(of_meshes(frame.draws_points(), &points), &|item| stage.point(item)),
             translucent: Layer::new(
                 tiles,
-                runs(0, 0..frame.translucent.len()).collect(),
-                |bins, (_, run)| {
-                    run.for_each(|index| {
-                        bins.add_triangle::<SAMPLES>(stage, frame.translucent[index as usize])
-                    })
+                of_meshes(frame.draws_surfaces(), &|portion| triangles(portion, true)),
+                |bins, (instance, run)| {
+                    run.for_each(|index| bins.add_triangle::<SAMPLES>(stage, Item { instance, index }))
                 },
             ),
             wires: strips(of_meshes(frame.draws_wireframe(), &wires), &|item| stage.wire(item)),

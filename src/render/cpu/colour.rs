@@ -1,14 +1,14 @@
 //! Draws one tile's layers into its samples, and resolves them.
 
-use glam::{IVec2, Vec4};
+use glam::IVec2;
 use wide::i32x4;
 
 use super::bins::{Layers, Tile};
-use super::depth::SAME_DEPTH;
 use super::raster::{cell_side, cover, without_lowest_bit};
 use super::shade::Surface;
+use super::translucent;
 use super::vertex::{Attributes, Strip, VertexStage};
-use super::visibility::{NO_OWNER, Visibility, lanes, rasterise, refill};
+use super::visibility::{NO_OWNER, Visibility, refill};
 use crate::picture::srgb::Tables;
 use crate::picture::{Colour, srgb};
 use crate::render::frame::{Item, Stroke};
@@ -59,7 +59,7 @@ impl<'a, const SAMPLES: usize> Painter<'a, SAMPLES> {
                 colours[slot] = painted(colours[slot], shows, opaque(point.colour))
             });
         }
-        self.blend(&layers.translucent.items(tile.index).collect::<Vec<_>>());
+        translucent::blend(&self.nearest, layers.translucent.items(tile.index), &mut self.colours);
         self.draw_over(layers.wires.items(tile.index).filter_map(|item| stage.wire(item)));
         self.draw_over(layers.over.items(tile.index).filter_map(|item| stroke(&stage.frame.over, item)));
         rows.for_each(|(y, row)| self.resolve(y, row));
@@ -109,41 +109,6 @@ impl<'a, const SAMPLES: usize> Painter<'a, SAMPLES> {
                 }
             }
         }
-    }
-
-    /// Blends in floats, so that rounding does not add up from layer to layer.
-    fn blend(&mut self, items: &[Item]) {
-        if items.is_empty() {
-            return;
-        }
-        let mut light: Vec<_> =
-            self.colours.iter().map(|cell| cell.map(|sample| self.tables.decode(sample))).collect();
-        for &item in items {
-            let surface = self.nearest.shader.surface(&self.nearest.stage.attributes(item));
-            let shade = |pixel| srgb::premultiply(self.nearest.shader.colour(&surface, pixel).min(Vec4::ONE));
-            self.nearest.stage.triangles(item, self.nearest.stage.positions(item), |triangle| {
-                rasterise::<SAMPLES>(triangle, self.nearest.rect, |cell, covered, new| {
-                    let mut shared = None;
-                    for lane in lanes(
-                        covered
-                            & (new + SAME_DEPTH)
-                                .simd_lt(self.nearest.depths[Visibility::<SAMPLES>::slot(cell)]),
-                    ) {
-                        let colour = if SAMPLES == 1 {
-                            shade(Visibility::<SAMPLES>::pixel(cell, lane))
-                        } else {
-                            *shared.get_or_insert_with(|| shade(cell))
-                        };
-                        let behind = &mut light[Visibility::<SAMPLES>::slot(cell)][lane];
-                        *behind = colour + *behind * (1.0 - colour.w);
-                    }
-                });
-            });
-        }
-        self.colours
-            .iter_mut()
-            .zip(light)
-            .for_each(|(cell, light)| *cell = light.map(|sample| self.tables.encode(sample)));
     }
 
     /// Draws with no test of depth.

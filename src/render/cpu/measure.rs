@@ -42,8 +42,9 @@ pub fn measure(nearest: &mut Visibility<1>, layers: &Layers, tile: Tile, band: &
                 shader.normal(surface, pixel)
             }
         };
+        let depth = nearest.depths[slot].as_array()[lane];
         Some(Texel {
-            distance: shader.distance(pixel, nearest.depths[slot].as_array()[lane]) as f32,
+            distance: shader.distance(pixel, depth) as f32,
             id: if is_point { stage.id_of_point(item) } else { stage.id_of_triangle(item) },
             normal,
         })

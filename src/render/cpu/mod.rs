@@ -7,16 +7,20 @@
 mod bins;
 mod colour;
 mod depth;
+mod leeway;
 mod measure;
 mod raster;
 mod sampler;
 mod shade;
 mod subpixel;
+mod translucent;
+mod twins;
 mod vertex;
 mod visibility;
 
 use bins::{Layers, TILE, Tile};
 use colour::Painter;
+pub use leeway::Leeway;
 use rayon::prelude::*;
 use vertex::VertexStage;
 use visibility::Visibility;

@@ -5,22 +5,33 @@ use glam::{Vec2, Vec4};
 use crate::picture::{Picture, srgb};
 use crate::scene::{Sampler, Wrap};
 
-/// `per_pixel` is how `uv` changes from one pixel to the next, across and down.
-pub fn sample(levels: &[&Picture], sampler: Sampler, uv: Vec2, per_pixel: [Vec2; 2]) -> Vec4 {
+/// `per_pixel` is how `uv` changes from one pixel to the next, across and down. `off_texels` is added to the
+/// position in each level.
+pub fn sample(
+    levels: &[&Picture],
+    sampler: Sampler,
+    uv: Vec2,
+    per_pixel: [Vec2; 2],
+    off_texels: Vec2,
+) -> Vec4 {
     let texels = levels[0].size.as_dvec2().as_vec2();
     let [across, down] = per_pixel.map(|change| (change * texels).length_squared());
     let level = (0.5 * libm::log2f(across.max(down))).max(0.0).min((levels.len() - 1) as f32);
     if level == 0.0 && sampler.nearest {
-        return texel(levels[0], sampler, (uv * texels).floor());
+        return texel(levels[0], sampler, (uv * texels + off_texels).floor());
     }
     let finer = level as usize;
     let share = level.fract();
-    let colour = bilinear(levels[finer], sampler, uv);
-    if share > 0.0 { mix(colour, bilinear(levels[finer + 1], sampler, uv), share) } else { colour }
+    let colour = bilinear(levels[finer], sampler, uv, off_texels);
+    if share > 0.0 {
+        mix(colour, bilinear(levels[finer + 1], sampler, uv, off_texels), share)
+    } else {
+        colour
+    }
 }
 
-fn bilinear(level: &Picture, sampler: Sampler, uv: Vec2) -> Vec4 {
-    let position = uv * level.size.as_dvec2().as_vec2() - 0.5;
+fn bilinear(level: &Picture, sampler: Sampler, uv: Vec2, off_texels: Vec2) -> Vec4 {
+    let position = uv * level.size.as_dvec2().as_vec2() - 0.5 + off_texels;
     let corner = position.floor();
     let share = position - position.floor();
     let row = |y: f32| {

@@ -1,6 +1,6 @@
 //! The fragment stage: perspective-correct attributes, and light.
 
-use glam::{DMat3, DMat4, DVec3, DVec4, IVec2, Mat3A, Vec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
+use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, IVec2, Mat3A, Vec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
 
 use super::sampler;
 use super::vertex::{Attributes, VertexStage};
@@ -17,8 +17,6 @@ pub struct Shader<'a> {
     view_from_pixel: DMat4,
     /// Takes (x, y, 1) to a vector along that pixel's projector, toward the eye.
     projector_from_pixel: Mat3A,
-    /// The winding in the picture of a triangle that faces the eye.
-    front_sign: f64,
 }
 
 /// One triangle, ready to be shaded at any pixel.
@@ -27,9 +25,18 @@ pub struct Surface<'a> {
     origin: IVec2,
     /// Takes (x, y, 1), counted from the origin, to a normal in view space on the side that is seen.
     normal_from_pixel: Mat3A,
-    base_colour: Vec4,
-    unlit: bool,
+    pub base_colour: Vec4,
+    pub unlit: bool,
     paint: Option<Box<Paint<'a>>>,
+}
+
+/// A way in which another renderer's interpolation and filtering may differ.
+#[derive(Clone, Copy, Default)]
+pub struct Nudge {
+    pub pixels: DVec2,
+    pub texels: Vec2,
+    /// The share by which a pixel's footprint in the texture is larger.
+    pub footprint: f32,
 }
 
 /// Colour that changes over a triangle.
@@ -73,12 +80,7 @@ impl<'a> Shader<'a> {
             [view_from_pixel.x_axis, view_from_pixel.y_axis, view_from_pixel.w_axis - view_from_pixel.z_axis]
                 .map(projector);
         let projector_from_pixel = narrowed(DMat3::from_cols(across, down, on_near_plane), 1.0);
-        Self {
-            stage,
-            view_from_pixel,
-            projector_from_pixel,
-            front_sign: -pixel_from_view.determinant().signum(),
-        }
+        Self { stage, view_from_pixel, projector_from_pixel }
     }
 
     /// The distance along −z of the point with this NDC z at a pixel's centre.
@@ -104,7 +106,7 @@ impl<'a> Shader<'a> {
             let normal = |corner: usize| attributes.normals[corner].as_dvec3();
             let in_object = DMat3::from_cols(normal(0), normal(1), normal(2)) * weights_from_pixel;
             // Dividing by the determinant, and turning the normal round on a back face, cancel.
-            normal_from_pixel = narrowed(placed.view_from_normal * in_object, self.front_sign);
+            normal_from_pixel = narrowed(placed.view_from_normal * in_object, self.stage.front_sign);
         }
         let primitive = mesh.primitive_of_face(face);
         Surface {
@@ -142,18 +144,46 @@ impl<'a> Shader<'a> {
         if surface.unlit {
             return colour;
         }
-        let Lights { key, fill, head, ambient } = frame.lights;
+        colour * Vec4::splat(self.light(normal, pixel)).with_w(1.0)
+    }
+
+    /// How much light falls on a normal of any length.
+    #[inline(always)]
+    pub fn light(&self, normal: Vec3, pixel: IVec2) -> f32 {
+        let Lights { key, fill, head, ambient } = self.stage.frame.lights;
         let toward_eye = Vec3::from(at(&self.projector_from_pixel, pixel));
         let facing = |light: Vec3| if normal.dot(light) > 0.0 { normal.dot(light) } else { 0.0 };
         let direct = facing(key) + facing(fill) + facing(toward_eye) * head / toward_eye.length();
-        colour * Vec4::splat(ambient + if direct > 0.0 { direct / normal.length() } else { 0.0 }).with_w(1.0)
+        ambient + if direct > 0.0 { direct / normal.length() } else { 0.0 }
     }
 }
 
 impl Surface<'_> {
+    pub fn is_painted(&self) -> bool {
+        self.paint.is_some()
+    }
+
+    pub fn is_textured(&self) -> bool {
+        self.paint.as_ref().is_some_and(|paint| !paint.levels.is_empty())
+    }
+
+    pub fn nudged_albedo(&self, pixel: IVec2, nudge: Nudge) -> Vec4 {
+        self.paint
+            .as_ref()
+            .map_or(self.base_colour, |paint| self.base_colour * paint.at(pixel, self.origin, nudge))
+    }
+
+    /// The unit normal at some distance from a pixel's centre.
+    pub fn normal_beside(&self, pixel: IVec2, offset_px: DVec2) -> Vec3 {
+        let beside = self.normal_from_pixel * offset_px.as_vec2().extend(0.0);
+        (Vec3::from(at(&self.normal_from_pixel, pixel - self.origin)) + beside).normalize_or_zero()
+    }
+
     #[inline(always)]
     pub fn albedo(&self, pixel: IVec2) -> Vec4 {
-        self.paint.as_ref().map_or(self.base_colour, |paint| self.base_colour * paint.at(pixel, self.origin))
+        self.paint.as_ref().map_or(self.base_colour, |paint| {
+            self.base_colour * paint.at(pixel, self.origin, Nudge::default())
+        })
     }
 }
 
@@ -175,9 +205,10 @@ impl<'a> Paint<'a> {
     }
 
     #[inline(never)]
-    fn at(&self, pixel: IVec2, origin: IVec2) -> Vec4 {
+    fn at(&self, pixel: IVec2, origin: IVec2, nudge: Nudge) -> Vec4 {
         let weights = |pixel: IVec2| {
-            let weights: DVec3 = self.weights_from_pixel * (pixel - origin).as_dvec2().extend(1.0);
+            let weights: DVec3 =
+                self.weights_from_pixel * ((pixel - origin).as_dvec2() + nudge.pixels).extend(1.0);
             (weights / weights.element_sum()).as_vec3()
         };
         let here = weights(pixel);
@@ -190,6 +221,13 @@ impl<'a> Paint<'a> {
         // A GPU takes differences within blocks of 2×2 pixels.
         let other_in_block = |axis: IVec2| pixel ^ axis;
         let per_pixel = IVec2::AXES.map(|axis| uv(weights(other_in_block(axis))) - uv(here));
-        colour * sampler::sample(&self.levels, sampler, uv(here), per_pixel)
+        colour
+            * sampler::sample(
+                &self.levels,
+                sampler,
+                uv(here),
+                per_pixel.map(|change| change * (1.0 + nudge.footprint)),
+                nudge.texels,
+            )
     }
 }

@@ -4,7 +4,7 @@ use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, IVec2, Vec3A, Vec3Swizzles, Vec4Sw
 use rayon::prelude::*;
 
 use super::raster::{Rect, snap};
-use crate::camera::ClipPlane;
+use crate::camera::{ClipPlane, Viewport};
 use crate::geometry::{Shading, cofactors};
 use crate::picture::Colour;
 use crate::render::frame::{Frame, Item, Stroke};
@@ -22,6 +22,10 @@ pub struct VertexStage<'a> {
     pub picture: Rect,
     /// From NDC to pixels; its y is negative.
     half_size: DVec2,
+    /// The sign of the area in the picture of a triangle that is wound anticlockwise as the eye sees it.
+    pub front_sign: f64,
+    /// The dot product with a point's pixel position, NDC z and 1 is [`Frame::back_face_offset`] there, in NDC.
+    pub back_face_push: DVec4,
 }
 
 pub struct Placed<'a> {
@@ -31,6 +35,7 @@ pub struct Placed<'a> {
     pub view_from_normal: DMat3,
     pub shading: Option<&'a Shading>,
     has_holes: bool,
+    is_mirrored: bool,
     /// Each vertex after [`VertexStage::snap`], or nothing.
     snapped: Vec<IVec2>,
 }
@@ -53,8 +58,17 @@ impl<'a> VertexStage<'a> {
     pub fn new(frame: &'a Frame<'a>) -> Self {
         let size = frame.settings.size.as_dvec2();
         let picture = Rect { min: IVec2::ZERO, max: size.as_ivec2() - 1 };
-        let stage =
-            Self { frame, instances: Vec::new(), picture, half_size: DVec2::new(size.x, -size.y) / 2.0 };
+        let viewport = Viewport::new(frame.settings.size).depth_range(-1.0, 1.0);
+        let pixel_from_view = viewport.pixel_from_ndc() * frame.camera.clip_from_view();
+        let stage = Self {
+            frame,
+            instances: Vec::new(),
+            picture,
+            half_size: DVec2::new(size.x, -size.y) / 2.0,
+            front_sign: -pixel_from_view.determinant().signum(),
+            // The inverse's last row gives 1/w.
+            back_face_push: pixel_from_view.inverse().row(3) * frame.back_face_offset(),
+        };
         let instances = &frame.scene.instances;
         let cached_vertices = |instance: &'a Instance| {
             let positions = instance.mesh().positions();
@@ -76,6 +90,7 @@ impl<'a> VertexStage<'a> {
                 clip_from_object,
                 view_from_normal: cofactors(view_from_object),
                 shading: frame.shading(mesh),
+                is_mirrored: instance.is_mirrored(),
                 has_holes: instance
                     .portion
                     .primitives()
@@ -141,6 +156,27 @@ impl<'a> VertexStage<'a> {
     pub fn in_clip_space(&self, item: Item, [a, b, c]: [DVec3; 3]) -> [DVec4; 3] {
         let matrix = &self.instances[item.instance as usize].clip_from_object;
         [*matrix * a.extend(1.0), *matrix * b.extend(1.0), *matrix * c.extend(1.0)]
+    }
+
+    #[inline(always)]
+    pub fn is_back_face(&self, item: Item, [a, b, c]: [DVec3; 3]) -> bool {
+        let is_anticlockwise = (b - a).xy().perp_dot((c - a).xy()) * self.front_sign > 0.0;
+        is_anticlockwise == self.instances[item.instance as usize].is_mirrored
+    }
+
+    /// A triangle's own normal in view space, of any length.
+    pub fn face_normal(&self, item: Item) -> DVec3 {
+        let placed = &self.instances[item.instance as usize];
+        let [a, b, c] = self.positions(item);
+        placed.view_from_normal * (b - a).cross(c - a) * if placed.is_mirrored { -1.0 } else { 1.0 }
+    }
+
+    /// Whether a whole triangle is a back face, also where it reaches behind the eye.
+    pub fn faces_away(&self, item: Item) -> bool {
+        let [a, b, c] = self
+            .in_clip_space(item, self.positions(item))
+            .map(|clip| (clip.xy() * self.half_size).extend(clip.w));
+        (a.dot(b.cross(c)) * self.front_sign > 0.0) == self.instances[item.instance as usize].is_mirrored
     }
 
     /// Calls `visit` with what is left of a triangle within the view volume, projected.
@@ -266,7 +302,7 @@ impl<'a> VertexStage<'a> {
 }
 
 #[inline(always)]
-fn is_inside(clip: DVec4) -> bool {
+pub fn is_inside(clip: DVec4) -> bool {
     (clip.x.abs() < clip.w) & (clip.y.abs() < clip.w) & (clip.z.abs() < clip.w)
 }
 

@@ -7,6 +7,7 @@ use super::bins::{Layer, TILE, Tile};
 use super::depth::{DepthPlane, SAME_DEPTH};
 use super::raster::{Rect, cell_side, cover, snap};
 use super::shade::Shader;
+use super::twins::Twins;
 use super::vertex::{Strip, VertexStage};
 use crate::render::frame::Item;
 
@@ -16,6 +17,7 @@ pub const NO_OWNER: i32 = -1;
 pub struct Visibility<'a, const SAMPLES: usize> {
     pub stage: &'a VertexStage<'a>,
     pub shader: Shader<'a>,
+    pub twins: Twins<'a>,
     pub rect: Rect,
     /// NDC z.
     pub depths: Vec<f64x4>,
@@ -34,6 +36,7 @@ impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
         Self {
             stage,
             shader: Shader::new(stage),
+            twins: Twins::new(stage),
             rect: stage.picture,
             depths: Vec::new(),
             owners: Vec::new(),
@@ -81,9 +84,11 @@ impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
         }
     }
 
-    /// Each triangle claims the samples at which it is the nearest so far. Of two at one depth, the first keeps it.
+    /// Each triangle claims the samples at which it is the nearest so far. Of two at one depth the first keeps it,
+    /// unless they are twins.
     fn find_owners(&mut self, items: &[Item]) {
         let stage = self.stage;
+        let twins = &self.twins;
         let rect = self.rect;
         let depths = &mut self.depths[..];
         let owners = &mut self.owners[..];
@@ -91,6 +96,8 @@ impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
             let depth = &mut depths[Self::slot(cell)];
             let old_owner = &mut owners[Self::slot(cell)];
             let wins = covered & (new + SAME_DEPTH).simd_lt(*depth);
+            let old_item = |lane: usize| items.get(old_owner.as_array()[lane] as usize).copied();
+            let wins = twins.settle(items[owner as usize], cell, covered, [new, *depth], wins, old_item);
             *depth = wins.select(new, *depth);
             *old_owner = narrowed(wins).select(i32x4::splat(owner), *old_owner);
         };
@@ -141,8 +148,16 @@ impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
             let sample = 4 * Self::slot(fragment.pixel.as_ivec2()) + usize::from(fragment.lane);
             let depth = &mut depths[sample];
             let owner = &mut owners[sample];
-            let is_tie = (fragment.depth - *depth).abs() <= SAME_DEPTH;
-            let wins = if is_tie { fragment.item < items[*owner as usize] } else { fragment.depth < *depth };
+            let gap = (fragment.depth - *depth).abs();
+            let wins = if gap <= self.twins.widest_gap.max(SAME_DEPTH) {
+                let pair = [fragment.item, items[*owner as usize]];
+                let by_depth = if gap <= SAME_DEPTH { pair[0] < pair[1] } else { fragment.depth < *depth };
+                self.twins
+                    .first_shows(pair, [fragment.depth, *depth], fragment.pixel.as_ivec2())
+                    .unwrap_or(by_depth)
+            } else {
+                fragment.depth < *depth
+            };
             (*depth, *owner) = std::hint::select_unpredictable(
                 wins,
                 (fragment.depth, items.len() as i32 - 1),

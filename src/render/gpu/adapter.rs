@@ -53,27 +53,65 @@ pub fn is_software(info: &AdapterInfo) -> bool {
     info.device_type == DeviceType::Cpu
 }
 
-pub fn find_hardware() -> Option<Adapter> {
-    may_have_hardware().then(|| adapters(Backend::Gpu).find(|adapter| !is_software(&adapter.get_info())))?
+/// None at all where the machine can have none, so that no driver is loaded.
+pub fn hardware_adapters() -> impl Iterator<Item = Adapter> {
+    let all = may_have_hardware().then(|| adapters(Backend::Gpu));
+    all.into_iter().flatten().filter(|adapter| !is_software(&adapter.get_info()))
 }
 
-pub fn find_adapter(backend: Backend) -> Result<Adapter, RenderError> {
-    first_good(adapters(backend), |adapter| adapter).ok_or_else(|| no_adapter(backend))
+/// What came of trying adapters in turn.
+pub struct Attempts<T> {
+    pub opened: Option<T>,
+    /// For each adapter that did not work: its name, and why.
+    pub failures: Vec<String>,
 }
 
-/// The first candidate with a hardware adapter, or else the first of all.
-pub fn first_good<T>(candidates: impl Iterator<Item = T>, adapter_of: impl Fn(&T) -> &Adapter) -> Option<T> {
-    let mut software = None;
-    for candidate in candidates {
-        if !is_software(&adapter_of(&candidate).get_info()) || !may_have_hardware() {
-            return Some(candidate);
+impl<T> Attempts<T> {
+    /// Opens candidates until one works. Software waits until all hardware has had its turn.
+    pub fn of<C>(
+        candidates: impl Iterator<Item = C>,
+        adapter_of: impl Fn(&C) -> &Adapter,
+        mut open: impl FnMut(C) -> Result<T, RenderError>,
+    ) -> Self {
+        let mut failures = Vec::new();
+        let mut attempt = |candidate: C| {
+            let name = describe(&adapter_of(&candidate).get_info());
+            let note = |error| match error {
+                RenderError::Device(why) => failures.push(format!("{name} ({why})")),
+                error => failures.push(format!("{name} ({error})")),
+            };
+            open(candidate).map_err(note).ok()
+        };
+        let mut software = Vec::new();
+        let mut opened = None;
+        for candidate in candidates {
+            if is_software(&adapter_of(&candidate).get_info()) && may_have_hardware() {
+                software.push(candidate);
+            } else if let Some(found) = attempt(candidate) {
+                opened = Some(found);
+                break;
+            }
         }
-        software.get_or_insert(candidate);
+        let opened = opened.or_else(|| software.into_iter().find_map(attempt));
+        Self { opened, failures }
     }
-    software
+
+    /// What was opened and the failures before it, or why nothing was.
+    pub fn finish(self, backend: Backend) -> Result<(T, Vec<String>), RenderError> {
+        match self.opened {
+            Some(opened) => Ok((opened, self.failures)),
+            None if self.failures.is_empty() => Err(no_adapter(backend)),
+            None => Err(RenderError::Device(self.failures.join("; "))),
+        }
+    }
 }
 
-pub fn no_adapter(backend: Backend) -> RenderError {
+/// The adapter's name and API, for people to read.
+pub fn describe(info: &AdapterInfo) -> String {
+    format!("{}, {:?}", info.name, info.backend)
+}
+
+fn no_adapter(backend: Backend) -> RenderError {
     let mut detail = format!("for the {} back end", format!("{backend:?}").to_lowercase());
     for variable in ["WGPU_BACKEND", "WGPU_ADAPTER_NAME"] {
         if let Ok(value) = std::env::var(variable) {

@@ -2,19 +2,24 @@
 
 use wgpu::{Device, Queue};
 
+use super::commands::Builder;
 use super::health::Health;
-use super::pipelines::PassKind;
+use super::layers::{LONGEST_LAYERED_SIDE, Layers};
+use super::programs::PassKind;
 use super::readback::{Readback, Ring};
 use super::region::Region;
 use super::resources::Resources;
+use super::software::Help;
 use super::targets::Targets;
 use super::uniforms::{Conversion, Spaces, StoredTexel};
 use super::upload::Uploader;
-use super::{adapter, commands, uniforms, upload};
+use super::{adapter, commands, limits, uniforms, upload};
 use crate::camera::Size;
 use crate::render::error::RenderError;
-use crate::render::frame::Frame;
+use crate::render::frame::{Frame, Output};
 use crate::render::maps::Maps;
+use crate::render::precision::Precision;
+use crate::render::settings::Settings;
 
 /// How many sets of targets are kept for later frames.
 const KEPT_TARGETS: usize = 3;
@@ -23,6 +28,10 @@ pub struct Gpu {
     pub info: wgpu::AdapterInfo,
     pub uploader: Uploader,
     pub health: Health,
+    pub precision: Precision,
+    /// Without lists in its fragment stage, a device blends translucent triangles in the order of the file.
+    pub(super) sorts_layers: bool,
+    layers: Option<Layers>,
     pub(super) conversion: Conversion,
     pub(super) resources: Resources,
     /// The newest at the end.
@@ -46,17 +55,27 @@ impl Gpu {
         };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
             .map_err(|error| RenderError::Device(error.to_string()))?;
-        let gpu = Self::on_device(device, queue);
+        let mut gpu = Self::on_device(device, queue);
+        let needed =
+            wgpu::DownlevelFlags::FRAGMENT_WRITABLE_STORAGE | wgpu::DownlevelFlags::MULTISAMPLED_SHADING;
+        gpu.sorts_layers &= adapter.get_downlevel_capabilities().flags.contains(needed);
         gpu.health.watch(&gpu.uploader.device);
         Ok(gpu)
     }
 
     pub fn on_device(device: Device, queue: Queue) -> Self {
+        let precision = limits::precision(&device);
+        let info = device.adapter_info();
+        // naga gives `sample_index` a type that OpenGL ES refuses.
+        let is_gles = info.backend == wgpu::Backend::Gl && info.driver_info.starts_with("OpenGL ES");
         Self {
-            info: device.adapter_info(),
+            precision,
+            sorts_layers: device.limits().max_storage_buffers_per_shader_stage >= 2 && !is_gles,
+            layers: None,
+            info,
             health: Health::default(),
             conversion: uniforms::convert,
-            resources: Resources::new(&device),
+            resources: Resources::new(&device, precision),
             uploader: Uploader::new(device, queue),
             targets: Vec::new(),
             ring: Ring::default(),
@@ -67,10 +86,7 @@ impl Gpu {
     pub fn submit(&mut self, frame: &Frame) -> Result<Readback, RenderError> {
         let mut readback =
             Readback::new(&self.uploader.device, &self.health, &self.ring, frame.settings.size);
-        for region in Region::covering(frame.settings.size, self.uploader.max_texture_side) {
-            let (encoder, result) = self.draw(frame, region);
-            readback.submit(&self.uploader.queue, encoder, &result, region);
-        }
+        self.draw(frame, |queue, encoder, result, region| readback.submit(queue, encoder, result, region));
         self.health.check().map(|()| readback)
     }
 
@@ -82,13 +98,12 @@ impl Gpu {
 
     /// Copies a frame into an RGBA texture of its size, which stays on the device.
     pub fn draw_into(&mut self, frame: &Frame, texture: &wgpu::Texture) {
-        for region in Region::covering(frame.settings.size, self.uploader.max_texture_side) {
-            let (mut encoder, result) = self.draw(frame, region);
+        self.draw(frame, |queue, mut encoder, result, region| {
             let origin = wgpu::Origin3d { x: region.origin.x, y: region.origin.y, z: 0 };
             let destination = wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() };
             encoder.copy_texture_to_texture(result.as_image_copy(), destination, upload::extent(region.size));
-            self.uploader.queue.submit([encoder.finish()]);
-        }
+            queue.submit([encoder.finish()]);
+        });
     }
 
     /// The same for a render target of any colour format.
@@ -123,17 +138,73 @@ impl Gpu {
         self.uploader.queue.submit([encoder.finish()]);
     }
 
-    fn draw(&mut self, frame: &Frame, region: Region) -> (wgpu::CommandEncoder, wgpu::Texture) {
-        self.resources.forget_dropped();
-        let kind = PassKind::of(frame);
-        let spaces = Spaces::new(frame, region, self.conversion);
-        let is_software = adapter::is_software(&self.info);
-        let commands = commands::build(&self.uploader, &mut self.resources, frame, &spaces, is_software);
+    /// Whether frames get the help for software drivers.
+    pub fn is_helped(&self, settings: &Settings) -> bool {
+        settings.software_help && adapter::is_software(&self.info)
+    }
 
+    /// Draws region by region. `deliver` must submit the encoder, after adding whatever reads the texture.
+    ///
+    /// How many translucent layers a region has is known only afterwards. If they had no room, it is drawn again with
+    /// more, or failing that in halves.
+    fn draw(
+        &mut self,
+        frame: &Frame,
+        mut deliver: impl FnMut(&Queue, wgpu::CommandEncoder, &wgpu::Texture, Region),
+    ) {
+        self.resources.forget_dropped();
+        let kind = PassKind {
+            writes_maps: frame.output != Output::Colour,
+            samples: frame.samples(),
+            depth_mode: frame.settings.depth_mode,
+            has_layers: self.sorts_layers && frame.has_translucency(),
+        };
+        let longest_side =
+            self.uploader.max_texture_side.min(if kind.has_layers { LONGEST_LAYERED_SIDE } else { u32::MAX });
+        let mut waiting: Vec<_> = Region::covering(frame.settings.size, longest_side).collect();
+        let mut wanted_layers = 0;
+        while let Some(region) = waiting.pop() {
+            if kind.has_layers {
+                self.layers =
+                    Some(Layers::for_region(&self.uploader, self.layers.take(), region.size, wanted_layers));
+            }
+            let (mut encoder, result) = self.record(frame, kind, region);
+            if let Some(layers) = self.layers.as_ref().filter(|_| kind.has_layers && !frame.is_draft) {
+                let count = layers.submit_and_count(&self.uploader, encoder);
+                if count > layers.capacity() {
+                    wanted_layers = count + count / 4;
+                    let again = if count <= Layers::most(&self.uploader) {
+                        Some(vec![region])
+                    } else {
+                        region.halves().map(Vec::from)
+                    };
+                    if let Some(again) = again {
+                        waiting.extend(again);
+                        continue;
+                    }
+                }
+                encoder = self.uploader.device.create_command_encoder(&Default::default());
+            }
+            deliver(&self.uploader.queue, encoder, &result, region);
+        }
+    }
+
+    fn record(
+        &mut self,
+        frame: &Frame,
+        kind: PassKind,
+        region: Region,
+    ) -> (wgpu::CommandEncoder, wgpu::Texture) {
         let targets = self.take_targets(kind, region.size);
+        let spaces = Spaces::new(frame, region, self.conversion);
+        let help = self.is_helped(&frame.settings).then(|| Help::new(self.precision));
+        let layers = self.layers.as_ref().filter(|_| kind.has_layers);
+        let commands =
+            commands::build(Builder::new(&self.uploader, &mut self.resources, &spaces, kind, help), layers);
+
         let mut encoder = self.uploader.device.create_command_encoder(&Default::default());
+        layers.inspect(|layers| layers.clear(&mut encoder, region.size));
         commands.record(&mut encoder, &targets, frame.settings.background);
-        targets.finish(&mut encoder);
         let result = targets.result.clone();
         self.targets.push(targets);
         (encoder, result)
@@ -146,6 +217,6 @@ impl Gpu {
             return self.targets.remove(found);
         }
         self.targets.drain(..self.targets.len().saturating_sub(KEPT_TARGETS - 1));
-        Targets::new(&self.uploader.device, &mut self.resources.pipelines, kind, size)
+        Targets::new(&self.uploader.device, kind, size)
     }
 }

@@ -11,7 +11,8 @@ pub struct Health(Arc<OnceLock<String>>);
 impl Health {
     pub fn watch(&self, device: &Device) {
         let on_error = self.clone();
-        device.on_uncaptured_error(Arc::new(move |error| _ = on_error.0.set(error.to_string())));
+        device
+            .on_uncaptured_error(Arc::new(move |error| _ = on_error.0.set(on_one_line(&error.to_string()))));
         let on_loss = self.clone();
         device.set_device_lost_callback(move |_, message| {
             _ = on_loss.0.set(format!("the device was lost. {message}"))
@@ -21,4 +22,8 @@ impl Health {
     pub fn check(&self) -> Result<(), RenderError> {
         self.0.get().map_or(Ok(()), |message| Err(RenderError::Device(message.clone())))
     }
+}
+
+fn on_one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
 }

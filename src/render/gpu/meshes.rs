@@ -8,7 +8,7 @@ use glam::{DMat4, DVec3, Vec2, Vec3, Vec4};
 use wgpu::{Buffer, BufferUsages};
 
 use super::upload::Uploader;
-use crate::geometry::Shading;
+use crate::geometry::{Joint, Shading};
 use crate::picture::Colour;
 use crate::render::frame::{Frame, Output};
 use crate::scene::{Mesh, Portion};
@@ -48,6 +48,15 @@ pub struct Segment {
     pub colour: [u8; 4],
     pub width: f32,
     pub piece: u32,
+}
+
+/// The struct of this name in stroke.wgsl.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Edge {
+    ends: [Vec3; 2],
+    colour: [u8; 4],
+    normals: [[i16; 4]; 2],
 }
 
 /// A mesh's vertices as a frame draws them. With normals, those at creases have copies.
@@ -131,15 +140,15 @@ impl<'a> Drawn<'a> {
 }
 
 /// In as many buffers as it takes.
-pub fn upload_segments(
+pub fn upload_segments<T: Pod + Send>(
     uploader: &Uploader,
     count: usize,
-    segment: impl Fn(usize) -> Segment + Sync,
+    segment: impl Fn(usize) -> T + Sync,
 ) -> Arc<[Buffer]> {
     let buffer = |run: Range<usize>| {
         uploader.generated(BufferUsages::VERTEX, run.len(), |index| segment(run.start + index))
     };
-    uploader.runs(count, size_of::<Segment>()).map(buffer).collect()
+    uploader.runs(count, size_of::<T>()).map(buffer).collect()
 }
 
 pub fn upload_points(uploader: &Uploader, mesh: &Mesh) -> Arc<[Buffer]> {
@@ -164,6 +173,41 @@ pub fn upload_wireframe(uploader: &Uploader, portion: &Portion) -> Arc<[Buffer]>
         colour: Colour::TRANSPARENT.0,
         width: 1.0,
         piece: 0,
+    })
+}
+
+/// The model's own lines, and perhaps the edges among which the shader finds creases and silhouettes.
+pub fn upload_sketch(uploader: &Uploader, portion: &Portion, with_edges: bool) -> Arc<[Buffer]> {
+    let mesh = &portion.mesh;
+    let stored = storer(mesh);
+    let always = |ends: [DVec3; 2], colour: Colour| Edge {
+        ends: ends.map(&stored),
+        colour: colour.0,
+        normals: [[0; 4]; 2],
+    };
+    let mut lines = Vec::new();
+    for primitive in portion.primitives() {
+        for line in &mesh.lines()[primitive.lines.clone()] {
+            let colour = mesh.mark_colour(primitive, line).unwrap_or(Colour::TRANSPARENT);
+            lines.push(always(line.map(|vertex| mesh.positions()[vertex as usize]), colour));
+        }
+    }
+    let shape = portion.shape();
+    let triangles = shape.triangles();
+    let edge = |index: usize| {
+        let edge = always(shape.wire(index), Colour::TRANSPARENT);
+        let Joint::Pair { faces: [a, b], flipped } = shape.edges().joint(index) else { return edge };
+        let normals =
+            [triangles.cross(a as usize), triangles.cross(b as usize) * if flipped { -1.0 } else { 1.0 }];
+        Edge {
+            normals: normals
+                .map(|normal| (normal.normalize_or_zero().extend(1.0) * 32767.0).as_i16vec4().to_array()),
+            ..edge
+        }
+    };
+    let edge_count = if with_edges { shape.edges().count() } else { 0 };
+    upload_segments(uploader, edge_count + lines.len(), |index| {
+        index.checked_sub(edge_count).map_or_else(|| edge(index), |line| lines[line])
     })
 }
 

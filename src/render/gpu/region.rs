@@ -13,6 +13,16 @@ pub struct Region {
 }
 
 impl Region {
+    /// Its two halves, cut at an even row or column. `None` if it is too small to be worth it.
+    pub fn halves(self) -> Option<[Self; 2]> {
+        let sides = UVec2::new(self.size.width, self.size.height);
+        let cut = if sides.x > sides.y { UVec2::X } else { UVec2::Y } * (sides / 4 * 2);
+        let region = |origin, sides: UVec2| Self { origin, size: Size::new(sides.x, sides.y) };
+        let first = UVec2::select(cut.cmpgt(UVec2::ZERO), cut, sides);
+        (sides.max_element() > 32)
+            .then(|| [region(self.origin, first), region(self.origin + cut, sides - cut)])
+    }
+
     /// Cuts a picture into regions that fit a texture.
     pub fn covering(size: Size, max_texture_side: u32) -> impl Iterator<Item = Self> {
         // Even, so that regions keep the 2×2 blocks that texture levels are chosen in.

@@ -10,6 +10,7 @@ use super::meshes::{Attributes, Chunk};
 use super::pipelines::Pipelines;
 use crate::camera::Size;
 use crate::picture::{Colour, Picture};
+use crate::render::precision::Precision;
 use crate::scene::{Mesh, Sampler, Subset, Texture};
 
 pub struct Resources {
@@ -17,18 +18,21 @@ pub struct Resources {
     pub surfaces: Cache<Mesh, Attributes, Arc<[Chunk]>>,
     pub points: Cache<Mesh, (), Arc<[Buffer]>>,
     pub wireframes: Cache<Subset, (), Arc<[Buffer]>>,
+    /// By whether they hold the edges, or only the lines.
+    pub sketches: Cache<Subset, bool, Arc<[Buffer]>>,
     pub textures: Cache<Texture, Sampler, BindGroup>,
     /// What is bound where a mesh has vertex colours and no texture.
     pub white: Arc<Texture>,
 }
 
 impl Resources {
-    pub fn new(device: &Device) -> Self {
+    pub fn new(device: &Device, precision: Precision) -> Self {
         Self {
-            pipelines: Pipelines::new(device),
+            pipelines: Pipelines::new(device, precision),
             surfaces: Cache::new(),
             points: Cache::new(),
             wireframes: Cache::new(),
+            sketches: Cache::new(),
             textures: Cache::new(),
             white: Arc::new(Texture::new(Picture::from_fn(Size::new(1, 1), |_, _| Colour::WHITE.0))),
         }
@@ -38,6 +42,7 @@ impl Resources {
         self.surfaces.forget_dropped();
         self.points.forget_dropped();
         self.wireframes.forget_dropped();
+        self.sketches.forget_dropped();
         self.textures.forget_dropped();
     }
 }

@@ -1,9 +1,9 @@
 //! The textures that a pass draws into.
 
-use wgpu::{Device, LoadOp, StoreOp, Texture, TextureUsages, TextureView};
+use wgpu::{Device, LoadOp, StoreOp, TextureUsages, TextureView};
 
-use super::blit::{Blit, plain_pass};
-use super::pipelines::{DEPTH_FORMAT, PassKind, Pipelines};
+use super::pipelines::DEPTH_FORMAT;
+use super::programs::PassKind;
 use super::upload::texture_descriptor;
 use crate::camera::{DepthMode, Size};
 use crate::picture::{Colour, srgb};
@@ -12,17 +12,14 @@ pub struct Targets {
     pub kind: PassKind,
     pub size: Size,
     /// The finished picture, with one sample a pixel.
-    pub result: Texture,
+    pub result: wgpu::Texture,
     result_view: TextureView,
-    /// What is drawn or resolved into: the result itself, or a more precise texture and the way from there.
-    canvas: TextureView,
-    encoding: Option<(Blit, wgpu::BindGroup)>,
     multisampled: Option<TextureView>,
     depth: TextureView,
 }
 
 impl Targets {
-    pub fn new(device: &Device, pipelines: &mut Pipelines, kind: PassKind, size: Size) -> Self {
+    pub fn new(device: &Device, kind: PassKind, size: Size) -> Self {
         // Only what is needed: on OpenGL a multisampled depth texture that can also be bound draws nothing.
         let attachment = |format, sample_count, usage| {
             let descriptor = texture_descriptor(size, format, TextureUsages::RENDER_ATTACHMENT | usage);
@@ -31,40 +28,14 @@ impl Targets {
         let scratch = |format| {
             attachment(format, kind.samples, TextureUsages::empty()).create_view(&Default::default())
         };
-        let result = attachment(kind.result_format(), 1, TextureUsages::COPY_SRC);
-        let canvas = if kind.blends {
-            &attachment(kind.drawing_format(), 1, TextureUsages::TEXTURE_BINDING)
-        } else {
-            &result
-        };
-        let canvas = canvas.create_view(&Default::default());
-        let encoding = kind.blends.then(|| {
-            let blit = pipelines.blit(device, kind.result_format());
-            let binding = blit.bind(device, &canvas);
-            (blit, binding)
-        });
-        let multisampled = (kind.samples > 1).then(|| scratch(kind.drawing_format()));
+        let result = attachment(kind.format(), 1, TextureUsages::COPY_SRC);
         Self {
             kind,
             size,
             result_view: result.create_view(&Default::default()),
             result,
-            canvas,
-            encoding,
-            multisampled,
+            multisampled: (kind.samples > 1).then(|| scratch(kind.format())),
             depth: scratch(DEPTH_FORMAT),
-        }
-    }
-
-    /// Brings what the passes have drawn into `result`.
-    pub fn finish(&self, encoder: &mut wgpu::CommandEncoder) {
-        if let Some((blit, canvas)) = &self.encoding {
-            blit.draw(
-                &mut plain_pass(encoder, &self.result_view, wgpu::Color::TRANSPARENT),
-                canvas,
-                glam::UVec2::ZERO,
-                self.size,
-            );
         }
     }
 
@@ -85,9 +56,9 @@ impl Targets {
         let far = if self.kind.depth_mode == DepthMode::Standard { 1.0 } else { 0.0 };
         encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: self.multisampled.as_ref().unwrap_or(&self.canvas),
+                view: self.multisampled.as_ref().unwrap_or(&self.result_view),
                 depth_slice: None,
-                resolve_target: (is_last && self.multisampled.is_some()).then_some(&self.canvas),
+                resolve_target: (is_last && self.multisampled.is_some()).then_some(&self.result_view),
                 ops: wgpu::Operations { load: background.map_or(LoadOp::Load, clear), store: StoreOp::Store },
             })],
             depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {

@@ -1,18 +1,24 @@
-use glam::{DMat4, DVec3, dvec3};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::pipelines::{STROKE_SOURCE, SURFACE_SOURCE};
+use glam::{DMat4, DVec3, Vec2, dvec3};
+use wgpu::Limits;
+
+use super::adapter;
+use super::device::Gpu;
+use super::programs::{RESOLVE_SOURCE, STROKE_SOURCE, SURFACE_SOURCE, prelude};
 use super::uniforms::{Conversion, convert};
 use crate::camera::{DepthMode, ProjectionName, Size, View};
+use crate::compare::Tolerance;
 use crate::import::Model;
 use crate::needs::needs;
-use crate::picture::Colour;
+use crate::picture::{Colour, Picture};
 use crate::render::backend::Backend;
+use crate::render::frame::{Frame, Output};
 use crate::render::renderer::Renderer;
 use crate::render::settings::{Settings, Style};
 use crate::render::{Verdict, Verification};
-use crate::scene::{Material, Mesh, Scene};
+use crate::scene::{Material, Mesh, MeshBuilder, Scene};
 
 const SIZE: Size = Size::new(320, 240);
 
@@ -28,7 +34,7 @@ fn house() -> Scene {
 
 fn verdict(renderer: &mut Renderer, scene: &Scene, name: ProjectionName, settings: Settings) -> Verdict {
     let camera = View::new(name).camera(scene, SIZE).unwrap();
-    Verification::new(renderer, scene, &camera, &Settings { size: SIZE, ..settings }, &Default::default())
+    Verification::new(renderer, scene, &camera, &Settings { size: SIZE, ..settings }, &Tolerance::STRICT)
         .unwrap()
         .verdict()
 }
@@ -63,6 +69,129 @@ fn each_classic_fault_is_caught() {
 }
 
 #[test]
+fn one_dropped_triangle_is_caught() {
+    // A sheet of triangles that are 5 pixels across.
+    let point = |index: u32| dvec3((index % 41).into(), (index / 41).into(), f64::from(index % 3) / 4.0);
+    let firsts = (0..40 * 41).filter(|first| first % 41 < 40);
+    let faces = firsts.flat_map(|first| [[first, first + 1, first + 42], [first, first + 42, first + 41]]);
+    let sheet = |dropped: usize| {
+        let kept = faces.clone().enumerate().filter(|&(index, _)| index != dropped).map(|(_, face)| face);
+        Scene::from(Mesh::new((0..41 * 41).map(point).collect(), kept.collect()).unwrap())
+    };
+    let whole = sheet(usize::MAX);
+    let settings = Settings { size: SIZE, ..Settings::default() };
+    let camera = View::new(ProjectionName::Front).camera(&whole, SIZE).unwrap();
+    let frame = Frame::new(whole.posed(), &camera, &settings, Output::Colour).unwrap();
+    for mut renderer in renderers() {
+        let mut judge = |drawn: &Scene| {
+            let picture = renderer.render(drawn, &camera, &settings).unwrap();
+            let maps = renderer.maps(drawn, &camera, &settings, true).unwrap();
+            let found =
+                Verification::of(&frame, picture, maps, renderer.precision(), &Tolerance::STRICT).unwrap();
+            [found.colour.equal, found.ids.equal]
+        };
+        assert_eq!([judge(&whole), judge(&sheet(1234))], [[true; 2], [false; 2]]);
+    }
+}
+
+/// Three translucent triangles that cut through each other.
+fn crossing_panes() -> Scene {
+    let mut scene = Scene::new();
+    for (turn, colour) in [(0.0, [255, 0, 0, 140]), (1.0, [0, 255, 0, 100]), (2.0, [0, 0, 255, 180])] {
+        let corners = vec![DVec3::NEG_X, DVec3::X, dvec3(0.3, 2.0, 0.0)];
+        let pane = Mesh::new(corners, vec![[0, 1, 2]]).unwrap().with_material(Material::new(Colour(colour)));
+        scene.add(pane, [DMat4::from_rotation_y(turn)]);
+    }
+    scene
+}
+
+#[test]
+fn a_wrong_blend_order_is_caught() {
+    for mut renderer in renderers() {
+        for (sorts_layers, expected) in [(true, Verdict::Pass), (false, Verdict::Fail)] {
+            renderer.gpu.as_mut().unwrap().sorts_layers = sorts_layers;
+            assert_eq!(
+                verdict(&mut renderer, &crossing_panes(), ProjectionName::Perspective, Settings::default()),
+                expected
+            );
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_other_drivers_tell_right_from_wrong_too() {
+    use crate::drivers::{rerun_on, stand_in, swiftshader};
+    for manifest in [swiftshader(), stand_in()].into_iter().flatten() {
+        rerun_on(&manifest, &["is_caught", "limits"]);
+    }
+}
+
+#[test]
+fn layers_past_the_limits_of_a_buffer_are_drawn_in_halves() {
+    for mut renderer in renderers() {
+        renderer.gpu.as_mut().unwrap().uploader.max_storage_bytes = 400_000;
+        assert_eq!(
+            verdict(&mut renderer, &crossing_panes(), ProjectionName::Isometric, Settings::default()),
+            Verdict::Pass
+        );
+    }
+}
+
+#[test]
+fn every_pipeline_keeps_to_wgpus_least_limits() {
+    let mut scene = house();
+    let picture = Picture::new(Size::new(2, 1), vec![[255, 0, 0, 255], [0, 0, 255, 90]]).unwrap();
+    let triangle = MeshBuilder {
+        positions: vec![dvec3(-4.0, 0.0, 5.0), dvec3(4.0, 0.0, 5.0), dvec3(0.0, 4.0, 5.0)],
+        uvs: vec![Vec2::ZERO, Vec2::X, Vec2::Y],
+        triangles: vec![[0, 1, 2]],
+        points: vec![0, 1, 2],
+        ..Default::default()
+    };
+    let material = Material::new(Colour::WHITE).with_texture(picture).translucent();
+    scene.add(triangle.build().unwrap().with_material(material), [DMat4::IDENTITY]);
+    let Some(adapter) = needs("an adapter", adapter::adapters(Backend::Gpu).next()) else { return };
+    // WebGL has no storage buffers, and with nothing else translucent the order of the file is right.
+    for required_limits in
+        [Limits::defaults(), Limits::downlevel_defaults(), Limits::downlevel_webgl2_defaults()]
+    {
+        let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
+        let mut renderer = Renderer { gpu: Some(Gpu::on_device(device, queue)), passed_over: Vec::new() };
+        for style in [Style::Outlined, Style::Wireframe, Style::Normals] {
+            let settings = Settings { size: SIZE, style, ..Settings::default() };
+            assert_eq!(verdict(&mut renderer, &scene, ProjectionName::Perspective, settings), Verdict::Pass);
+        }
+    }
+}
+
+#[test]
+fn sketched_lines_lie_where_the_exact_ones_do() {
+    let bracket = Model::load("assets/bracket.stl").unwrap().scene;
+    let is_inked =
+        |picture: &Picture, index: usize| picture.pixels.get(index).is_some_and(|pixel| pixel[0] < 150);
+    // The share of one picture's ink that has none of the other's within a pixel.
+    let stray = |one: &Picture, other: &Picture| {
+        let width = SIZE.width as usize;
+        let around = |index: usize| (0..9).map(move |step| index + step % 3 + step / 3 * width - width - 1);
+        let ink: Vec<_> = (0..SIZE.area()).filter(|&index| is_inked(one, index)).collect();
+        let far = ink.iter().filter(|&&index| !around(index).any(|near| is_inked(other, near)));
+        far.count() as f64 / ink.len() as f64
+    };
+    let settings = Settings { size: SIZE, style: Style::Lines, ..Settings::default() };
+    for (mut renderer, name) in renderers().zip([ProjectionName::Perspective, ProjectionName::Cabinet]) {
+        let camera = View::new(name).camera(&bracket, SIZE).unwrap();
+        let exact = renderer.render(&bracket, &camera, &settings).unwrap();
+        let mut frame = Frame::without_lines(bracket.posed(), &camera, &settings, Output::Colour).unwrap();
+        frame.sketches_lines = true;
+        let sketch = renderer.start(&frame).unwrap().picture().unwrap();
+        let shares = [stray(&exact, &sketch), stray(&sketch, &exact)];
+        assert!(shares.iter().all(|&share| share < 0.05), "{shares:?}");
+    }
+}
+
+#[test]
 fn what_is_past_the_adapters_limits_is_split_and_tiled() {
     let mut scene = house();
     let pane = Mesh::new(
@@ -79,7 +208,7 @@ fn what_is_past_the_adapters_limits_is_split_and_tiled() {
             let settings = Settings { style, size: Size::new(1000, 700), ..Settings::default() };
             let camera = View::new(ProjectionName::TwoPoint).camera(&scene, settings.size);
             let result =
-                Verification::new(&mut renderer, &scene, &camera.unwrap(), &settings, &Default::default())
+                Verification::new(&mut renderer, &scene, &camera.unwrap(), &settings, &Tolerance::STRICT)
                     .unwrap();
             assert_eq!(result.verdict(), Verdict::Pass, "{style:?}: {:?} {:?}", result.colour, result.depth);
         }
@@ -102,11 +231,16 @@ fn a_lost_device_is_an_error() {
 fn the_shaders_translate_for_every_api() {
     use naga::back::{glsl, hlsl, msl, pipeline_constants, spv};
     let mut translated = 0;
-    for source in [SURFACE_SOURCE, STROKE_SOURCE, include_str!("../../../shaders/blit.wgsl")] {
-        let module = naga::front::wgsl::parse_str(source).unwrap();
+    let sources = [SURFACE_SOURCE, STROKE_SOURCE, RESOLVE_SOURCE, include_str!("../../../shaders/blit.wgsl")];
+    for source in [wgpu::Backend::Vulkan, wgpu::Backend::Gl]
+        .into_iter()
+        .flat_map(|api| sources.map(|source| [prelude(api), source].concat()))
+    {
+        let module = naga::front::wgsl::parse_str(&source).unwrap();
         let info = naga::valid::Validator::new(
             naga::valid::ValidationFlags::all(),
-            naga::valid::Capabilities::empty(),
+            naga::valid::Capabilities::MULTISAMPLED_SHADING
+                | naga::valid::Capabilities::SHADER_FLOAT16_IN_FLOAT32,
         )
         .validate(&module)
         .unwrap();
@@ -124,8 +258,13 @@ fn the_shaders_translate_for_every_api() {
                 &constants,
             )
             .unwrap();
-            let (metal, _) =
-                msl::write_string(&module, &info, &msl::Options::default(), &Default::default()).unwrap();
+            let (metal, _) = msl::write_string(
+                &module,
+                &info,
+                &msl::Options { lang_version: (2, 1), ..Default::default() },
+                &Default::default(),
+            )
+            .unwrap();
             let mut direct3d = String::new();
             let mut opengl = String::new();
             hlsl::Writer::new(&mut direct3d, &Default::default(), &Default::default())
@@ -136,10 +275,17 @@ fn the_shaders_translate_for_every_api() {
                 entry_point: entry.name.clone(),
                 multiview: None,
             };
-            glsl::Writer::new(&mut opengl, &module, &info, &Default::default(), &stage, Default::default())
-                .unwrap()
-                .write()
-                .unwrap();
+            glsl::Writer::new(
+                &mut opengl,
+                &module,
+                &info,
+                &glsl::Options { version: glsl::Version::new_gles(320), ..Default::default() },
+                &stage,
+                Default::default(),
+            )
+            .unwrap()
+            .write()
+            .unwrap();
             assert!(
                 metal.contains(&entry.name) && direct3d.contains(&entry.name) && opengl.contains("void main")
             );
@@ -147,7 +293,7 @@ fn the_shaders_translate_for_every_api() {
             translated += 1;
         }
     }
-    assert_eq!(translated, 28);
+    assert_eq!(translated, 88);
 }
 
 #[test]

@@ -34,6 +34,9 @@ pub struct Camera {
     half_size_px: Vec2,
     dimmed: f32,
     least_facing: f32,
+    samples: u32,
+    depth_is_reversed: u32,
+    padding: [f32; 2],
 }
 
 #[repr(C)]
@@ -41,11 +44,14 @@ pub struct Camera {
 pub struct Draw {
     pub clip_from_object: Mat4,
     pub distance_from_object: Vec4,
+    pub eye_in_object: Vec4,
     pub colour: Vec4,
     pub alpha_cutoff: f32,
     pub width_px: f32,
     pub first_id: u32,
-    pub padding: f32,
+    pub depth_offset: f32,
+    pub cos_crease: f32,
+    pub padding: [f32; 3],
 }
 
 #[repr(C)]
@@ -78,7 +84,7 @@ impl StoredTexel {
 /// A frame's spaces as the shaders see them: moved to an anchor at the scene's front and shrunk to its size.
 /// The large numbers cancel here, in f64, and the shaders get small ones.
 pub struct Spaces<'a> {
-    frame: &'a Frame<'a>,
+    pub frame: &'a Frame<'a>,
     pub region: Region,
     near_world_from_world: DMat4,
     view_from_near_view: DMat4,
@@ -141,6 +147,9 @@ impl<'a> Spaces<'a> {
             half_size_px: self.region.size.as_dvec2().as_vec2() / 2.0,
             dimmed: DIMMED,
             least_facing: LEAST_FACING,
+            samples: frame.samples(),
+            depth_is_reversed: (frame.settings.depth_mode == DepthMode::Reversed).into(),
+            padding: [0.0; 2],
         }
     }
 
@@ -172,15 +181,33 @@ impl<'a> Spaces<'a> {
             * instance.world_from_object
     }
 
+    /// Whether the front faces of an instance are wound clockwise in the picture.
+    pub fn has_clockwise_fronts(&self, instance: &scene::Instance) -> bool {
+        instance.is_mirrored() != (self.normal_sign < 0.0)
+    }
+
+    /// One of [`Frame::depth_offset`], for the shaders' own clip space: that of surfaces, or of an instance's marks.
+    pub fn depth_offset(&self, offset: f64, marks_of: Option<&scene::Instance>) -> f32 {
+        let view_from_shader =
+            marks_of.map_or(self.view_from_near_view, |instance| self.view_from_stored(instance));
+        let in_wgpu = self.frame.settings.depth_mode.wgpu_from_gl().z_axis.z * offset;
+        (in_wgpu / projective_scale(self.clip_from_view * view_from_shader)) as f32
+    }
+
+    fn view_from_stored(&self, instance: &scene::Instance) -> DMat4 {
+        self.frame.camera.view_from_world() * instance.world_from_object * object_from_stored(instance.mesh())
+    }
+
     /// The matrices for an instance's lines and points.
     pub fn marks(&self, instance: &scene::Instance) -> Draw {
-        let view_from_stored = self.frame.camera.view_from_world()
-            * instance.world_from_object
-            * object_from_stored(instance.mesh());
+        let view_from_stored = self.view_from_stored(instance);
         Draw {
             clip_from_object: narrow_projective(self.clip_from_view * view_from_stored),
             distance_from_object: -view_from_stored.row(2).as_vec4(),
             first_id: instance.first_id,
+            eye_in_object: (view_from_stored.inverse() * self.frame.camera.centre_in_view())
+                .normalize_or_zero()
+                .as_vec4(),
             ..Draw::default()
         }
     }
@@ -202,6 +229,10 @@ fn crop(frame: &Frame, region: Region) -> DMat4 {
 
 /// Any positive multiple of a projective matrix is as good, so take the one that keeps w near 1.
 fn narrow_projective(matrix: DMat4) -> Mat4 {
-    let w_row: DVec4 = matrix.row(3);
-    (matrix / w_row.xyz().length().max(w_row.w.abs())).as_mat4()
+    (matrix / projective_scale(matrix)).as_mat4()
+}
+
+fn projective_scale(matrix: DMat4) -> f64 {
+    let w_row = matrix.row(3);
+    w_row.xyz().length().max(w_row.w.abs())
 }

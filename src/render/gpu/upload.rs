@@ -14,6 +14,7 @@ pub struct Uploader {
     pub device: Device,
     pub queue: Queue,
     pub max_buffer_bytes: usize,
+    pub max_storage_bytes: u64,
     pub max_texture_side: u32,
 }
 
@@ -21,7 +22,14 @@ impl Uploader {
     pub fn new(device: Device, queue: Queue) -> Self {
         let limits = device.limits();
         let max_buffer_bytes = limits.max_buffer_size.min(1 << 30) as usize;
-        Self { device, queue, max_buffer_bytes, max_texture_side: limits.max_texture_dimension_2d }
+        let max_storage_bytes = limits.max_storage_buffer_binding_size.min(1 << 28);
+        Self {
+            device,
+            queue,
+            max_buffer_bytes,
+            max_storage_bytes,
+            max_texture_side: limits.max_texture_dimension_2d,
+        }
     }
 
     pub fn buffer<T: Pod>(&self, usage: BufferUsages, contents: &[T]) -> Buffer {

@@ -6,8 +6,10 @@ use wgpu::{Buffer, BufferUsages, RenderPipeline};
 
 use super::list::{Call, Commands, DRAW_STRIDE, State};
 use crate::render::frame::Frame;
-use crate::render::gpu::pipelines::{PassKind, Program};
+use crate::render::gpu::layers::Layers;
+use crate::render::gpu::programs::{PassKind, Program};
 use crate::render::gpu::resources::Resources;
+use crate::render::gpu::software::Help;
 use crate::render::gpu::uniforms::{Draw, Spaces};
 use crate::render::gpu::upload::Uploader;
 
@@ -16,10 +18,13 @@ pub struct Builder<'a> {
     pub resources: &'a mut Resources,
     pub frame: &'a Frame<'a>,
     pub spaces: &'a Spaces<'a>,
-    pub is_software: bool,
+    kind: PassKind,
+    pub help: Option<Help>,
+    pub back_face_offset: f32,
     /// The matrices and ids of the frame's instances.
     pub instances: Buffer,
-    pub states: Vec<State>,
+    pass: u32,
+    states: Vec<State>,
     calls: Vec<Call>,
 }
 
@@ -27,32 +32,40 @@ impl<'a> Builder<'a> {
     pub fn new(
         uploader: &'a Uploader,
         resources: &'a mut Resources,
-        frame: &'a Frame,
         spaces: &'a Spaces,
-        is_software: bool,
+        kind: PassKind,
+        help: Option<Help>,
     ) -> Self {
+        let frame = spaces.frame;
         let all = &frame.scene.instances;
         let instances =
             uploader.generated(BufferUsages::VERTEX, all.len(), |index| spaces.instance(&all[index]));
+        let back_face_offset = spaces.depth_offset(frame.back_face_offset(), None);
         Self {
             uploader,
             resources,
             frame,
             spaces,
-            is_software,
+            kind,
+            help,
             instances,
+            back_face_offset,
             states: Vec::new(),
             calls: Vec::new(),
+            pass: 0,
         }
     }
 
-    /// A software driver keeps some 250 bytes for each until the pass has been drawn.
     pub fn most_triangles_in_pass(&self) -> usize {
-        if self.is_software { 1 << 18 } else { 1 << 30 }
+        self.help.map_or(1 << 30, |_| Help::MOST_TRIANGLES_IN_PASS)
+    }
+
+    pub fn end_pass(&mut self) {
+        self.pass += 1;
     }
 
     pub fn pipeline(&mut self, program: Program) -> RenderPipeline {
-        self.resources.pipelines.get(&self.uploader.device, PassKind::of(self.frame), program)
+        self.resources.pipelines.get(&self.uploader.device, self.kind, program)
     }
 
     /// Sets the state for the calls that follow.
@@ -63,10 +76,10 @@ impl<'a> Builder<'a> {
     }
 
     pub fn call(&mut self, elements: Range<u32>, instances: Range<u32>) {
-        self.calls.push(Call { state: self.states.len() - 1, elements, instances });
+        self.calls.push(Call { pass: self.pass, state: self.states.len() - 1, elements, instances });
     }
 
-    pub fn finish(self) -> Commands {
+    pub fn finish(self, layers: Option<&Layers>) -> Commands {
         let mut draws = vec![0; DRAW_STRIDE * self.states.len().max(1)];
         for (slot, state) in draws.chunks_mut(DRAW_STRIDE).zip(&self.states) {
             slot[..size_of::<Draw>()].copy_from_slice(bytemuck::bytes_of(&state.uniforms));
@@ -79,8 +92,12 @@ impl<'a> Builder<'a> {
             size: wgpu::BufferSize::new(size_of::<Draw>() as u64),
         };
         let bindings = [camera.as_entire_binding(), wgpu::BindingResource::Buffer(one_draw)];
+        let lists = layers
+            .into_iter()
+            .flat_map(|layers| [layers.pixels.as_entire_binding(), layers.layers.as_entire_binding()]);
+        let layout = self.resources.pipelines.frame_layout(&self.uploader.device, self.kind);
         Commands {
-            uniforms: self.uploader.bind_group(&self.resources.pipelines.uniforms_layout, bindings),
+            uniforms: self.uploader.bind_group(layout, bindings.into_iter().chain(lists)),
             most_triangles_in_pass: self.most_triangles_in_pass(),
             states: self.states,
             calls: self.calls,

@@ -22,6 +22,8 @@ pub struct State {
 }
 
 pub struct Call {
+    /// Calls that differ in this cannot share a pass.
+    pub pass: u32,
     /// An index into the states.
     pub state: usize,
     pub elements: Range<u32>,
@@ -37,7 +39,7 @@ pub struct Commands {
 }
 
 impl Commands {
-    /// One pass, unless it would have too many triangles in it.
+    /// In as few passes as the calls and the limit on triangles allow.
     pub fn record(&self, encoder: &mut wgpu::CommandEncoder, targets: &Targets, background: Colour) {
         let mut rest = &self.calls[..];
         let mut clear_to = Some(background);
@@ -45,7 +47,7 @@ impl Commands {
             let mut corners = 0;
             let fitting = rest.iter().take_while(|call| {
                 corners += call.elements.len() * call.instances.len();
-                corners <= 3 * self.most_triangles_in_pass
+                corners <= 3 * self.most_triangles_in_pass && call.pass == rest[0].pass
             });
             let (now, later) = rest.split_at(fitting.count().max(1).min(rest.len()));
             self.draw(&mut targets.begin(encoder, clear_to.take(), later.is_empty()), now);

@@ -6,10 +6,13 @@ use wgpu::Buffer;
 
 use super::builder::Builder;
 use super::list::State;
+use crate::geometry::cos_crease;
 use crate::picture::Colour;
 use crate::render::frame::Stroke;
-use crate::render::gpu::meshes::{Segment, upload_points, upload_segments, upload_wireframe};
-use crate::render::gpu::pipelines::Program;
+use crate::render::gpu::meshes::{
+    Edge, Segment, upload_points, upload_segments, upload_sketch, upload_wireframe,
+};
+use crate::render::gpu::programs::Program;
 use crate::render::gpu::uniforms::Draw;
 
 pub fn points(builder: &mut Builder) {
@@ -23,7 +26,7 @@ pub fn points(builder: &mut Builder) {
             ..builder.spaces.marks(instance)
         };
         for primitive in instance.portion.primitives() {
-            segments(builder, &buffers, primitive.points.clone(), uniforms, true);
+            segments(builder, &buffers, primitive.points.clone(), uniforms, Program::Point);
         }
     }
 }
@@ -41,7 +44,32 @@ pub fn wireframe(builder: &mut Builder) {
             width_px: frame.settings.line_width_px() as f32,
             ..builder.spaces.marks(instance)
         };
-        segments(builder, &buffers, 0..portion.shape().wire_count(), uniforms, false);
+        segments(builder, &buffers, 0..portion.shape().wire_count(), uniforms, Program::Stroke);
+    }
+}
+
+/// Lines as the shader finds them. They are drawn a few pixels nearer than they are, to show on their own faces.
+pub fn sketch(builder: &mut Builder) {
+    /// Each instance takes a call of its own, and past this many a motion is better off without lines.
+    const MOST_INSTANCES: usize = 10_000;
+    let frame = builder.frame;
+    let settings = &frame.settings;
+    let with_edges = settings.style.has_outlines();
+    let offset = -frame.depth_offset(1.5 + 1.5 * settings.line_width_px(), 0.02);
+    for instance in frame.scene.instances.iter().filter(|_| frame.scene.instances.len() <= MOST_INSTANCES) {
+        let portion = &instance.portion;
+        let buffers = builder
+            .resources
+            .sketches
+            .get(&portion.subset, with_edges, || upload_sketch(builder.uploader, portion, with_edges));
+        let uniforms = Draw {
+            colour: if with_edges { settings.ink() } else { settings.mark_colour(None) }.to_linear(),
+            width_px: settings.line_width_px() as f32,
+            depth_offset: builder.spaces.depth_offset(offset, Some(instance)),
+            cos_crease: cos_crease(settings.crease_angle),
+            ..builder.spaces.marks(instance)
+        };
+        segments(builder, &buffers, 0..usize::MAX, uniforms, Program::Edge);
     }
 }
 
@@ -55,7 +83,7 @@ pub fn strokes(builder: &mut Builder, strokes: &[Stroke]) {
             piece: 0,
         }
     });
-    segments(builder, &buffers, 0..strokes.len(), builder.spaces.overlay(), false);
+    segments(builder, &buffers, 0..strokes.len(), builder.spaces.overlay(), Program::Stroke);
 }
 
 /// `wanted` counts through all of `buffers`.
@@ -64,16 +92,17 @@ fn segments(
     buffers: &[Buffer],
     wanted: Range<usize>,
     uniforms: Draw,
-    has_depth: bool,
+    program: Program,
 ) {
     let mut first = 0;
     for buffer in buffers {
-        let count = buffer.size() as usize / size_of::<Segment>();
+        let count = buffer.size() as usize
+            / if program == Program::Edge { size_of::<Edge>() } else { size_of::<Segment>() };
         let within = |index: usize| (index.clamp(first, first + count) - first) as u32;
         let own = within(wanted.start)..within(wanted.end);
         first += count;
         if !own.is_empty() {
-            let pipeline = builder.pipeline(Program::Stroke { has_depth });
+            let pipeline = builder.pipeline(program);
             builder.bind(State {
                 pipeline,
                 texture: None,

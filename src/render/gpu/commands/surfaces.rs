@@ -7,28 +7,122 @@ use wgpu::{Buffer, BufferUsages};
 
 use super::builder::Builder;
 use super::list::State;
-use crate::render::frame::Item;
+use crate::render::frame::Frame;
 use crate::render::gpu::meshes::{Chunk, Drawn, VERTEX_BYTES, Vertices};
-use crate::render::gpu::pipelines::{Program, SurfaceOptions};
+use crate::render::gpu::programs::{Program, Side, SurfaceOptions};
 use crate::render::gpu::resources::Resources;
-use crate::render::gpu::software::{Culler, LEAST_TRIANGLES};
+use crate::render::gpu::software::{Help, Kept};
 use crate::render::gpu::uniforms::Draw;
 use crate::render::settings::Style;
 use crate::scene::{Batch, Mesh, Portion, Primitive, Sampler};
 
-/// For each primitive of a portion, the triangles that may show.
-type Kept = Vec<Vec<[u32; 3]>>;
+/// Which of a portion's faces a step draws.
+#[derive(Clone, Copy)]
+struct Faces {
+    blend: bool,
+    are_backs: bool,
+}
 
-/// The instances of a portion share their calls.
+impl Faces {
+    const OPAQUE_FRONTS: Self = Self { blend: false, are_backs: false };
+    const OPAQUE_BACKS: Self = Self { blend: false, are_backs: true };
+
+    fn side(self, builder: &Builder, batch: Batch) -> Side {
+        let has_clockwise_fronts = builder.spaces.has_clockwise_fronts(&batch.instances[0]);
+        Side { is_back: self.are_backs, is_clockwise: has_clockwise_fronts != self.are_backs }
+    }
+}
+
+/// The instances of a portion share their calls. Fronts go first, so that most backs fail the depth test unshaded.
 pub fn opaque(builder: &mut Builder) {
-    for batch in builder.frame.scene.batches().filter(|batch| batch.portion().counts().triangles > 0) {
-        let Portion { mesh, subset } = batch.portion();
-        // Culling projects all of the mesh's vertices, however few the portion uses.
-        let least_culled = LEAST_TRIANGLES.max(mesh.triangles().len() / 4);
-        if builder.is_software && batch.instances.len() == 1 && subset.counts.triangles >= least_culled {
-            culled(builder, batch);
-        } else {
-            from_all_vertices(builder, batch, None);
+    let mut backs = Vec::new();
+    for batch in batches(builder.frame) {
+        match builder.help.filter(|help| help.suits(batch)) {
+            Some(help) => {
+                // Of two backs in one plane, the first must still be drawn first.
+                backs
+                    .drain(..)
+                    .for_each(|batch| from_all_vertices(builder, batch, Faces::OPAQUE_BACKS, None));
+                culled(builder, batch, help);
+            }
+            None => {
+                from_all_vertices(builder, batch, Faces::OPAQUE_FRONTS, None);
+                backs.push(batch);
+            }
+        }
+    }
+    backs.into_iter().for_each(|batch| from_all_vertices(builder, batch, Faces::OPAQUE_BACKS, None));
+}
+
+/// Backs go first, which is the better guess where layers are not sorted.
+pub fn translucent(builder: &mut Builder) {
+    for are_backs in [true, false] {
+        batches(builder.frame)
+            .for_each(|batch| from_all_vertices(builder, batch, Faces { blend: true, are_backs }, None));
+    }
+}
+
+fn batches<'a>(frame: &Frame<'a>) -> impl Iterator<Item = Batch<'a>> + use<'a> {
+    frame
+        .scene
+        .batches()
+        .filter(|batch| batch.portion().counts().triangles > 0)
+        .flat_map(Batch::by_handedness)
+}
+
+fn culled(builder: &mut Builder, batch: Batch, help: Help) {
+    let Builder { frame, spaces, uploader, .. } = *builder;
+    let portion = batch.portion();
+    let drawn = Drawn::new(frame, &portion.mesh);
+    // With several vertices to a pixel, most of them need never reach the device.
+    let is_crowded = drawn.vertex_count() > 2 * frame.settings.size.area();
+    let upload = || (!is_crowded).then(|| chunks(builder, &portion.mesh));
+    let (_, kept) = rayon::join(upload, || help.cull(spaces, &batch.instances[0], drawn));
+    let corners = 3 * kept.iter().map(Kept::count).sum::<usize>();
+    let both = [Faces::OPAQUE_FRONTS, Faces::OPAQUE_BACKS];
+    if !is_crowded || corners >= (drawn.vertex_count() / 2).min(uploader.max_buffer_bytes / VERTEX_BYTES) {
+        return both.into_iter().for_each(|faces| from_all_vertices(builder, batch, faces, Some(&kept)));
+    }
+    for (primitive, kept) in portion.primitives().iter().zip(&kept) {
+        for side in
+            both.map(|faces| faces.side(builder, batch)).into_iter().filter(|&side| !kept.on(side).is_empty())
+        {
+            bind(
+                builder,
+                &portion.mesh,
+                primitive,
+                side,
+                &drawn.upload_corners(uploader, kept.on(side)),
+                None,
+            );
+            call(builder, 0..kept.on(side).len(), batch);
+        }
+    }
+}
+
+/// Draws from all of the mesh's vertices, which stay on the device for later frames.
+fn from_all_vertices(builder: &mut Builder, batch: Batch, which: Faces, kept: Option<&[Kept]>) {
+    let Builder { frame, uploader, .. } = *builder;
+    let Portion { mesh, subset } = batch.portion();
+    let drawn = Drawn::new(frame, mesh);
+    let upload_all =
+        || uploader.generated(BufferUsages::INDEX, mesh.triangles().len(), |face| drawn.triangle(face));
+    let primitives =
+        subset.primitives.iter().enumerate().filter(|(_, primitive)| frame.blends(primitive) == which.blend);
+    let side = which.side(builder, batch);
+    for (index, primitive) in primitives {
+        for chunk in &*chunks(builder, mesh) {
+            let faces = primitive.triangles.start.max(chunk.faces.start)
+                ..primitive.triangles.end.min(chunk.faces.end);
+            let (indices, faces) = match (&chunk.indices, kept.map(|kept| kept[index].on(side))) {
+                _ if faces.is_empty() => continue,
+                (None, _) => (None, faces.start - chunk.faces.start..faces.end - chunk.faces.start),
+                (Some(all), None) => (Some(all.get_or_init(upload_all).clone()), faces),
+                (Some(_), Some([])) => continue,
+                (Some(_), Some(kept)) => (Some(uploader.buffer(BufferUsages::INDEX, kept)), 0..kept.len()),
+            };
+            bind(builder, mesh, primitive, side, &chunk.vertices, indices);
+            call(builder, faces, batch);
         }
     }
 }
@@ -36,62 +130,6 @@ pub fn opaque(builder: &mut Builder) {
 fn chunks(builder: &mut Builder, mesh: &Arc<Mesh>) -> Arc<[Chunk]> {
     let drawn = Drawn::new(builder.frame, mesh);
     builder.resources.surfaces.get(mesh, drawn.attributes, || drawn.upload(builder.uploader))
-}
-
-fn culled(builder: &mut Builder, batch: Batch) {
-    let Builder { frame, spaces, uploader, .. } = *builder;
-    let portion = batch.portion();
-    let drawn = Drawn::new(frame, &portion.mesh);
-    let cull = || {
-        let culler = Culler::new(
-            &portion.mesh,
-            spaces.pixel_from_object(&batch.instances[0]),
-            spaces.region.size,
-            frame.samples(),
-        );
-        let keep = |primitive: &Primitive| {
-            if frame.blends(primitive) { Vec::new() } else { culler.keep(drawn, primitive) }
-        };
-        portion.primitives().iter().map(keep).collect::<Kept>()
-    };
-    // With several vertices to a pixel, most of them need never reach the device.
-    let is_crowded = drawn.vertex_count() > 2 * frame.settings.size.area();
-    let (_, kept) = rayon::join(|| (!is_crowded).then(|| chunks(builder, &portion.mesh)), cull);
-    let corners = 3 * kept.iter().map(Vec::len).sum::<usize>();
-    if !is_crowded || corners >= (drawn.vertex_count() / 2).min(uploader.max_buffer_bytes / VERTEX_BYTES) {
-        return from_all_vertices(builder, batch, Some(&kept));
-    }
-    for (primitive, kept) in portion.primitives().iter().zip(&kept).filter(|(_, kept)| !kept.is_empty()) {
-        bind(builder, &portion.mesh, primitive, &drawn.upload_corners(uploader, kept), None);
-        call(builder, 0..kept.len(), batch);
-    }
-}
-
-/// Draws from all of the mesh's vertices, which stay on the device for later frames.
-fn from_all_vertices(builder: &mut Builder, batch: Batch, kept: Option<&Kept>) {
-    let Builder { frame, uploader, .. } = *builder;
-    let Portion { mesh, subset } = batch.portion();
-    let drawn = Drawn::new(frame, mesh);
-    let upload_all =
-        || uploader.generated(BufferUsages::INDEX, mesh.triangles().len(), |face| drawn.triangle(face));
-    for chunk in &*chunks(builder, mesh) {
-        for (index, primitive) in subset.primitives.iter().enumerate() {
-            let faces = primitive.triangles.start.max(chunk.faces.start)
-                ..primitive.triangles.end.min(chunk.faces.end);
-            if faces.is_empty() || frame.blends(primitive) {
-                continue;
-            }
-            let (indices, faces) = match (&chunk.indices, kept) {
-                (None, _) => (None, faces.start - chunk.faces.start..faces.end - chunk.faces.start),
-                (Some(all), None) => (Some(all.get_or_init(upload_all).clone()), faces),
-                (Some(_), Some(kept)) => {
-                    (Some(uploader.buffer(BufferUsages::INDEX, &kept[index])), 0..kept[index].len())
-                }
-            };
-            bind(builder, mesh, primitive, &chunk.vertices, indices);
-            call(builder, faces, batch);
-        }
-    }
 }
 
 /// As many calls as it takes for each to fit a pass.
@@ -109,44 +147,11 @@ fn call(builder: &mut Builder, faces: Range<usize>, batch: Batch) {
     }
 }
 
-/// One call for each run of the sorted triangles that stays within a primitive.
-pub fn translucent(builder: &mut Builder) {
-    let Builder { frame, uploader, .. } = *builder;
-    let mesh_of = |item: &Item| frame.scene.instances[item.instance as usize].mesh();
-    let primitive_of = |item: &Item| mesh_of(item).primitive_of_face(item.index as usize);
-    for items in
-        uploader.runs(frame.translucent.len(), size_of::<[u32; 3]>()).map(|run| &frame.translucent[run])
-    {
-        let mut indices = Vec::new();
-        let first_state = builder.states.len();
-        for run in
-            items.chunk_by(|a, b| a.instance == b.instance && std::ptr::eq(primitive_of(a), primitive_of(b)))
-        {
-            let mesh = mesh_of(&run[0]);
-            let chunks = chunks(builder, mesh);
-            let drawn = Drawn::new(frame, mesh);
-            let chunk_of =
-                |item: &Item| chunks.partition_point(|chunk| chunk.faces.end <= item.index as usize);
-            for run in run.chunk_by(|a, b| chunk_of(a) == chunk_of(b)) {
-                let chunk = &chunks[chunk_of(&run[0])];
-                let start = indices.len() as u32;
-                indices.extend(run.iter().flat_map(|item| match chunk.indices {
-                    Some(_) => drawn.triangle(item.index as usize),
-                    None => [0, 1, 2].map(|corner| 3 * (item.index - chunk.faces.start as u32) + corner),
-                }));
-                bind(builder, mesh, primitive_of(&run[0]), &chunk.vertices, None);
-                builder.call(start..indices.len() as u32, run[0].instance..run[0].instance + 1);
-            }
-        }
-        let indices = uploader.buffer(BufferUsages::INDEX, &indices);
-        builder.states[first_state..].iter_mut().for_each(|state| state.index_buffer = Some(indices.clone()));
-    }
-}
-
 fn bind(
     builder: &mut Builder,
     mesh: &Mesh,
     primitive: &Primitive,
+    side: Side,
     vertices: &Vertices,
     index_buffer: Option<Buffer>,
 ) {
@@ -166,6 +171,7 @@ fn bind(
         masked: material.alpha.cutoff().is_some() && !frame.blends(primitive),
         blended: frame.blends(primitive),
         observed: frame.observed_clip_from_view.is_some(),
+        invisible: !frame.draws_surfaces(),
     };
     let upload = || uploader.texture(&pipelines.texture_layout, texture, sampler);
     let texture = options.painted.then(|| textures.get(texture, sampler, upload));
@@ -179,8 +185,9 @@ fn bind(
     let uniforms = Draw {
         colour: frame.base_colour(mesh, primitive),
         alpha_cutoff: material.alpha.cutoff().unwrap_or(0.0),
+        depth_offset: if side.is_back { builder.back_face_offset } else { 0.0 },
         ..Draw::default()
     };
-    let pipeline = builder.pipeline(Program::Surface(options));
+    let pipeline = builder.pipeline(Program::Surface(options, side));
     builder.bind(State { pipeline, texture, vertex_buffers, index_buffer, uniforms });
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use glam::{USizeVec2, Vec2, Vec3, Vec3Swizzles};
 
-use super::margins::{DEPTH_MARGIN, MARGIN_PX};
+use super::margins::{DEPTH_MARGIN, possible_windings};
 use crate::bulk::{mix, select};
 use crate::scene::Mesh;
 
@@ -18,6 +18,7 @@ const MOST_CELLS: usize = 64;
 struct Grid {
     cells_per_px: f32,
     columns: usize,
+    margin_px: f32,
 }
 
 impl Grid {
@@ -29,19 +30,21 @@ impl Grid {
     /// The cells under a triangle, as a range of indices for each row.
     #[inline(always)]
     fn rows(&self, [a, b, c]: [Vec3; 3]) -> Option<impl Iterator<Item = Range<usize>>> {
-        let first = self.cell(a.min(b).min(c).xy() - MARGIN_PX);
-        let end = self.cell(a.max(b).max(c).xy() + MARGIN_PX) + 1;
+        let first = self.cell(a.min(b).min(c).xy() - self.margin_px);
+        let end = self.cell(a.max(b).max(c).xy() + self.margin_px) + 1;
         ((end - first).element_product() <= MOST_CELLS && !(a.x + b.x + c.x).is_nan()).then(move || {
             (first.y..end.y).map(move |row| row * self.columns + first.x..row * self.columns + end.x)
         })
     }
 }
 
-/// Those of `faces` that are turned to the eye, and those of the rest that may show. `vertices` are the culler's.
+/// Those of `faces` that may be turned to the eye, and those that may be turned away and show.
+/// `vertices` are the culler's.
 pub fn by_side(
     mesh: &Mesh,
     vertices: &[Vec3],
     size_px: Vec2,
+    margin_px: f32,
     faces: Range<usize>,
     are_solid: bool,
 ) -> [Vec<u32>; 2] {
@@ -52,19 +55,21 @@ pub fn by_side(
     };
     let faces = faces.start as u32..faces.end as u32;
     let [mut fronts, mut rest] = [Vec::new(), Vec::new()];
-    select(&mut fronts, faces.clone(), |face| front_area(face) > 0.0);
-    select(&mut rest, faces.clone(), |face| (front_area(face) <= 0.0) | front_area(face).is_nan());
+    select(&mut fronts, faces.clone(), |face| possible_windings(corners(face), margin_px)[0]);
+    select(&mut rest, faces.clone(), |face| possible_windings(corners(face), margin_px)[1]);
     // The work below grows with the whole mesh, so it is not done for each of many small primitives.
     if !are_solid || fronts.is_empty() || faces.len() < mesh.triangles().len() / 8 {
         return [fronts, rest];
     }
 
+    let mut sheets = Vec::new();
+    select(&mut sheets, fronts.iter().copied(), |face| front_area(face) > 0.0);
     // A cell holds about three vertices.
-    let mean_area =
-        fronts.iter().step_by(16).map(|&face| front_area(face)).sum::<f32>() * 16.0 / fronts.len() as f32;
+    let mean_area = sheets.iter().step_by(16).map(|&face| front_area(face)).sum::<f32>() * 16.0
+        / sheets.len().max(1) as f32;
     let cells_per_px = 1.0 / (6.0 * mean_area).sqrt().max(4.0);
     let cells = (size_px * cells_per_px).as_usizevec2() + 2;
-    let grid = Grid { cells_per_px, columns: cells.x };
+    let grid = Grid { cells_per_px, columns: cells.x, margin_px };
 
     // Around a vertex within a sheet, each neighbour follows it in one face and precedes it in another.
     let firsts = mesh.shape.firsts();
@@ -73,7 +78,7 @@ pub fn by_side(
         mesh.triangles()[face as usize].map(|vertex| *firsts.get(vertex as usize).unwrap_or(&vertex) as usize)
     };
     let mut has_vertex = vec![false; cells.element_product()];
-    for &face in fronts.iter().filter(|&&face| grid.rows(corners(face)).is_some()) {
+    for &face in sheets.iter().filter(|&&face| grid.rows(corners(face)).is_some()) {
         let [a, b, c] = welded(face);
         for (vertex, next, previous) in [(a, b, c), (b, c, a), (c, a, b)] {
             balances[vertex] =
@@ -85,7 +90,7 @@ pub fn by_side(
 
     // For each cell, a nearness that the sheets are sure to reach all over it.
     let mut reached: Vec<_> = has_vertex.into_iter().map(f32::from).collect();
-    for &face in &fronts {
+    for &face in &sheets {
         let [a, b, c] = corners(face);
         let on_rim = welded(face).map(|vertex| u32::from(balances[vertex] != 0));
         let nearness = if on_rim.iter().sum::<u32>() > 1 { 0.0 } else { a.min(b).min(c).z };
@@ -129,7 +134,7 @@ mod tests {
                 .unwrap();
         let vertices: Vec<_> = mesh.positions().iter().map(|position| position.as_vec3()).collect();
         let [fronts, rest] =
-            by_side(&mesh, &vertices, Vec2::splat(70.0), 0..mesh.triangles().len(), are_solid);
+            by_side(&mesh, &vertices, Vec2::splat(70.0), 1.0 / 16.0, 0..mesh.triangles().len(), are_solid);
         assert!(fronts.into_iter().eq(128..mesh.triangles().len() as u32));
         rest
     }

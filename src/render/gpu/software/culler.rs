@@ -1,5 +1,4 @@
-//! Leaves out triangles that cannot show. A software driver sets each triangle up on one thread, at many times
-//! the cost of this test, and most triangles of a dense mesh fall between the samples or behind other small ones.
+//! Leaves out triangles that cannot show. Most of a dense mesh's fall between the samples, or behind other small ones.
 
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
@@ -8,13 +7,10 @@ use glam::{DMat4, DVec3, IVec2, Vec2, Vec3, Vec3Swizzles, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::backs;
-use super::margins::{DEPTH_MARGIN, MARGIN_PX};
+use super::margins::{DEPTH_MARGIN, ROUNDING_PX, possible_windings};
 use crate::camera::Size;
-use crate::render::gpu::meshes::Drawn;
 use crate::scene::{Mesh, Primitive};
 
-/// With fewer triangles than this there is nothing to win.
-pub const LEAST_TRIANGLES: usize = 20_000;
 /// A triangle with more samples than this in its box is kept untested.
 const MOST_TESTED: i32 = 6;
 /// Triangles to a task.
@@ -23,7 +19,9 @@ const RUN: usize = 1 << 14;
 pub struct Culler<'a> {
     mesh: &'a Mesh,
     size: IVec2,
-    sample_positions: &'static [[f32; 2]],
+    sample_positions: &'static [Vec2],
+    /// Within this of an edge a sample may go either way.
+    margin_px: f32,
     /// Each vertex's pixel position and nearness, which runs from 1 down to 0; NaN outside the view volume, or
     /// where the driver may put it elsewhere.
     vertices: Vec<Vec3>,
@@ -40,13 +38,19 @@ struct Claim {
 }
 
 impl<'a> Culler<'a> {
-    pub fn new(mesh: &'a Mesh, pixel_from_object: DMat4, size: Size, samples: u32) -> Self {
-        let slots = size.area() * samples as usize;
+    pub fn new(
+        mesh: &'a Mesh,
+        pixel_from_object: DMat4,
+        size: Size,
+        sample_positions: &'static [Vec2],
+        margin_px: f32,
+    ) -> Self {
+        let slots = size.area() * sample_positions.len();
         // The driver has positions in f32, relative to the whole mesh. Nearer than this, their rounding eats the margin.
         let px_per_unit_at_w_1 =
             pixel_from_object.row(0).xyz().length().max(pixel_from_object.row(1).xyz().length());
         let least_w =
-            4.0 * f64::from(f32::EPSILON / MARGIN_PX) * mesh.shape.bounds.scale() * px_per_unit_at_w_1;
+            3.0 * f64::from(f32::EPSILON / ROUNDING_PX) * mesh.shape.bounds.scale() * px_per_unit_at_w_1;
         let project = |position: &DVec3| {
             let homogeneous = pixel_from_object * position.extend(1.0);
             let pixel = homogeneous.xyz() * homogeneous.w.recip();
@@ -58,11 +62,8 @@ impl<'a> Culler<'a> {
         Self {
             mesh,
             size: size.as_dvec2().as_ivec2(),
-            sample_positions: if samples == 1 {
-                &[[0.5, 0.5]]
-            } else {
-                &[[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]]
-            },
+            sample_positions,
+            margin_px,
             vertices: mesh.positions().par_iter().map(project).collect(),
             reached: (0..if mesh.triangles().len() < slots / 4 { 0 } else { slots + 1 })
                 .map(|_| AtomicU32::new(0))
@@ -70,19 +71,19 @@ impl<'a> Culler<'a> {
         }
     }
 
-    /// Those of a primitive's triangles that may show. Faces with holes in them hide nothing.
-    pub fn keep(&self, drawn: Drawn, primitive: &Primitive) -> Vec<[u32; 3]> {
+    /// Those of a primitive's triangles that may show anticlockwise, and clockwise. Faces with holes hide nothing.
+    pub fn keep(&self, primitive: &Primitive) -> [Vec<u32>; 2] {
         let faces = primitive.triangles.clone();
         let are_solid = primitive.material.alpha.cutoff().is_none();
         if self.reached.is_empty() {
-            // With those that face the eye first, the rest mostly fail the depth test unshaded.
-            let mut kept =
-                backs::by_side(self.mesh, &self.vertices, self.size.as_vec2(), faces, are_solid).concat();
-            if self.mesh.is_painted(primitive) {
-                // The two sides of a sheet may differ in colour, and then the first in the file shows.
-                kept.sort();
-            }
-            return kept.into_iter().map(|face| drawn.triangle(face as usize)).collect();
+            return backs::by_side(
+                self.mesh,
+                &self.vertices,
+                self.size.as_vec2(),
+                self.margin_px,
+                faces,
+                are_solid,
+            );
         }
         let claims_of_run = |start: usize| {
             let mut claims = Vec::new();
@@ -96,9 +97,18 @@ impl<'a> Culler<'a> {
                     >= f32::from_bits(self.reached[claim.slot as usize].load(Relaxed))
             });
             claims.dedup_by_key(|claim| claim.face);
-            claims.iter().map(|claim| drawn.triangle(claim.face as usize)).collect()
+            let mut kept = [Vec::new(), Vec::new()];
+            for Claim { face, .. } in claims {
+                let corners =
+                    self.mesh.triangles()[face as usize].map(|vertex| self.vertices[vertex as usize]);
+                for (kept, is_possible) in kept.iter_mut().zip(possible_windings(corners, self.margin_px)) {
+                    kept.extend(is_possible.then_some(face));
+                }
+            }
+            kept
         };
-        claims.into_par_iter().map(kept_of_run).collect::<Vec<Vec<_>>>().concat()
+        let runs: Vec<_> = claims.into_par_iter().map(kept_of_run).collect();
+        [0, 1].map(|side| runs.iter().flat_map(|run| &run[side]).copied().collect())
     }
 
     #[inline(always)]
@@ -112,15 +122,18 @@ impl<'a> Culler<'a> {
         let face = face as u32;
         for (plane, &position) in (0..).zip(self.sample_positions) {
             // Adding 1 makes truncation round down.
-            let first = (low.xy() - Vec2::from(position) + (1.0 - MARGIN_PX)).as_ivec2();
-            let end = (high.xy() - Vec2::from(position) + (1.0 + MARGIN_PX)).as_ivec2();
+            let first = (low.xy() - position + (1.0 - self.margin_px)).as_ivec2();
+            let end = (high.xy() - position + (1.0 + self.margin_px)).as_ivec2();
             if (a.x + b.x + c.x).is_nan() || (end - first).element_product() > MOST_TESTED {
                 return claims.push(Claim { face, slot: 0, nearness: 1.0 });
             }
             for y in first.y..end.y {
                 for x in first.x..end.x {
-                    let (may, must) =
-                        coverage([a.xy(), b.xy(), c.xy()], IVec2::new(x, y).as_vec2() + Vec2::from(position));
+                    let (may, must) = coverage(
+                        [a.xy(), b.xy(), c.xy()],
+                        IVec2::new(x, y).as_vec2() + position,
+                        self.margin_px,
+                    );
                     let slot = 1 + ((plane * self.size.y + y) * self.size.x + x) as u32;
                     if may {
                         claims.push(Claim { face, slot, nearness: high.z });
@@ -138,7 +151,7 @@ impl<'a> Culler<'a> {
 
 /// Whether a triangle of either winding may cover a sample, and whether it must.
 #[inline(always)]
-fn coverage([a, b, c]: [Vec2; 3], sample: Vec2) -> (bool, bool) {
+fn coverage([a, b, c]: [Vec2; 3], sample: Vec2, margin_px: f32) -> (bool, bool) {
     let a = a - sample;
     let b = b - sample;
     let c = c - sample;
@@ -147,7 +160,7 @@ fn coverage([a, b, c]: [Vec2; 3], sample: Vec2) -> (bool, bool) {
         (b - a).abs().element_sum(),
         (c - b).abs().element_sum(),
         (a - c).abs().element_sum(),
-    ) * MARGIN_PX;
+    ) * margin_px;
     (
         sides.cmpge(-margins).all() | sides.cmple(margins).all(),
         sides.cmpgt(margins).all() | sides.cmplt(-margins).all(),

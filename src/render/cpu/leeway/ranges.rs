@@ -1,0 +1,241 @@
+//! The colours, distances and normals that a candidate may give.
+
+use glam::{DVec2, IVec2, Vec3, Vec4, dvec2};
+
+use super::candidates::{Candidate, Owner};
+use super::sheets::Sheet;
+use crate::compare::{DEPTH_TOLERANCE, NORMAL_TOLERANCE};
+use crate::picture::srgb;
+use crate::render::cpu::shade::{Nudge, Shader, Surface};
+use crate::render::cpu::vertex::VertexStage;
+use crate::render::frame::Item;
+use crate::render::maps::Texel;
+use crate::render::precision::Precision;
+use crate::render::settings::Style;
+
+/// The middle and the corners of a square.
+const AROUND: [DVec2; 5] =
+    [DVec2::ZERO, dvec2(-1.0, -1.0), dvec2(1.0, -1.0), dvec2(-1.0, 1.0), dvec2(1.0, 1.0)];
+
+/// Bounds for each channel of a linear colour.
+#[derive(Debug, Clone, Copy)]
+pub struct ColourRange {
+    pub least: Vec4,
+    pub most: Vec4,
+}
+
+impl ColourRange {
+    pub fn exactly(colour: Vec4) -> Self {
+        Self { least: colour, most: colour }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { least: self.least.min(other.least), most: self.most.max(other.most) }
+    }
+
+    pub fn mean(ranges: impl ExactSizeIterator<Item = Self>) -> Self {
+        let share = 1.0 / ranges.len() as f32;
+        let add = |sum: Self, range: Self| Self {
+            least: sum.least + range.least * share,
+            most: sum.most + range.most * share,
+        };
+        ranges.fold(Self::exactly(Vec4::ZERO), add)
+    }
+
+    fn map(self, change: impl Fn(Vec4) -> Vec4) -> Self {
+        Self { least: change(self.least), most: change(self.most) }
+    }
+
+    /// Both are premultiplied.
+    fn over(self, behind: Self) -> Self {
+        Self {
+            least: self.least + behind.least * (1.0 - self.most.w),
+            most: (self.most + behind.most * (1.0 - self.least.w)).min(Vec4::ONE),
+        }
+    }
+}
+
+/// A translucent sheet, or several whose order is open.
+#[derive(Clone, Copy)]
+pub struct Pane {
+    colour: ColourRange,
+    depth: [f64; 2],
+    /// How many times it may be blended in.
+    least_layers: usize,
+    most_layers: usize,
+}
+
+impl Pane {
+    pub fn new(sheet: &Sheet, colour: impl Fn(&Candidate) -> ColourRange) -> Self {
+        let first = sheet.candidates[0];
+        let may_fold = sheet
+            .candidates
+            .iter()
+            .any(|other| other.is_clockwise.is_none() || other.is_clockwise != first.is_clockwise);
+        Self {
+            colour: sheet.candidates[1..]
+                .iter()
+                .map(|other| colour(other))
+                .fold(colour(first), ColourRange::union),
+            depth: sheet.depth(),
+            least_layers: sheet.is_sure.into(),
+            most_layers: if sheet.is_sure && !may_fold { 1 } else { sheet.candidates.len() },
+        }
+    }
+
+    fn merge(&mut self, other: Self) {
+        self.colour = self.colour.union(other.colour);
+        self.depth = [self.depth[0].min(other.depth[0]), self.depth[1].max(other.depth[1])];
+        self.least_layers += other.least_layers;
+        self.most_layers += other.most_layers;
+    }
+}
+
+/// What a colour at some depth may look like through the panes in front of it.
+pub fn seen_through(panes: &[Pane], mut behind: ColourRange, [nearest, farthest]: [f64; 2]) -> ColourRange {
+    let mut in_front: Vec<_> = panes.iter().copied().filter(|pane| pane.depth[0] <= farthest).collect();
+    in_front.iter_mut().filter(|pane| pane.depth[1] >= nearest).for_each(|pane| pane.least_layers = 0);
+    in_front.sort_by(|a, b| b.depth[1].total_cmp(&a.depth[1]));
+    in_front.dedup_by(|nearer, farther| {
+        (nearer.depth[1] >= farther.depth[0]).then(|| farther.merge(*nearer)).is_some()
+    });
+    for pane in in_front {
+        for layer in 0..pane.most_layers {
+            let blended = pane.colour.over(behind);
+            behind = if layer < pane.least_layers { blended } else { blended.union(behind) };
+        }
+    }
+    behind
+}
+
+pub struct Ranger<'a> {
+    stage: &'a VertexStage<'a>,
+    shader: Shader<'a>,
+    precision: Precision,
+}
+
+impl<'a> Ranger<'a> {
+    pub fn new(stage: &'a VertexStage<'a>, precision: Precision) -> Self {
+        Self { stage, shader: Shader::new(stage), precision }
+    }
+
+    /// `None` where a texture or the far plane may or may not cut it out.
+    pub fn is_solid(&self, candidate: &Candidate, pixel: IVec2) -> Option<bool> {
+        let Owner::Face(item) = candidate.owner else { return Some(true) };
+        if candidate.may_pass_far_plane {
+            return None;
+        }
+        let Some(cutoff) = self.stage.cutoff(item) else { return Some(true) };
+        let albedo =
+            self.albedo(&self.surface(item), candidate, self.reach_px(item, candidate, pixel), pixel);
+        // An alpha of 8 bits may be rounded either way.
+        let [least, most] = [albedo.least.w - 1e-3, albedo.most.w + 1e-3].map(|alpha| alpha >= cutoff);
+        (least == most).then_some(most)
+    }
+
+    /// Premultiplied.
+    pub fn colour(&self, candidate: &Candidate, pixel: IVec2) -> ColourRange {
+        let item = match candidate.owner {
+            Owner::Face(item) => item,
+            Owner::Point(_, colour) | Owner::Line(colour) => {
+                return ColourRange::exactly(colour.to_linear().with_w(1.0));
+            }
+        };
+        let frame = self.stage.frame;
+        let surface = self.surface(item);
+        let reach_px = self.reach_px(item, candidate, pixel);
+        let normal = surface.normal_beside(pixel, DVec2::ZERO);
+        let turn = normal_turn(&surface, candidate, reach_px, pixel);
+        if frame.settings.style == Style::Normals {
+            let encoded = |normal: Vec3| {
+                (normal * 0.5 + 0.5).clamp(Vec3::ZERO, Vec3::ONE).map(srgb::to_linear).extend(1.0)
+            };
+            return ColourRange { least: encoded(normal - turn), most: encoded(normal + turn) };
+        }
+        let mut colour = self.albedo(&surface, candidate, reach_px, pixel);
+        if !surface.unlit {
+            // No light changes faster than the normal does, times its strength.
+            let lights = frame.lights;
+            let change = turn * (lights.key.length() + lights.fill.length() + lights.head);
+            let light = self.shader.light(normal, pixel);
+            colour.least *= Vec4::splat((light - change).max(lights.ambient)).with_w(1.0);
+            colour.most *= Vec4::splat(light + change).with_w(1.0);
+        }
+        colour.map(|colour| {
+            if candidate.blends {
+                srgb::premultiply(colour.min(Vec4::ONE))
+            } else {
+                colour.min(Vec4::ONE).with_w(1.0)
+            }
+        })
+    }
+
+    pub fn may_give(&self, candidate: &Candidate, pixel: IVec2, texel: Texel) -> bool {
+        let (id, normal, turn) = match candidate.owner {
+            Owner::Line(_) => return false,
+            Owner::Point(item, _) => (self.stage.id_of_point(item), self.shader.toward_eye(pixel), 0.0),
+            Owner::Face(item) => {
+                let surface = self.surface(item);
+                let turn = normal_turn(&surface, candidate, self.reach_px(item, candidate, pixel), pixel);
+                (self.stage.id_of_triangle(item), self.shader.normal(&surface, pixel), turn)
+            }
+        };
+        let [a, b] =
+            candidate.depth.map(|depth| self.shader.distance(pixel, depth.clamp(-1.0, 1.0 - f64::EPSILON)));
+        let slack = DEPTH_TOLERANCE * self.stage.frame.scene.bounds().scale();
+        let is_at_distance = (a.min(b) - slack..=a.max(b) + slack).contains(&texel.distance.into());
+        texel.id == id
+            && is_at_distance
+            && f64::from(texel.normal.distance(normal) - turn) <= NORMAL_TOLERANCE
+    }
+
+    fn surface(&self, item: Item) -> Surface<'a> {
+        self.shader.surface(&self.stage.attributes(item))
+    }
+
+    /// Attributes are divided by 1/w, so there is no saying what they are where that passes through 0: beyond the
+    /// horizon of a face that is seen nearly edge-on.
+    fn reach_px(&self, item: Item, candidate: &Candidate, pixel: IVec2) -> f64 {
+        let (origin, [a, b, c]) = self.stage.homogeneous_corners(&self.stage.attributes(item));
+        let inverse_w = (b.cross(c) + c.cross(a) + a.cross(b)) * a.dot(b.cross(c)).signum();
+        let least = inverse_w.dot((pixel - origin).as_dvec2().extend(1.0))
+            - candidate.reach_px * inverse_w.truncate().abs().element_sum();
+        if least > 0.0 { candidate.reach_px } else { f64::INFINITY }
+    }
+
+    fn albedo(&self, surface: &Surface, candidate: &Candidate, reach_px: f64, pixel: IVec2) -> ColourRange {
+        let exact = ColourRange::exactly(surface.albedo(pixel));
+        if !surface.is_painted() {
+            return exact;
+        }
+        if !reach_px.is_finite() || (surface.is_textured() && candidate.is_clockwise.is_none()) {
+            return ColourRange { least: Vec4::ZERO, most: surface.base_colour };
+        }
+        let growth = ((1.0 + self.precision.mip_levels()) / (1.0 - candidate.stretch)) as f32;
+        let filterings = AROUND.iter().flat_map(|around| {
+            [1.0, growth, 1.0 / growth]
+                .map(|footprint| ((around * self.precision.texels()).as_vec2(), footprint - 1.0))
+        });
+        let nudges = filterings.take(if surface.is_textured() { usize::MAX } else { 1 }).flat_map(
+            |(texels, footprint)| AROUND.map(|around| Nudge { pixels: around * reach_px, texels, footprint }),
+        );
+        nudges
+            .map(|nudge| ColourRange::exactly(surface.nudged_albedo(pixel, nudge)))
+            .fold(exact, ColourRange::union)
+    }
+}
+
+/// How far the unit normal may be from the exact one. A face that is turned over gets the opposite.
+fn normal_turn(surface: &Surface, candidate: &Candidate, reach_px: f64, pixel: IVec2) -> f32 {
+    let exact = surface.normal_beside(pixel, DVec2::ZERO);
+    let turn = AROUND
+        .map(|around| surface.normal_beside(pixel, around * reach_px).distance(exact))
+        .into_iter()
+        .fold(0.0, f32::max);
+    // Only within a right angle do the corners of the square bound what lies between them.
+    if candidate.is_clockwise.is_some() && reach_px.is_finite() && turn < std::f32::consts::SQRT_2 {
+        turn
+    } else {
+        2.0
+    }
+}

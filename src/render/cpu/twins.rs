@@ -1,0 +1,86 @@
+//! Faces that lie back to back in one plane. Of such twins, the one that faces the eye shows.
+//!
+//! A GPU pushes every back face away a little. Here only twins are affected, which are looked for where two depths
+//! nearly tie.
+
+use std::cell::Cell;
+
+use glam::{DVec3, IVec2};
+use wide::f64x4;
+
+use super::vertex::VertexStage;
+use crate::render::frame::Item;
+
+/// Twins may be this many times the offset of back faces apart, which allows for seeing them at a slant.
+const OFFSETS_APART: f64 = 4.0;
+/// Their normals are opposite to within 2°.
+const MOST_COSINE: f64 = -0.9994;
+
+pub struct Twins<'a> {
+    stage: &'a VertexStage<'a>,
+    /// Nowhere in the view volume are twins farther apart in NDC z.
+    pub widest_gap: f64,
+    /// The last pair that was looked at, and the answer. Neighbouring samples mostly ask about the same.
+    last: Cell<Option<([Item; 2], Option<bool>)>>,
+}
+
+impl<'a> Twins<'a> {
+    pub fn new(stage: &'a VertexStage<'a>) -> Self {
+        let reach = (stage.picture.max + 1).as_dvec2().extend(1.0).extend(1.0);
+        Self {
+            stage,
+            widest_gap: OFFSETS_APART * stage.back_face_push.abs().dot(reach),
+            last: Cell::new(None),
+        }
+    }
+
+    /// Whether the first of two faces with these depths at a pixel shows; `None` unless they are twins.
+    #[cold]
+    pub fn first_shows(&self, items: [Item; 2], depths: [f64; 2], pixel: IVec2) -> Option<bool> {
+        let stage = self.stage;
+        let offset = stage.back_face_push.dot(pixel.as_dvec2().extend(depths[0]).extend(1.0));
+        if (depths[0] - depths[1]).abs() > OFFSETS_APART * offset.abs() {
+            return None;
+        }
+        if let Some((_, answer)) = self.last.get().filter(|(last, _)| *last == items) {
+            return answer;
+        }
+        let [first, second] = items.map(|item| stage.face_normal(item).normalize_or_zero());
+        let answer = (first.dot(second) < MOST_COSINE).then(|| !stage.faces_away(items[0]));
+        self.last.set(Some((items, answer)));
+        answer
+    }
+
+    /// The lanes of a cell in which a face shows: `wins`, corrected where it meets its twin among the `owners`.
+    #[inline(always)]
+    pub fn settle(
+        &self,
+        item: Item,
+        cell: IVec2,
+        covered: f64x4,
+        [new, old]: [f64x4; 2],
+        mut wins: f64x4,
+        owner: impl Fn(usize) -> Option<Item>,
+    ) -> f64x4 {
+        let is_close = covered & (new - old).abs().simd_le(self.widest_gap);
+        if is_close.any() {
+            let mut lanes = wins.to_array();
+            for lane in (0..4).filter(|lane| is_close.to_bitmask() >> lane & 1 == 1) {
+                let depths = [new, old].map(|depths| depths.as_array()[lane]);
+                if let Some(shows) =
+                    owner(lane).and_then(|owner| self.first_shows([item, owner], depths, cell))
+                {
+                    lanes[lane] = f64::from_bits(if shows { u64::MAX } else { 0 });
+                }
+            }
+            wins = f64x4::from_array(lanes);
+        }
+        wins
+    }
+
+    /// A projected triangle as it is sorted among translucent ones: a back face a little deeper.
+    pub fn as_layer(&self, item: Item, corners: [DVec3; 3]) -> [DVec3; 3] {
+        let push = self.stage.back_face_push * f64::from(self.stage.is_back_face(item, corners));
+        corners.map(|corner| corner.with_z(corner.z + push.dot(corner.extend(1.0))))
+    }
+}
