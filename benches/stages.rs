@@ -1,6 +1,6 @@
 //! Times each stage of the real binary on a generated mesh, at one and ten times its size.
 //!
-//! `cargo bench` starts from 100,000 triangles, with 5 runs; `cargo bench -- 1000000 2` from a million with 2.
+//! `cargo bench --bench stages` starts from 100,000 triangles, with 5 runs; `-- 1000000 2` from a million with 2.
 
 #![allow(clippy::disallowed_methods, reason = "no baseline depends on this code")]
 

@@ -112,7 +112,7 @@ fn project() -> BTreeMap<Module, String> {
 
 #[test]
 fn no_files_import_each_other_in_a_circle() {
-    assert_eq!(in_circles(imports(&project())).keys().collect::<Vec<_>>(), [&Module::new(); 0]);
+    assert_eq!(in_circles(imports(&project())).keys().collect::<Vec<_>>(), Vec::<&Module>::new());
 
     let circle = [("a", "use super::b::B;"), ("b", "fn f() { crate::a::g() }"), ("c", "use crate::{a, b};")];
     let files = circle.into_iter().map(|(name, text)| (vec![name.to_owned()], text.to_owned())).collect();

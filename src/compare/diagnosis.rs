@@ -181,7 +181,8 @@ impl<'a> Pair<'a> {
             for (row, pixels) in rows.iter_mut().zip(picture.pixels.chunks(columns.len())) {
                 for (column, &pixel) in columns.iter_mut().zip(pixels) {
                     let weight = f64::from(difference(pixel, self.backgrounds[0]));
-                    (*row, *column) = (*row + weight, *column + weight);
+                    *row += weight;
+                    *column += weight;
                 }
             }
             // Slopes line up sharply, and are not upset by what a shift brings in at the border.

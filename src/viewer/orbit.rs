@@ -164,7 +164,10 @@ impl Orbit {
     }
 
     pub fn fit<S: Subject + ?Sized>(&mut self, subject: &S, size: Size) {
-        (self.target, self.shift, self.near, self.far) = (subject.bounds().centre(), DVec2::ZERO, None, None);
+        self.target = subject.bounds().centre();
+        self.shift = DVec2::ZERO;
+        self.near = None;
+        self.far = None;
         self.half_height = FIT_MARGIN * self.fitting_height(subject, size);
     }
 
@@ -231,7 +234,8 @@ impl Orbit {
 
     /// λ and β belong to the names cavalier and cabinet, so changing them makes a plain oblique view.
     pub fn set_obliqueness(&mut self, ratio: f64, angle: f64) {
-        (self.ratio, self.angle) = (ratio, angle);
+        self.ratio = ratio;
+        self.angle = angle;
         if self.name != ProjectionName::Military && (ratio, angle) != self.name.obliqueness() {
             self.name = ProjectionName::Oblique;
         }

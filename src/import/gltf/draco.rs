@@ -15,8 +15,9 @@ impl Draco {
     pub fn decode(encoded: &[u8], promised: u64) -> Result<Self, Fault> {
         let most_faces = 2 * promised + 1024;
         let mut limits = DecodeLimits::default();
-        (limits.max_faces, limits.max_points, limits.max_decoded_bytes) =
-            (most_faces, 3 * most_faces, 1024 * most_faces);
+        limits.max_faces = most_faces;
+        limits.max_points = 3 * most_faces;
+        limits.max_decoded_bytes = 1024 * most_faces;
         let mut mesh = draco_core::Mesh::new();
         match MeshDecoder::new().decode(&mut DecoderBuffer::new(encoded).with_limits(limits), &mut mesh) {
             Ok(()) => Ok(Self(mesh)),

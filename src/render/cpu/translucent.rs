@@ -1,5 +1,6 @@
 //! Blends a tile's translucent triangles, at each sample in the order of their depths there.
 
+use super::twins::Contest;
 use glam::Vec4;
 
 use super::depth::SAME_DEPTH;
@@ -46,10 +47,9 @@ pub fn blend<const SAMPLES: usize>(
                 let slot = Visibility::<SAMPLES>::slot(cell);
                 let mut shared = None;
                 let opaque = nearest.depths[slot];
-                let owner =
-                    |lane: usize| nearest.items.get(nearest.owners[slot].as_array()[lane] as usize).copied();
+                let contest = Contest { item, cell, covered, new: depths, old: opaque };
                 let is_in_front = covered & (depths + SAME_DEPTH).simd_lt(opaque);
-                for lane in lanes(twins.settle(item, cell, covered, [depths, opaque], is_in_front, owner)) {
+                for lane in lanes(twins.settle(contest, is_in_front, &nearest.owners[slot], &nearest.items)) {
                     let colour = match SAMPLES {
                         1 => shade(Visibility::<SAMPLES>::pixel(cell, lane)),
                         _ => *shared.get_or_insert_with(|| shade(cell)),

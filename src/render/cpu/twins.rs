@@ -6,7 +6,7 @@
 use std::cell::Cell;
 
 use glam::{DVec3, IVec2};
-use wide::f64x4;
+use wide::{f64x4, i32x4};
 
 use super::vertex::VertexStage;
 use crate::render::frame::Item;
@@ -15,6 +15,16 @@ use crate::render::frame::Item;
 const OFFSETS_APART: f64 = 4.0;
 /// Their normals are opposite to within 2°.
 const MOST_COSINE: f64 = -0.9994;
+
+/// A face's depths at the samples of a cell, against those that are there.
+#[derive(Clone, Copy)]
+pub struct Contest {
+    pub item: Item,
+    pub cell: IVec2,
+    pub covered: f64x4,
+    pub new: f64x4,
+    pub old: f64x4,
+}
 
 pub struct Twins<'a> {
     stage: &'a VertexStage<'a>,
@@ -53,29 +63,30 @@ impl<'a> Twins<'a> {
 
     /// The lanes of a cell in which a face shows: `wins`, corrected where it meets its twin among the `owners`.
     #[inline(always)]
-    pub fn settle(
-        &self,
-        item: Item,
-        cell: IVec2,
-        covered: f64x4,
-        [new, old]: [f64x4; 2],
-        mut wins: f64x4,
-        owner: impl Fn(usize) -> Option<Item>,
-    ) -> f64x4 {
-        let is_close = covered & (new - old).abs().simd_le(self.widest_gap);
+    pub fn settle(&self, contest: Contest, wins: f64x4, owners: &i32x4, items: &[Item]) -> f64x4 {
+        let is_close = contest.covered & (contest.new - contest.old).abs().simd_le(self.widest_gap);
         if is_close.any() {
-            let mut lanes = wins.to_array();
-            for lane in (0..4).filter(|lane| is_close.to_bitmask() >> lane & 1 == 1) {
-                let depths = [new, old].map(|depths| depths.as_array()[lane]);
-                if let Some(shows) =
-                    owner(lane).and_then(|owner| self.first_shows([item, owner], depths, cell))
-                {
-                    lanes[lane] = f64::from_bits(if shows { u64::MAX } else { 0 });
-                }
-            }
-            wins = f64x4::from_array(lanes);
+            self.settle_lanes(Contest { covered: is_close, ..contest }, wins, owners, items)
+        } else {
+            wins
         }
-        wins
+    }
+
+    /// Out of line, since it would cost the loop over cells its registers.
+    #[cold]
+    #[inline(never)]
+    fn settle_lanes(&self, contest: Contest, wins: f64x4, owners: &i32x4, items: &[Item]) -> f64x4 {
+        let mut lanes = wins.to_array();
+        for lane in (0..4).filter(|lane| contest.covered.to_bitmask() >> lane & 1 == 1) {
+            let depths = [contest.new, contest.old].map(|depths| depths.as_array()[lane]);
+            let owner = items.get(owners.as_array()[lane] as usize);
+            if let Some(shows) =
+                owner.and_then(|&owner| self.first_shows([contest.item, owner], depths, contest.cell))
+            {
+                lanes[lane] = f64::from_bits(if shows { u64::MAX } else { 0 });
+            }
+        }
+        f64x4::from_array(lanes)
     }
 
     /// A projected triangle as it is sorted among translucent ones: a back face a little deeper.

@@ -7,7 +7,7 @@ use super::bins::{Layer, TILE, Tile};
 use super::depth::{DepthPlane, SAME_DEPTH};
 use super::raster::{Rect, cell_side, cover, snap};
 use super::shade::Shader;
-use super::twins::Twins;
+use super::twins::{Contest, Twins};
 use super::vertex::{Strip, VertexStage};
 use crate::render::frame::Item;
 
@@ -92,12 +92,12 @@ impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
         let rect = self.rect;
         let depths = &mut self.depths[..];
         let owners = &mut self.owners[..];
-        let mut claim = |owner: i32, cell: IVec2, covered: f64x4, new: f64x4| {
+        let mut claim = |owner: i32, item: Item, cell: IVec2, covered: f64x4, new: f64x4| {
             let depth = &mut depths[Self::slot(cell)];
             let old_owner = &mut owners[Self::slot(cell)];
             let wins = covered & (new + SAME_DEPTH).simd_lt(*depth);
-            let old_item = |lane: usize| items.get(old_owner.as_array()[lane] as usize).copied();
-            let wins = twins.settle(items[owner as usize], cell, covered, [new, *depth], wins, old_item);
+            let wins =
+                twins.settle(Contest { item, cell, covered, new, old: *depth }, wins, old_owner, items);
             *depth = wins.select(new, *depth);
             *old_owner = narrowed(wins).select(i32x4::splat(owner), *old_owner);
         };
@@ -114,7 +114,7 @@ impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
                             triangle,
                             rect,
                             #[inline(always)]
-                            |cell, covered, new| claim(owner, cell, covered, new),
+                            |cell, covered, new| claim(owner, item, cell, covered, new),
                         )
                     },
                 );
@@ -130,7 +130,7 @@ impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
                         } else {
                             f64x4::splat(alpha(0))
                         };
-                        claim(owner, cell, covered & alphas.simd_ge(f64::from(cutoff)), new);
+                        claim(owner, item, cell, covered & alphas.simd_ge(f64::from(cutoff)), new);
                     }
                 });
             });

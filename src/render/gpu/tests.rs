@@ -297,6 +297,7 @@ fn the_shaders_translate_for_every_api() {
 }
 
 #[test]
+#[allow(clippy::mutable_key_type, reason = "buffers are ordered by their identity")]
 fn changing_parts_uploads_no_mesh_again() {
     let mut scene = house();
     let triangle = Arc::new(Mesh::new(DVec3::AXES.to_vec(), vec![[0, 1, 2]]).unwrap());
