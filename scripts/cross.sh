@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Checks other systems from x86-64 Linux.
 #
-#   scripts/cross.sh types    type-checks the whole crate, with its window and tests, for Windows and macOS
+#   scripts/cross.sh types    type-checks the crate, with its window and tests, for Windows and macOS
 #   scripts/cross.sh arm      runs the CPU renderer for aarch64 under qemu, and compares its files with this machine's
 #
 # `arm` needs Debian's qemu-user, gcc-aarch64-linux-gnu and libc6-dev-arm64-cross.
@@ -54,7 +54,8 @@ draw_all() {
 case ${1:-} in
 types)
     for target in x86_64-pc-windows-msvc aarch64-apple-darwin; do
-        cargo_for $target check --all-features --all-targets
+        # The feature `fbx` builds C, which would take a compiler for each target.
+        cargo_for $target check --no-default-features --features viewer,wgpu --all-targets
     done
     ;;
 arm)

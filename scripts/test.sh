@@ -5,6 +5,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 packages=(
+    gcc                                                 # builds the FBX reader
+    assimp-utils                                        # converts other formats, and makes FBX for tests
     libvulkan1 mesa-vulkan-drivers                      # software Vulkan
     vulkan-validationlayers                             # which checks its use
     libegl1 libegl-mesa0 libgl1-mesa-dri                # software OpenGL

@@ -30,6 +30,7 @@ struct Draw {
     distance_from_object: vec4f,
     eye_in_object: vec4f,
     colour: vec4f,
+    emission: vec4f,
     alpha_cutoff: f32,
     width_px: f32,
     first_id: u32,

@@ -21,6 +21,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `render` | scenes of named parts, file formats, both renderers, comparison and drawings |
+//! | `fbx` | FBX files, through a library in C |
 //! | `job` | camera files, suites and verification, as the command line has them |
 //! | `wgpu` | drawing into a texture of the caller's own device |
 //! | `cli`, `viewer` | the `monge` binary, and its window |
@@ -95,6 +96,8 @@ pub use drawing::Paper;
 #[cfg(feature = "render")]
 pub use drawing::Sheet;
 #[cfg(feature = "render")]
+pub use import::BackFaces;
+#[cfg(feature = "render")]
 pub use import::ImportError;
 #[cfg(feature = "render")]
 pub use import::LoadOptions;
@@ -132,6 +135,8 @@ pub use render::Style;
 pub use render::Verdict;
 #[cfg(feature = "render")]
 pub use render::Verification;
+#[cfg(feature = "render")]
+pub use scene::Animation;
 #[cfg(feature = "render")]
 pub use scene::Hit;
 #[cfg(feature = "render")]

@@ -39,3 +39,19 @@ pub fn to_figures(value: f64, count: usize) -> String {
 pub fn figures(values: &[f64]) -> String {
     format!("({})", values.iter().copied().map(figure).collect::<Vec<_>>().join(", "))
 }
+
+/// The index of the one of `names` that is `wanted`, by name or by index. The error follows the name of what has them.
+pub fn choose(wanted: &str, names: &[&str], what: &str) -> Result<usize, String> {
+    const MOST_LISTED: usize = 20;
+    let by_index = || wanted.trim().parse().ok().filter(|&index: &usize| index < names.len());
+    let in_any_case = || names.iter().position(|name| name.to_lowercase() == wanted.to_lowercase());
+    names.iter().position(|&name| name == wanted).or_else(by_index).or_else(in_any_case).ok_or_else(|| {
+        let listed =
+            names.iter().take(MOST_LISTED).enumerate().map(|(index, name)| format!("{index} '{name}'"));
+        let listed = listed.collect::<Vec<_>>().join(", ");
+        printable(&format!(
+            "has no {what} '{wanted}'; it has {}",
+            if names.is_empty() { "none" } else { &listed }
+        ))
+    })
+}

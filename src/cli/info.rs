@@ -12,7 +12,7 @@ use crate::camera::Bounds;
 use crate::job::info::{AdapterFacts, ModelFacts, PartFacts, adapters};
 use crate::job::json::json_text;
 use crate::job::options::choices::UNITS_MM;
-use crate::job::options::{LoadArgs, PartOptions};
+use crate::job::options::{LoadArgs, SceneOptions};
 use crate::job::progress::Reporter;
 use crate::wording;
 use crate::wording::{figure, figures};
@@ -27,21 +27,21 @@ pub struct InfoArgs {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// The model's unit [default: m for glTF, else mm]
+    /// The model's unit [default: as the file says, m for glTF, else mm]
     #[arg(long, value_parser = UNITS_MM)]
     units: Option<f64>,
     #[command(flatten)]
     load: LoadArgs,
     #[command(flatten)]
-    parts: PartOptions,
+    scene: SceneOptions,
 }
 
 pub fn run(args: &InfoArgs, reporter: &Reporter) -> Result<Status> {
     let Some(path) = &args.model else {
         return terminal::print(describe_adapters(args.json)).map(|()| Status::Done);
     };
-    let mut model = reporter.load(path, &args.load.options())?;
-    args.parts.apply(&mut model.scene).with_context(|| path.display().to_string())?;
+    let mut model = reporter.load(path, &args.scene.load_options(&args.load.options()))?;
+    args.scene.apply(&mut model).with_context(|| path.display().to_string())?;
     model.unit_mm = args.units.unwrap_or(model.unit_mm);
     let facts = reporter.time("measure", || ModelFacts::new(&model));
     terminal::print(if args.json { json_text(&facts.to_json()) } else { describe_model(path, &facts) })?;
@@ -58,7 +58,13 @@ fn describe_model(path: &Path, facts: &ModelFacts) -> String {
         ("up", facts.up.to_owned()),
         ("units", facts.units.to_owned()),
     ];
-    let rows = counts.map(|(name, count)| (name, count.to_string())).chain(measures);
+    let animation = |(index, (name, duration)): (usize, &(String, f64))| {
+        ("animation", format!("{index} {}, {} s", wording::printable(name), figure(*duration)))
+    };
+    let rows = counts
+        .map(|(name, count)| (name, count.to_string()))
+        .chain(measures)
+        .chain(facts.animations.iter().enumerate().map(animation));
     let summary: String = rows.map(|(name, value)| format!("  {name:<10} {value}\n")).collect();
     format!("{}\n{summary}\n{}", path.display(), table_of_parts(&facts.parts))
 }

@@ -3,6 +3,7 @@
 mod backend;
 mod check;
 mod compare;
+mod desktop;
 mod explain;
 mod info;
 mod render;
@@ -54,7 +55,7 @@ struct Cli {
 enum Command {
     /// Open models in a window; with none, the built-in house
     View(ViewArgs),
-    /// Make pictures with no window: PNG, SVG or PDF
+    /// Make pictures with no window: PNG, SVG, PDF, GIF or APNG
     Render(render::RenderArgs),
     /// Draw front, top, side and a pictorial view at one true scale on a page
     Sheet(sheet::SheetArgs),
@@ -68,6 +69,10 @@ enum Command {
     Check(check::CheckArgs),
     /// Show a model's facts; with no model, the graphics adapters
     Info(info::InfoArgs),
+    /// Make a small picture for a file manager
+    Thumbnail(desktop::ThumbnailArgs),
+    /// Install the thumbnailer, the launcher and the file types on a Linux desktop
+    InstallDesktop(desktop::DesktopArgs),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  monge completions bash > ~/.local/share/bash-completion/completions/monge"
@@ -117,6 +122,8 @@ fn run(command: Command) -> Result<Status> {
         Command::Compare(args) => compare::run(&args, &reporter),
         Command::Check(args) => check::run(&args, &reporter),
         Command::Info(args) => info::run(&args, &reporter),
+        Command::Thumbnail(args) => desktop::thumbnail(&args, &reporter),
+        Command::InstallDesktop(args) => desktop::install(&args, &reporter),
         Command::Completions { shell } => {
             // With no command named, the options are those of `view`.
             let view = ViewArgs::augment_args(clap::Command::new("view"));

@@ -16,7 +16,9 @@ Examples:
   monge render part.stl -p cabinet --style lines --scale 1:2 -o part.svg
   monge render parts/ -p front,top -o 'out/{model}-{projection}.png'
   monge render gearbox.glb --hide 'cover*' --explode 1 -o parts.png --ids-out parts.npy
-  monge render scan.ply --turntable 36 -o 'turn/{frame}.png'";
+  monge render scan.ply --turntable 36 -o 'turn/{frame}.png'
+  monge render fox.glb --animation Walk --frames 24 -o walk.gif
+  monge render part.3mf -p all --grid --size 400x300 -o views.png";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]

@@ -9,7 +9,7 @@ use super::backend::adapters_only;
 use super::status::Status;
 use super::terminal;
 use crate::compare::Tolerance;
-use crate::job::options::{LoadArgs, ToleranceOptions, TurntableOption, ViewOptions};
+use crate::job::options::{FrameOptions, LoadArgs, ToleranceOptions, ViewOptions};
 use crate::job::progress::Reporter;
 use crate::job::{VerifiedView, Verify};
 use crate::render::Verdict;
@@ -42,7 +42,7 @@ pub struct VerifyArgs {
     #[command(flatten)]
     view: ViewOptions,
     #[command(flatten)]
-    turntable: TurntableOption,
+    frames: FrameOptions,
     #[command(flatten)]
     tolerance: ToleranceOptions,
 }
@@ -56,7 +56,7 @@ pub fn run(args: &VerifyArgs, reporter: &Reporter) -> Result<Status> {
         evidence: Some(args.output.clone()),
         load: args.load.options(),
         view: args.view.clone(),
-        frames: args.turntable.turntable,
+        frames: args.frames,
     };
     let mut is_first = true;
     let mut print_row = |view: &VerifiedView| {

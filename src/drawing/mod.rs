@@ -3,6 +3,7 @@
 mod annotate;
 mod files;
 mod font;
+pub(crate) mod grid;
 mod page;
 mod paper;
 mod pdf;

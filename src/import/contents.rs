@@ -5,11 +5,16 @@ use glam::{DMat4, DVec2, DVec3};
 use super::context::Context;
 use crate::camera::{Camera, CameraError, Projection, Size, Window, look_at};
 use crate::paths;
-use crate::scene::{MeshBuilder, Scene};
+use crate::scene::{MeshBuilder, Rig, Scene};
 
+#[derive(Default)]
 pub struct Contents {
     pub scene: Scene,
     pub cameras: Vec<FileCamera>,
+    pub rig: Rig,
+    /// Where the file says, in place of its format's custom.
+    pub up: Option<DVec3>,
+    pub unit_mm: Option<f64>,
 }
 
 impl Contents {
@@ -26,7 +31,7 @@ impl Contents {
         };
         let mut scene = Scene::new();
         scene.add_pieces(mesh, pieces.into_iter().map(name).collect());
-        Self { scene, cameras: Vec::new() }
+        Self { scene, ..Self::default() }
     }
 }
 
@@ -34,7 +39,11 @@ impl Contents {
 #[derive(Debug, Clone)]
 pub struct FileCamera {
     pub world_from_node: DMat4,
+    /// The joint that carries it.
+    pub joint: Option<usize>,
     pub lens: Lens,
+    /// The width over the height of what it must take in.
+    pub aspect: Option<f64>,
     pub near: f64,
     pub far: f64,
 }
@@ -45,9 +54,24 @@ pub enum Lens {
     Parallel { half_height: f64 },
 }
 
+impl Lens {
+    fn grown(self, growth: f64) -> Self {
+        match self {
+            Self::Perspective { vertical_fov } => {
+                let half_height = libm::tan(vertical_fov.to_radians() / 2.0) * growth;
+                Self::Perspective { vertical_fov: 2.0 * libm::atan(half_height).to_degrees() }
+            }
+            Self::Parallel { half_height } => Self::Parallel { half_height: half_height * growth },
+        }
+    }
+}
+
 impl FileCamera {
     pub fn at(&self, size: Size) -> Result<Camera, CameraError> {
-        let projection = match self.lens {
+        // In a narrower picture it takes in more above and below, and loses nothing at the sides.
+        let growth = self.aspect.map_or(1.0, |aspect| aspect / size.aspect());
+        let lens = if growth > 1.0 + 1e-6 { self.lens.grown(growth) } else { self.lens };
+        let projection = match lens {
             Lens::Perspective { vertical_fov } => {
                 Projection::perspective(vertical_fov, size.aspect(), self.near, self.far)
             }

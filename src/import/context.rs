@@ -7,11 +7,13 @@ use std::io::{
     Read, {self},
 };
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::error::{Fault, excerpt, fail};
-use super::options::LoadOptions;
-use crate::scene::{Counts, Mesh, MeshBuilder};
+use super::options::{BackFaces, LoadOptions};
+use super::{image, limits};
+use crate::scene::{Counts, Mesh, MeshBuilder, Salvaged, Texture};
 use crate::wording;
 
 /// More warnings than this would bury the first ones.
@@ -26,10 +28,23 @@ pub struct Context<'a> {
     pub warnings: Vec<String>,
     /// Every file that was read, the model first.
     pub files: Vec<PathBuf>,
+    pub options: LoadOptions,
     in_memory: InMemory<'a>,
+    /// What is read in place of the file, once that has been unpacked or converted.
+    replacement: Option<Shared>,
     confine: Option<PathBuf>,
     bytes_read: &'a AtomicU64,
     dropped: Counts,
+    motion_entries: u64,
+}
+
+#[derive(Clone)]
+struct Shared(Arc<Vec<u8>>);
+
+impl AsRef<[u8]> for Shared {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
 }
 
 struct Counted<'a, R>(R, &'a AtomicU64);
@@ -52,10 +67,13 @@ impl<'a> Context<'a> {
             length: 0,
             warnings: Vec::new(),
             files: Vec::new(),
+            options: options.clone(),
+            replacement: None,
             in_memory,
             confine,
             bytes_read: &options.bytes_read,
             dropped: Counts::default(),
+            motion_entries: 0,
         };
         context.length = match in_memory.first() {
             Some((_, bytes)) => bytes.len() as u64,
@@ -64,9 +82,22 @@ impl<'a> Context<'a> {
         Ok(context)
     }
 
+    pub fn replace_bytes(&mut self, bytes: Vec<u8>) {
+        self.length = bytes.len() as u64;
+        self.replacement = Some(Shared(Arc::new(bytes)));
+    }
+
+    /// Whether the model's bytes are those of the file at its path.
+    pub fn is_on_disk(&self) -> bool {
+        self.in_memory.is_empty() && self.replacement.is_none()
+    }
+
     /// The model's own bytes, from the start.
     pub fn open(&self) -> io::Result<Box<dyn Read + Send + 'a>> {
         self.bytes_read.store(0, Ordering::Relaxed);
+        if let Some(bytes) = &self.replacement {
+            return Ok(Box::new(io::Cursor::new(bytes.clone())));
+        }
         Ok(match self.in_memory.first() {
             Some(&(_, bytes)) => Box::new(bytes),
             None => Box::new(Counted(File::open(self.path)?, self.bytes_read)),
@@ -99,9 +130,27 @@ impl<'a> Context<'a> {
     }
 
     pub fn finish_mesh(&mut self, builder: MeshBuilder) -> Mesh {
-        let (mesh, dropped) = builder.salvage();
+        self.finish_traced(builder).0
+    }
+
+    /// Also gives each vertex's number in the builder.
+    pub fn finish_traced(&mut self, builder: MeshBuilder) -> (Mesh, Vec<u32>) {
+        let Salvaged { mut mesh, dropped, origins } = builder.salvage();
         self.dropped = [self.dropped, dropped].into_iter().sum();
-        mesh
+        if self.options.back_faces == BackFaces::Hide {
+            mesh = mesh.repainted(|material| material.clone().single_sided());
+        }
+        (mesh, origins)
+    }
+
+    /// Counts keyframes, offsets and weights before they are read. Many may share a few bytes of the file.
+    pub fn spend_on_motion(&mut self, entries: usize) -> Result<(), Fault> {
+        self.motion_entries = self.motion_entries.saturating_add(entries as u64);
+        limits::DEFORMER_ENTRIES.check(self.motion_entries)
+    }
+
+    pub fn read_texture(&mut self, reference: &str, from: Option<&Path>) -> Result<Arc<Texture>, Fault> {
+        image::decode(&self.read_reference(reference, from)?.1).map_err(|fault| fault.within(reference))
     }
 
     pub fn report_dropped(&mut self) {
@@ -130,7 +179,17 @@ impl<'a> Context<'a> {
     }
 
     pub fn find(&self, reference: &str, from: Option<&Path>) -> Result<PathBuf, Fault> {
-        let plain = reference.trim_matches(['"', '\'']).replace('\\', "/");
+        let unquoted = reference.trim_matches(['"', '\'']);
+        let found = self.find_path(reference, unquoted.replace('\\', "/"), from);
+        // In Shift JIS and Big5, a character's second byte may be that of a backslash.
+        let pieces = unquoted.split_inclusive('\\').map(|piece| match piece.strip_suffix('\\') {
+            Some(folder) if !folder.ends_with(|last: char| !last.is_ascii()) => format!("{folder}/"),
+            _ => piece.to_owned(),
+        });
+        found.or_else(|_| self.find_path(reference, pieces.collect(), from))
+    }
+
+    fn find_path(&self, reference: &str, plain: String, from: Option<&Path>) -> Result<PathBuf, Fault> {
         let plain = if plain.starts_with("file:") {
             percent_encoding::percent_decode_str(&plain).decode_utf8_lossy().into_owned()
         } else {

@@ -7,9 +7,11 @@ use glam::DVec3;
 use super::contents::Contents;
 use super::context::Context;
 use super::error::{Fault, fail};
+#[cfg(feature = "fbx")]
+use super::fbx::read as read_fbx;
 use super::head::Head;
-use super::{gltf, obj, ply, stl};
-use crate::paths::has_extension;
+use super::{external, gltf, inflate, obj, off, ply, stl, three_mf, xyz};
+use crate::paths::{has_extension, without_gz};
 
 pub struct Format {
     name: &'static str,
@@ -64,7 +66,72 @@ const FORMATS: &[Format] = &[
         is_likely: gltf::is_likely,
         read: gltf::read,
     },
+    Format {
+        name: "3MF",
+        extensions: &["3mf"],
+        up: DVec3::Z,
+        unit_mm: 1.0,
+        is_certain: |head| head.bytes.starts_with(b"PK\x03\x04"),
+        is_likely: |_| false,
+        read: three_mf::read,
+    },
+    Format {
+        name: "FBX",
+        extensions: &["fbx"],
+        up: DVec3::Y,
+        unit_mm: 10.0,
+        is_certain: |head| {
+            head.bytes.starts_with(b"Kaydara FBX Binary")
+                || head.keywords().any(|word| word.starts_with("fbxheaderextension:"))
+        },
+        is_likely: |_| false,
+        read: read_fbx,
+    },
+    Format {
+        name: "OFF",
+        extensions: &["off"],
+        up: DVec3::Y,
+        unit_mm: 1.0,
+        is_certain: |_| false,
+        is_likely: off::is_likely,
+        read: off::read,
+    },
+    Format {
+        name: "XYZ",
+        extensions: &["xyz"],
+        up: DVec3::Y,
+        unit_mm: 1.0,
+        is_certain: |_| false,
+        is_likely: xyz::is_likely,
+        read: xyz::read,
+    },
 ];
+
+/// OBJ, STL, PLY and glTF, which come first in the table.
+const BASIC_FORMATS: usize = 4;
+
+const CONVERTED: Format = Format {
+    name: "converted",
+    extensions: &[],
+    up: DVec3::Y,
+    unit_mm: 1.0,
+    is_certain: |_| false,
+    is_likely: |_| false,
+    read: external::read,
+};
+
+#[cfg(not(feature = "fbx"))]
+fn read_fbx(_: &mut Context) -> Result<Contents, Fault> {
+    fail!("is an FBX file, and this build lacks the feature `fbx`")
+}
+
+/// Whether a file has the extension of one of the [`BASIC_FORMATS`], and is not compressed.
+pub fn has_basic_extension(path: &Path) -> bool {
+    FORMATS[..BASIC_FORMATS]
+        .iter()
+        .flat_map(|format| format.extensions)
+        .any(|known| has_extension(path, known))
+}
 
 /// Those of every format that is read, in lower case.
 pub fn model_extensions() -> impl Iterator<Item = &'static str> {
@@ -73,29 +140,49 @@ pub fn model_extensions() -> impl Iterator<Item = &'static str> {
 
 /// Whether a file has the extension of a format that is read.
 pub fn has_model_extension(path: &Path) -> bool {
-    model_extensions().any(|known| has_extension(path, known))
+    let path = without_gz(path);
+    model_extensions().any(|known| has_extension(&path, known))
 }
 
-/// "OBJ, STL, PLY or glTF".
+/// Such as "OBJ, STL or PLY".
 pub fn format_names() -> String {
     let names: Vec<_> = FORMATS.iter().map(|format| format.name).collect();
     format!("{} or {}", names[..names.len() - 1].join(", "), names[names.len() - 1])
 }
 
-pub fn detect(context: &Context) -> Result<&'static Format, Fault> {
-    let head = Head::read(context)?;
-    if let Some(format) = FORMATS.iter().find(|format| (format.is_certain)(&head)) {
+/// A file in gzip is unpacked first.
+pub fn detect(context: &mut Context) -> Result<&'static Format, Fault> {
+    let mut head = Head::read(context)?;
+    if head.bytes.starts_with(b"\x1f\x8b") && !stl::has_its_binary_length(&head) {
+        context.replace_bytes(inflate::gunzip(&context.read_all()?)?);
+        head = Head::read(context)?;
+    }
+    let format = of_content(&head)?;
+    let options = &context.options;
+    if format.name != "glTF" && (options.scene.is_some() || options.variant.is_some()) {
+        fail!("has no scenes or variants to choose from; only glTF has them");
+    }
+    Ok(format)
+}
+
+fn of_content(head: &Head) -> Result<&'static Format, Fault> {
+    if head.bytes.starts_with(b"PK\x03\x04") && external::takes(&head.path) {
+        return Ok(&CONVERTED);
+    }
+    if let Some(format) = FORMATS.iter().find(|format| (format.is_certain)(head)) {
         return Ok(format);
     }
     if head.text.starts_with("version https://git-lfs") {
         fail!("is a Git LFS pointer, not the model; run `git lfs pull`");
     }
-    if head.bytes.starts_with(b"PK\x03\x04") || head.bytes.starts_with(b"\x1f\x8b") {
-        fail!("is a compressed archive; unpack it first");
+    if head.bytes.starts_with(b"\x1f\x8b") {
+        fail!("is in gzip twice; unpack it first");
     }
     if ["<!doctype", "<html>", "<html"].contains(&head.first_word()) {
         fail!("is a web page, not the model; download the raw file");
     }
-    let likely = FORMATS.iter().find(|format| (format.is_likely)(&head));
-    likely.ok_or_else(|| Fault::new(format!("is not an {} file", format_names())))
+    let likely = FORMATS.iter().find(|format| (format.is_likely)(head));
+    likely
+        .or(external::takes(&head.path).then_some(&CONVERTED))
+        .ok_or_else(|| Fault::new(format!("is not an {} file", format_names())))
 }

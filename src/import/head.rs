@@ -2,13 +2,15 @@
 
 use std::io;
 use std::io::Read;
-use std::path::Path;
+use std::path::PathBuf;
 
 use super::context::Context;
 use super::text;
+use crate::paths::without_gz;
 
-pub struct Head<'a> {
-    pub path: &'a Path,
+pub struct Head {
+    /// Without any `.gz`.
+    pub path: PathBuf,
     /// The whole file's.
     pub length: u64,
     pub bytes: Vec<u8>,
@@ -17,13 +19,13 @@ pub struct Head<'a> {
     pub is_binary: bool,
 }
 
-impl<'a> Head<'a> {
-    pub fn read(context: &Context<'a>) -> io::Result<Self> {
+impl Head {
+    pub fn read(context: &Context) -> io::Result<Self> {
         let mut bytes = Vec::new();
         context.open()?.take(1 << 14).read_to_end(&mut bytes)?;
         let text = text::decode(&bytes).to_lowercase();
         let is_binary = text.trim_end_matches(['\0', '\u{1a}', '\u{fffd}']).contains(|c| c < '\t');
-        Ok(Self { path: context.path, length: context.length, bytes, text, is_binary })
+        Ok(Self { path: without_gz(context.path), length: context.length, bytes, text, is_binary })
     }
 
     /// The first word of each line that is no comment.

@@ -1,7 +1,8 @@
-//! Textures from PNG and JPEG, told apart by their content.
+//! Textures, whose formats are told apart by their content.
 
 use std::sync::Arc;
 
+use image::{ImageDecoder, ImageFormat, ImageReader};
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::options::DecoderOptions;
@@ -21,7 +22,8 @@ pub fn decode(bytes: &[u8]) -> Result<Arc<Texture>, Fault> {
             Picture::from_png(bytes).map_err(|error| Fault::new(format!("is {error}")))?
         }
         [0xff, 0xd8, ..] => decode_jpeg(bytes)?,
-        _ => fail!("is neither PNG nor JPEG"),
+        [0xab, b'K', b'T', b'X', ..] => decode_ktx2(bytes)?,
+        _ => decode_other(bytes)?,
     };
     Ok(Arc::new(Texture::new(picture)))
 }
@@ -48,4 +50,53 @@ fn decode_jpeg(bytes: &[u8]) -> Result<Picture, Fault> {
         false => samples.as_chunks().0.iter().map(|&[red, green, blue]| [red, green, blue, 255]).collect(),
     };
     Picture::new(size, pixels).map_err(|error| bad(&error))
+}
+
+/// A few bytes of WebP or KTX2 can stand for any number of pixels of one colour.
+fn check_promise(size: Size, bytes: &[u8]) -> Result<(), Fault> {
+    const ALWAYS_ALLOWED: usize = 4096 * 4096;
+    const MOST_PIXELS_PER_BYTE: usize = 256;
+    limits::TEXTURE_SIDE.check(size.width.max(size.height))?;
+    if size.area() > ALWAYS_ALLOWED.max(MOST_PIXELS_PER_BYTE * bytes.len()) {
+        fail!("promises {size} pixels in only {} bytes", bytes.len());
+    }
+    Ok(())
+}
+
+fn picture(size: Size, rgba: &[u8]) -> Result<Picture, Fault> {
+    Picture::new(size, rgba.as_chunks().0.to_vec())
+        .map_err(|error| Fault::new(format!("is damaged: {error}")))
+}
+
+/// Basis Universal, which is all that glTF allows in this container.
+fn decode_ktx2(bytes: &[u8]) -> Result<Picture, Fault> {
+    let bad = |error| Fault::new(format!("is not a readable KTX2 file of Basis Universal: {error:?}"));
+    let transcoder = basisu::Transcoder::new(bytes).map_err(bad)?;
+    let (width, height) = transcoder.base_dimensions();
+    let size = Size::new(width, height);
+    check_promise(size, bytes)?;
+    picture(
+        size,
+        &transcoder.transcode(0, basisu::TargetFormat::Rgba32, basisu::DecodeFlags::NONE).map_err(bad)?,
+    )
+}
+
+fn decode_other(bytes: &[u8]) -> Result<Picture, Fault> {
+    let format = match bytes {
+        // TGA has no mark, only a header with few valid values.
+        [_, 0 | 1, 1..=3 | 9..=11, ..] => ImageFormat::Tga,
+        _ => match image::guess_format(bytes) {
+            Ok(format @ (ImageFormat::Bmp | ImageFormat::Gif | ImageFormat::Tiff | ImageFormat::WebP)) => {
+                format
+            }
+            _ => fail!("is not a PNG, JPEG, WebP, KTX2, TGA, BMP, TIFF or GIF picture"),
+        },
+    };
+    let bad = |error: image::ImageError| Fault::new(format!("is not a readable {format:?} picture: {error}"));
+    let decoder =
+        ImageReader::with_format(std::io::Cursor::new(bytes), format).into_decoder().map_err(bad)?;
+    let (width, height) = decoder.dimensions();
+    let size = Size::new(width, height);
+    check_promise(size, bytes)?;
+    picture(size, &image::DynamicImage::from_decoder(decoder).map_err(bad)?.into_rgba8())
 }

@@ -1,4 +1,5 @@
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use glam::DVec3;
 
@@ -8,7 +9,7 @@ use super::error::{Fault, ImportError, fail};
 use super::formats;
 use super::options::LoadOptions;
 use crate::camera::{Camera, CameraError, Size};
-use crate::scene::Scene;
+use crate::scene::{Animation, Rig, Scene, SceneError, bulk_bounds};
 
 /// A scene and what its file says about it.
 ///
@@ -22,15 +23,16 @@ use crate::scene::Scene;
 pub struct Model {
     /// The geometry, in the file's own world coordinates.
     pub scene: Scene,
-    /// The format's custom: +Z for STL, and otherwise +Y.
+    /// As an FBX file says, +Z for STL and 3MF, and otherwise +Y.
     pub up: DVec3,
-    /// The length of a unit in millimetres: 1000 for glTF, and 1 for the formats that do not say.
+    /// The length of a unit in millimetres: as a 3MF or FBX file says, 1000 for glTF, and otherwise 1.
     pub unit_mm: f64,
     /// What is missing or was left out, such as a texture that was not found.
     pub warnings: Vec<String>,
     /// The files that were read, the model's own first.
     pub files: Vec<PathBuf>,
     cameras: Vec<FileCamera>,
+    rig: Arc<Rig>,
 }
 
 impl Model {
@@ -67,9 +69,38 @@ impl Model {
         self.cameras.len()
     }
 
-    /// One of the file's cameras, with its own vertical extent and the aspect of `size`.
+    /// One of the file's cameras, with the aspect of `size`. It takes in at least all that the file says.
     pub fn camera(&self, index: usize, size: Size) -> Option<Result<Camera, CameraError>> {
         self.cameras.get(index).map(|camera| camera.at(size))
+    }
+
+    /// The file's animations. Only glTF and FBX have any.
+    pub fn animations(&self) -> &[Animation] {
+        &self.rig.animations
+    }
+
+    /// Puts the scene and the cameras at a moment of one of the [`animations`](Self::animations). Before its start and
+    /// past its end, those poses hold. What is hidden, exploded or transformed as a whole stays so.
+    ///
+    /// ```
+    /// let mut model = monge::Model::load("tests/data/arm.gltf")?;
+    /// assert_eq!(model.animations()[0].name(), "bend");
+    /// model.pose(0, 2.0)?;
+    /// assert!((model.scene.bounds().min.x + 1.0).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn pose(&mut self, animation: usize, seconds: f64) -> Result<(), SceneError> {
+        let missing = SceneError::NoSuchAnimation { index: animation, count: self.animations().len() };
+        let animation = self.rig.animations.get(animation).ok_or(missing)?;
+        if !seconds.is_finite() {
+            return Err(SceneError::BadTime(seconds));
+        }
+        let file_from_joints = self.rig.pose(&mut self.scene, Some((animation, seconds)));
+        for camera in &mut self.cameras {
+            camera.world_from_node =
+                camera.joint.map_or(camera.world_from_node, |joint| file_from_joints[joint]);
+        }
+        Ok(())
     }
 
     fn read(path: &Path, in_memory: InMemory, options: &LoadOptions) -> Result<Self, ImportError> {
@@ -79,17 +110,28 @@ impl Model {
     }
 
     fn parse(mut context: Context) -> Result<Self, Fault> {
-        let format = formats::detect(&context)?;
-        let Contents { scene, cameras } = (format.read)(&mut context)?;
+        let format = formats::detect(&mut context)?;
+        let Contents { mut scene, cameras, rig, up, unit_mm } = (format.read)(&mut context)?;
+        if !rig.deformed.is_empty() {
+            rig.pose(&mut scene, None);
+        }
         context.report_dropped();
         if scene.parts().next().is_none() {
             let cause = context.warnings.last().map(|warning| format!(" ({warning})"));
             fail!("holds no geometry{}", cause.unwrap_or_default());
         }
+        if !scene.parts().any(|part| part.is_visible()) {
+            fail!("holds no geometry that it marks as visible");
+        }
+        if let Some(bulk) = bulk_bounds(scene.posed()) {
+            let ratio = scene.bounds().diagonal() / bulk.diagonal();
+            context.warn(format!("stray bits far away make it {ratio:.0} times the size of its bulk; --fit bulk leaves them out of the fit"));
+        }
         Ok(Self {
             scene,
-            up: format.up,
-            unit_mm: format.unit_mm,
+            up: up.unwrap_or(format.up),
+            unit_mm: unit_mm.unwrap_or(format.unit_mm),
+            rig: Arc::new(rig),
             warnings: context.warnings,
             files: context.files,
             cameras,

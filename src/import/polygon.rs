@@ -5,6 +5,17 @@ use glam::{DVec2, DVec3};
 use super::error::Fault;
 use super::limits;
 use crate::camera::Bounds;
+use crate::scene::MeshBuilder;
+
+/// Two corners make a line, and fewer nothing.
+pub fn add(mesh: &mut MeshBuilder, corners: &[u32]) -> Result<(), Fault> {
+    match *corners {
+        [] | [_] => {}
+        [a, b] => mesh.lines.push([a, b]),
+        _ => triangulate(&mesh.positions, corners, &mut mesh.triangles)?,
+    }
+    Ok(())
+}
 
 pub fn triangulate(positions: &[DVec3], corners: &[u32], triangles: &mut Vec<[u32; 3]>) -> Result<(), Fault> {
     if let [a, b, c] = *corners {

@@ -12,7 +12,7 @@ use super::soup::{CHUNK, Soup};
 use super::text::{
     Statements, {self},
 };
-use super::{limits, polygon};
+use super::{limits, polygon, stl_colours};
 use crate::paths::has_extension;
 use crate::scene::MeshBuilder;
 
@@ -37,7 +37,7 @@ pub fn is_likely_binary(head: &Head) -> bool {
         |length: u64| length > HEADER_BYTES as u64 && (length..length + 1024).contains(&head.length);
     head.is_binary
         && (promised_count(&head.bytes).map(binary_length).is_some_and(is_near)
-            || has_extension(head.path, "stl"))
+            || has_extension(&head.path, "stl"))
 }
 
 pub fn is_likely_text(head: &Head) -> bool {
@@ -67,16 +67,30 @@ fn read_binary(context: &mut Context) -> Result<MeshBuilder, Fault> {
         [corner(12), corner(24), corner(36)]
     };
     let mut soup = Soup::with_capacity(count);
+    let mut attributes = Vec::new();
     let mut ready = Vec::new();
     let mut next = Vec::new();
     for start in (0..count).step_by(CHUNK) {
         next.resize(CHUNK.min(count - start) * FACET_BYTES, 0);
-        rayon::join(|| soup.add(ready.as_chunks().0, corners), || reader.read_exact(&mut next)).1?;
+        let read = || reader.read_exact(&mut next).map(|()| note_attributes(&mut attributes, start, &next));
+        rayon::join(|| soup.add(ready.as_chunks().0, corners), read).1?;
         std::mem::swap(&mut ready, &mut next);
     }
     soup.add(ready.as_chunks().0, corners);
     drop((ready, next));
-    Ok(soup.finish())
+    let mut mesh = soup.finish();
+    stl_colours::apply(&mut mesh, &header[..80], &attributes);
+    Ok(mesh)
+}
+
+/// Keeps the last two bytes of each of the facets from `start` on, once any are not 0.
+fn note_attributes(attributes: &mut Vec<u16>, start: usize, facets: &[u8]) {
+    let own =
+        facets.as_chunks::<FACET_BYTES>().0.iter().map(|&[.., low, high]| u16::from_le_bytes([low, high]));
+    if !attributes.is_empty() || own.clone().any(|attribute| attribute != 0) {
+        attributes.resize(start, 0);
+        attributes.extend(own);
+    }
 }
 
 fn checked_count(context: &mut Context, promised: u64) -> Result<usize, Fault> {

@@ -56,6 +56,8 @@ pub struct Statements<'a> {
     statement: String,
     lines_read: usize,
     after_carriage_return: bool,
+    /// Comments that start with this are statements.
+    pub kept_comment: Option<&'static str>,
 }
 
 impl<'a> Statements<'a> {
@@ -73,6 +75,7 @@ impl<'a> Statements<'a> {
             statement: String::new(),
             lines_read: 0,
             after_carriage_return: false,
+            kept_comment: None,
         })
     }
 
@@ -95,8 +98,11 @@ impl<'a> Statements<'a> {
             // Control characters include the NUL padding and Ctrl-Z that old programs end a file with.
             let line = line.trim_matches(|c| c <= ' ');
             match line.strip_suffix('\\') {
-                _ if line.starts_with('#') => {}
-                Some(start) if !ends_in_folder(start) => self.statement.extend([start, " "]),
+                _ if line.starts_with('#')
+                    && !self.kept_comment.is_some_and(|start| line.starts_with(start)) => {}
+                Some(start) if !ends_in_folder(start) && !ends_in_wide_character(&self.raw, start) => {
+                    self.statement.extend([start, " "])
+                }
                 _ => {
                     self.statement.push_str(line);
                     if !self.statement.trim_ascii().is_empty() {
@@ -138,6 +144,13 @@ fn ends_in_folder(text: &str) -> bool {
     text.starts_with("comment")
         || text.contains(" # ")
         || (text.contains(' ') && text.ends_with(|c: char| c.is_alphabetic() || c == ':'))
+}
+
+/// Whether a line's last backslash is the second byte of a character in Shift JIS, Big5 or GBK. `text` is the line
+/// before it, decoded.
+fn ends_in_wide_character(raw: &[u8], text: &str) -> bool {
+    matches!(raw.trim_ascii_end(), [.., 0x81..=0xfe, b'\\'])
+        && (str::from_utf8(raw).is_err() || !text.ends_with(' '))
 }
 
 /// A statement's first word, and the rest.

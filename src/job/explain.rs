@@ -124,8 +124,8 @@ pub fn explain(
     pixels: &[DVec2],
 ) -> Result<Vec<Explanation>> {
     let explain_one = |source: &Source| {
-        let Shot { camera, settings } = match model {
-            Some(model) => plan.shots(source, model)?[0],
+        let Shot { camera, settings, .. } = match model {
+            Some(model) => plan.shots(source, model)?.swap_remove(0),
             None => {
                 let centre = if let Source::Named(view) = source {
                     view.target.unwrap_or_default()
@@ -134,7 +134,7 @@ pub fn explain(
                 };
                 let mut stand_in = Bounds::new(centre - 1.0, centre + 1.0).corners().to_vec();
                 stand_in.extend(points.iter().map(|&point| (plan.transform * point).xyz()));
-                plan.shots_of(source, &plan.place(samples::house())?, &stand_in[..])?[0]
+                plan.shots_of(source, &plan.place(samples::house())?, &stand_in[..])?.swap_remove(0)
             }
         };
         let viewport = Viewport::new(settings.size);

@@ -1,16 +1,18 @@
 //! A job's files. Folders and patterns become a list of models that is the same on every machine.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::import::{format_names, has_model_extension};
+use crate::import::{format_names, has_basic_extension, has_model_extension};
+use crate::paths;
 use crate::picture::write_atomically;
 
 /// In the order given, with each folder or pattern sorted, and without repeats. A plain name need not exist.
 pub fn expand_all(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut models = Vec::new();
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = HashSet::new();
     for input in inputs {
         let is_new = |path: &PathBuf| seen.insert(std::path::absolute(path).unwrap_or_else(|_| path.clone()));
         models.extend(expand(Path::new(""), input)?.into_iter().filter(is_new));
@@ -41,6 +43,10 @@ pub fn expand(base: &Path, input: &Path) -> Result<Vec<PathBuf>> {
     } else {
         found.push(path);
     }
+    // `part.3mf` beside `part.stl` would ask for the same name of output.
+    let stem = |path: &PathBuf| path.with_file_name(paths::stem(path));
+    let basic: HashSet<_> = found.iter().filter(|path| has_basic_extension(path)).map(stem).collect();
+    found.retain(|path| has_basic_extension(path) || !basic.contains(&stem(path)));
     found.sort();
     Ok(found)
 }

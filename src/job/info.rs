@@ -17,7 +17,9 @@ pub struct ModelFacts {
     pub volume: Option<f64>,
     pub bounds: Bounds,
     pub up: &'static str,
-    pub units: &'static str,
+    pub units: String,
+    /// Each one's name and duration.
+    pub animations: Vec<(String, f64)>,
     pub parts: Vec<PartFacts>,
     warnings: Vec<String>,
 }
@@ -78,8 +80,18 @@ impl ModelFacts {
             area: scene.area(),
             volume,
             bounds: scene.bounds(),
-            up: ["x", "y", "z"][model.up.max_position()],
-            units: UNITS_MM.name_of(model.unit_mm),
+            up: if model.up.element_sum() < 0.0 { ["-x", "-y", "-z"] } else { ["x", "y", "z"] }
+                [model.up.abs().max_position()],
+            units: UNITS_MM
+                .0
+                .iter()
+                .find(|(_, unit)| (unit / model.unit_mm - 1.0).abs() < 1e-6)
+                .map_or_else(|| format!("{} mm", model.unit_mm), |(name, _)| (*name).to_owned()),
+            animations: model
+                .animations()
+                .iter()
+                .map(|animation| (animation.name().to_owned(), animation.duration()))
+                .collect(),
             parts: visible.par_iter().map(PartFacts::new).collect(),
             warnings: model.warnings.clone(),
         }
@@ -95,6 +107,13 @@ impl ModelFacts {
             ("size", json!((max - min).to_array())),
             ("up", json!(self.up)),
             ("units", json!(self.units)),
+            (
+                "animations",
+                self.animations
+                    .iter()
+                    .map(|(name, duration)| json!({ "name": name, "duration": duration }))
+                    .collect(),
+            ),
             ("warnings", json!(self.warnings)),
             ("parts", self.parts.iter().map(PartFacts::to_json).collect()),
         ];

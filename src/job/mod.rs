@@ -3,12 +3,15 @@
 //! Nothing here prints. A job returns its results, and tells a callback of its [`Progress`] meanwhile.
 
 pub(crate) mod batch;
+mod blank;
 mod camera_doubts;
 pub(crate) mod camera_file;
 pub(crate) mod comparison;
+pub(crate) mod desktop;
 mod error;
 pub(crate) mod explain;
 pub(crate) mod files;
+pub(crate) mod framed;
 pub(crate) mod info;
 pub(crate) mod json;
 pub(crate) mod options;

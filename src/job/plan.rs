@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use glam::{DMat4, DVec3};
 
 use super::camera_file::CameraFile;
-use super::options::{CameraOptions, PartOptions, ScaleOptions, ViewOptions};
+use super::framed::Framed;
+use super::options::{CameraOptions, FrameOptions, ScaleOptions, SceneOptions, ViewOptions};
 use super::progress::{Progress, Reporter};
 use super::source::{Source, misnomer, named_views};
 use crate::camera::{Camera, Family, ProjectionName, Size, Subject, View};
@@ -14,16 +15,17 @@ use crate::drawing::{MM_PER_INCH, checked_dpi};
 use crate::import::{LoadOptions, Model};
 use crate::picture::check_size;
 use crate::render::Settings;
+use crate::scene::Scene;
 use crate::wording;
 
 #[derive(Debug, Clone)]
 pub struct Plan {
     pub sources: Vec<Source>,
     pub settings: Settings,
-    pub frames: Option<u32>,
+    pub frames: FrameOptions,
     /// The model matrix.
     pub transform: DMat4,
-    pub parts: PartOptions,
+    pub scene: SceneOptions,
     /// A page has no pixels, so their limit does not apply.
     pub is_vector: bool,
     up: Option<DVec3>,
@@ -33,22 +35,33 @@ pub struct Plan {
 }
 
 /// One picture's camera and settings.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct Shot {
+    /// In the pose that the picture shows.
+    pub scene: Scene,
     pub camera: Camera,
     pub settings: Settings,
 }
 
 impl Plan {
     /// An option goes to the projections that can use it. One that none can use is an error, unless it is `optional`.
-    pub fn new(options: &ViewOptions, frames: Option<u32>, optional: &[String]) -> Result<Self> {
-        let ViewOptions { camera, parts, picture } = options;
+    pub fn new(options: &ViewOptions, frames: FrameOptions, optional: &[String]) -> Result<Self> {
+        let ViewOptions { camera, scene, picture } = options;
+        ensure!(
+            frames.turntable.is_none() || frames.turntable == frames.count(),
+            "--turntable and --frames must be the same number"
+        );
+        let is_optional = |option: &str| optional.iter().any(|other| other == option);
+        ensure!(
+            frames.frames.is_none() || scene.time.is_none() || is_optional("time"),
+            "--frames goes over the whole animation, and cannot use --time"
+        );
         let mut plan = Self {
             sources: Vec::new(),
             settings: picture.settings(),
             frames,
             transform: camera.transform.as_ref().map_or(DMat4::IDENTITY, |transform| transform.matrix),
-            parts: parts.clone(),
+            scene: scene.clone(),
             is_vector: false,
             up: camera.up,
             size: picture.size,
@@ -89,12 +102,13 @@ impl Plan {
 
     /// Loads a model, and places it.
     pub fn load(&self, path: &Path, options: &LoadOptions, reporter: &Reporter) -> Result<Model> {
-        self.place(reporter.load(path, options)?).with_context(|| path.display().to_string())
+        self.place(reporter.load(path, &self.scene.load_options(options))?)
+            .with_context(|| path.display().to_string())
     }
 
-    /// Hides and explodes parts, and applies the model matrix and the options that stand in for what a file says.
+    /// Poses it, hides and explodes parts, and applies the model matrix and the options that stand in for what a file says.
     pub fn place(&self, mut model: Model) -> Result<Model> {
-        self.parts.apply(&mut model.scene)?;
+        self.scene.apply(&mut model)?;
         if self.transform != DMat4::IDENTITY {
             model.scene.transform(self.transform);
             if model.scene.bounds().is_empty() || !model.scene.bounds().diagonal().is_finite() {
@@ -106,19 +120,45 @@ impl Plan {
         Ok(model)
     }
 
-    /// A shot for each frame of the turntable, or just one. `model` has been through [`place`](Self::place).
+    /// A shot for each frame, or just one. `model` has been through [`place`](Self::place).
     pub fn shots(&self, source: &Source, model: &Model) -> Result<Vec<Shot>> {
-        self.shots_of(source, model, &model.scene)
+        let Some(frames) = self.frames.frames else {
+            return self.shots_of(source, model, &self.subject([&model.scene]));
+        };
+        let animation = self.scene.animation_of(model)?;
+        let duration = model.animations()[animation].duration();
+        // The end is left out, since in a loop it is the start again.
+        let pose = |frame: u32| {
+            let mut posed = model.clone();
+            posed.pose(animation, duration * f64::from(frame) / f64::from(frames)).map(|()| posed)
+        };
+        let poses = (0..frames).map(pose).collect::<Result<Vec<_>, _>>()?;
+        let subject = self.subject(poses.iter().map(|pose| &pose.scene));
+        let shared = self.shots_of(source, model, &subject)?;
+        let shot = |(frame, pose): (usize, &Model)| {
+            // The file's own camera may move too.
+            let own = matches!(source, Source::InModel(_))
+                .then(|| self.shots_of(source, pose, &subject))
+                .transpose()?;
+            let shots = own.as_ref().unwrap_or(&shared);
+            Ok(Shot { scene: pose.scene.clone(), ..shots[frame % shots.len()] })
+        };
+        poses.iter().enumerate().map(shot).collect()
     }
 
-    /// The same, fitted to something else than the model.
+    /// What a camera is fitted to.
+    pub fn subject<'a>(&self, scenes: impl IntoIterator<Item = &'a Scene>) -> Framed<'a> {
+        Framed::new(scenes, self.scene.fits_bulk == Some(true))
+    }
+
+    /// A shot for each frame of the turntable, or just one, fitted to `subject`.
     pub fn shots_of<S: Subject + ?Sized>(
         &self,
         source: &Source,
         model: &Model,
         subject: &S,
     ) -> Result<Vec<Shot>> {
-        let frames = self.frames.unwrap_or(1);
+        let frames = self.frames.turntable.unwrap_or(1);
         let mut settings = self.settings;
         let turned = |camera: Camera| {
             let turns = View { up: model.up, ..View::default() }.turns(subject, frames)?;
@@ -158,7 +198,9 @@ impl Plan {
                 ),
             },
         };
-        Ok(cameras.into_iter().map(|camera| Shot { camera, settings }).collect())
+        // Once, before the clones that then share it.
+        model.scene.posed();
+        Ok(cameras.into_iter().map(|camera| Shot { scene: model.scene.clone(), camera, settings }).collect())
     }
 
     /// What is odd about a camera.

@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use clap::Args;
 
 use super::batch::names::{FileFormat, Placeholders, fill};
 use super::options::choices::{HIDDEN, LAYOUTS, PAPERS};
-use super::options::{CameraOptions, LoadArgs, PartOptions, PictureOptions, ScaleOptions, ViewOptions};
+use super::options::{
+    CameraOptions, FrameOptions, LoadArgs, PictureOptions, ScaleOptions, SceneOptions, ViewOptions,
+};
 use super::plan::Plan;
 use super::progress::Reporter;
 use super::source::Source;
@@ -49,19 +51,28 @@ pub struct SheetOptions {
     #[command(flatten)]
     camera: CameraOptions,
     #[command(flatten)]
-    parts: PartOptions,
+    scene: SceneOptions,
 }
 
 /// The name of the sheet's file, and what it holds.
 pub fn make(options: &SheetOptions, reporter: &Reporter) -> Result<(PathBuf, Vec<u8>)> {
     let format = FileFormat::of(&options.output)?;
+    ensure!(!format.is_movie(), "a sheet is a .pdf, .svg or .png");
+    ensure!(
+        options.scene.fits_bulk != Some(true),
+        "a sheet measures the whole model, and cannot use --fit bulk"
+    );
     let mut camera = options.camera.clone();
     if camera.projection.is_empty() && camera.axis_scales.is_none() && camera.camera.is_none() {
         camera.projection.push(Some(ProjectionName::Isometric));
     }
     let scale = ScaleOptions { units: options.scale.units, ..ScaleOptions::default() };
     let picture = PictureOptions { scale, ..PictureOptions::default() };
-    let plan = Plan::new(&ViewOptions { camera, parts: options.parts.clone(), picture }, None, &[])?;
+    let plan = Plan::new(
+        &ViewOptions { camera, scene: options.scene.clone(), picture },
+        FrameOptions::default(),
+        &[],
+    )?;
     let [Source::Named(pictorial)] = &plan.sources[..] else {
         bail!("a sheet has one pictorial view, named with -p")
     };
@@ -87,7 +98,7 @@ pub fn make(options: &SheetOptions, reporter: &Reporter) -> Result<(PathBuf, Vec
     let bytes = match format {
         FileFormat::Svg => drawing.to_svg().into_bytes(),
         FileFormat::Pdf => drawing.to_pdf(),
-        FileFormat::Png => drawing.to_picture(dpi)?.to_png_with(PngOptions { dpi: Some(dpi), compact: true }),
+        _ => drawing.to_picture(dpi)?.to_png_with(PngOptions { dpi: Some(dpi), compact: true }),
     };
     let placeholders = Placeholders {
         model: &paths::stem(&options.model),

@@ -1,11 +1,11 @@
 //! The edges worth drawing from a given camera, before anything hides them.
 
-use glam::{DMat4, DVec3, DVec4, Vec3, Vec4Swizzles};
+use glam::Vec3;
 use rayon::prelude::*;
 
-use super::intervals::{WHOLE, where_positive};
+use super::culling::{culled_edges, culled_faces};
 use super::segment::{Role, Wanted};
-use crate::camera::{Camera, ClipPlane, Size, Viewport};
+use super::stage::{Candidate, Stage};
 use crate::geometry::{Joint, cofactors, cos_crease};
 use crate::scene::{Instance, Posed};
 
@@ -13,79 +13,6 @@ use crate::scene::{Instance, Posed};
 const EDGE_ON: f64 = 1e-6;
 /// Faces or edges to a task.
 const RUN: usize = 4096;
-
-/// The camera and the picture, in the forms that this module needs.
-pub struct Stage {
-    pub view_from_world: DMat4,
-    pub clip_from_view: DMat4,
-    /// See [`Camera::centre_in_view`].
-    pub centre: DVec4,
-    pub size: Size,
-    /// Takes depth to a range like that of x and y, so that boxes in this space are split sensibly.
-    pub viewport: Viewport,
-    /// A line this little behind a face, in view space, lies on it.
-    pub contact: f64,
-}
-
-/// A point in view space and in the picture.
-#[derive(Clone, Copy)]
-pub struct End {
-    pub view: DVec3,
-    /// z is depth, which like x and y is linear along a line in the picture.
-    pub pixel: DVec3,
-    pub w: f64,
-}
-
-/// A segment that lies within the view volume.
-pub struct Candidate {
-    pub ends: [End; 2],
-    pub role: Role,
-}
-
-impl Stage {
-    pub fn new(scene: &Posed, camera: &Camera, size: Size) -> Self {
-        let in_view = scene.bounds().transformed(camera.view_from_world());
-        let depths = in_view.corners().map(|corner| camera.clip_from_view() * corner.extend(1.0));
-        let depths = depths.map(|clip| if clip.w > 0.0 { (clip.z / clip.w).clamp(-1.0, 1.0) } else { -1.0 });
-        let span = depths.into_iter().fold(-1.0, f64::max) - depths.into_iter().fold(1.0, f64::min);
-        Self {
-            view_from_world: camera.view_from_world(),
-            clip_from_view: camera.clip_from_view(),
-            centre: camera.centre_in_view(),
-            size,
-            viewport: Viewport::new(size).depth_range(0.0, f64::from(size.height) / span.max(1e-9)),
-            contact: 2e-6 * scene.bounds().scale(),
-        }
-    }
-
-    #[inline(always)]
-    pub fn clip(&self, view: DVec3) -> DVec4 {
-        self.clip_from_view * view.extend(1.0)
-    }
-
-    #[inline(always)]
-    pub fn end(&self, view: DVec3) -> End {
-        let clip = self.clip(view);
-        End { view, pixel: self.viewport.pixel(clip.xyz() * clip.w.recip()), w: clip.w }
-    }
-
-    #[inline(always)]
-    pub fn toward_eye(&self, view: DVec3) -> DVec3 {
-        self.centre.xyz() - view * self.centre.w
-    }
-
-    fn candidate(&self, [a, b]: [DVec3; 2], role: Role) -> Option<Candidate> {
-        let clip_a = self.clip(a);
-        let clip_b = self.clip(b);
-        // A line along the picture's very border stays, whichever way it was rounded.
-        let inside = |plane: ClipPlane, clip: DVec4| plane.inside_by(clip) + 1e-12 * clip.w.abs();
-        let [from, to] = ClipPlane::ALL
-            .iter()
-            .fold(WHOLE, |kept, &plane| where_positive(kept, inside(plane, clip_a), inside(plane, clip_b)));
-        let ends = [from, to].map(|t| self.end(a.lerp(b, t)));
-        (from < to && ends.iter().all(|end| end.pixel.is_finite())).then_some(Candidate { ends, role })
-    }
-}
 
 pub fn find(scene: &Posed, stage: &Stage, wanted: Wanted) -> Vec<Candidate> {
     if wanted.crease_angle.is_some() {
@@ -151,13 +78,18 @@ fn edges_of(instance: &Instance, stage: &Stage, crease_angle: f64, wireframe: bo
     };
     let edges = shape.edges();
     let of_run = |start: usize| {
-        let drawn =
-            (start..edges.count().min(start + RUN)).filter_map(|edge| Some((edge, role(edges.joint(edge))?)));
-        drawn
-            .filter_map(|(edge, role)| {
-                stage.candidate(edges.ends(triangles.indices, edge).map(in_view), role)
-            })
-            .collect::<Vec<_>>()
+        let run = start..edges.count().min(start + RUN);
+        run.filter_map(|edge| role(edges.joint(edge)).map(|role| (edges.ends(triangles.indices, edge), role)))
     };
-    (0..edges.count()).into_par_iter().step_by(RUN).flat_map_iter(of_run).collect()
+    let (ends, roles): (Vec<_>, Vec<_>) =
+        (0..edges.count()).into_par_iter().step_by(RUN).flat_map_iter(of_run).unzip();
+    let culled = if wireframe { Vec::new() } else { culled_faces(instance, stage) };
+    let are_culled = culled_edges(shape, &culled, &ends);
+    let candidate = |edge: usize| {
+        Some(Candidate {
+            is_culled: are_culled[edge],
+            ..stage.candidate(ends[edge].map(in_view), roles[edge])?
+        })
+    };
+    (0..ends.len()).into_par_iter().with_min_len(RUN).filter_map(candidate).collect()
 }

@@ -3,7 +3,7 @@
 
 use glam::{DVec2, DVec3, U16Vec2, Vec3Swizzles};
 
-use super::features::{Candidate, Stage};
+use super::stage::{Candidate, Stage};
 
 pub struct DepthGrid {
     side: usize,

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::polyline::Polyline;
 use super::segment::{Segment, Wanted};
+use super::stage::Stage;
 use super::{features, overlap, polyline, visibility};
 use crate::camera::{Bounds, Camera, Size};
 use crate::scene::Posed;
@@ -19,7 +20,7 @@ pub struct Lines {
 
 impl Lines {
     pub fn find(scene: &Posed, camera: &Camera, size: Size, wanted: Wanted) -> Self {
-        let stage = features::Stage::new(scene, camera, size);
+        let stage = Stage::new(scene, camera, size);
         let candidates = features::find(scene, &stage, wanted);
         let extent = Bounds::around(
             candidates.iter().flat_map(|candidate| candidate.ends.map(|end| end.pixel.with_z(0.0))),

@@ -3,6 +3,7 @@
 //! Both renderers and the vector formats draw these same lines. None of them tests a line against a depth buffer,
 //! so there is no bias to tune, and nothing z-fights or shows through.
 
+mod culling;
 mod features;
 mod grid;
 pub mod intervals;
@@ -10,6 +11,7 @@ mod lines;
 mod overlap;
 mod polyline;
 mod segment;
+mod stage;
 mod visibility;
 
 pub use lines::Lines;

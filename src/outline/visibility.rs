@@ -8,10 +8,11 @@ use std::ops::ControlFlow;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 
-use super::features::{Candidate, End, Stage};
+use super::culling::culled_faces;
 use super::grid::{Cell, DepthGrid};
 use super::intervals::{Interval, Intervals, WHOLE, where_positive};
 use super::segment::{Role, Segment};
+use super::stage::{Candidate, End, Stage};
 use crate::bulk::select;
 use crate::camera::{Bounds, ClipPlane};
 use crate::geometry::Bvh;
@@ -100,6 +101,7 @@ impl Occluders {
                 .map(move |piece| Segment { ends: piece.map(|t| start.xy().lerp(end.xy(), t)), role })
         };
         pieces(visible, candidate.role)
+            .filter(|_| !candidate.is_culled)
             .chain(pieces(hidden, Role::Hidden).filter(|_| keep_hidden && !is_point))
             .collect()
     }
@@ -136,7 +138,10 @@ impl Occluder {
             }
             found
         };
-        triangles.indices.par_chunks(4096).map(of_run).collect()
+        let culled = culled_faces(instance, stage);
+        let drawn = triangles.indices.iter().zip(&culled).filter(|(_, is_culled)| !**is_culled);
+        let drawn: Vec<_> = drawn.map(|(&triangle, _)| triangle).collect();
+        if culled.is_empty() { triangles.indices } else { &drawn }.par_chunks(4096).map(of_run).collect()
     }
 
     fn new(stage: &Stage, ends: [End; 3]) -> Option<Self> {

@@ -3,7 +3,11 @@
 mod atomic;
 mod buffers;
 mod colour;
+#[cfg(feature = "job")]
+pub(crate) mod movie;
 mod npy;
+#[cfg(feature = "job")]
+mod palette;
 mod png;
 mod rgba;
 pub(crate) mod srgb;

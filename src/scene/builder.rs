@@ -6,13 +6,10 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::material::Material;
-use super::mesh::Mesh;
+use super::mesh::{Mesh, is_finite};
 use super::primitive::{Counts, Primitive};
 use super::subset::Subset;
 use crate::geometry::{NormalHints, Shape, Topology, weld};
-
-/// Coordinates beyond this count as infinite: products of a few would overflow.
-const LARGEST_COORDINATE: f64 = 1e60;
 
 /// The arrays that a [`Mesh`] is made of. Start from [`MeshBuilder::default`].
 ///
@@ -55,6 +52,8 @@ pub struct MeshBuilder {
     pub lines: Vec<[u32; 2]>,
     /// The vertices that are drawn as points.
     pub points: Vec<u32>,
+    /// None, or for each vertex its place in an emission texture.
+    pub(crate) emission_uvs: Vec<Vec2>,
     /// None, or an OBJ smoothing group for each triangle.
     pub(crate) smoothing: Vec<Option<u32>>,
     /// None, or for each vertex the piece that it belongs to. No element may join vertices of two.
@@ -62,6 +61,13 @@ pub struct MeshBuilder {
     pub(crate) primitives: Vec<Primitive>,
     /// No two vertices have one position, and each is in use.
     pub(crate) is_welded: bool,
+}
+
+pub struct Salvaged {
+    pub mesh: Mesh,
+    pub dropped: Counts,
+    /// For each vertex, its number in the builder; empty if that was welded and nothing was dropped.
+    pub origins: Vec<u32>,
 }
 
 /// Why some arrays are not a mesh.
@@ -134,7 +140,7 @@ impl MeshBuilder {
                 }
             }
         }
-        Ok(self.salvage().0)
+        Ok(self.salvage().mesh)
     }
 
     fn painted(&self) -> Counts {
@@ -158,6 +164,7 @@ impl MeshBuilder {
         join(&mut self.normals, start, other.normals, Vec3::ZERO);
         join(&mut self.colours, start, other.colours, Vec4::ONE);
         join(&mut self.uvs, start, other.uvs, Vec2::ZERO);
+        join(&mut self.emission_uvs, start, other.emission_uvs, Vec2::ZERO);
         join(&mut self.piece_of, start, other.piece_of, 0);
         join(&mut self.smoothing, self.triangles.len(), other.smoothing, None);
         self.positions.extend(other.positions);
@@ -167,15 +174,13 @@ impl MeshBuilder {
     }
 
     /// [`build`](Self::build) for files, whose readers have checked the indices. Lists that stop short are filled up,
-    /// and elements with a corner that is not finite are dropped. Gives how many were.
-    pub(crate) fn salvage(mut self) -> (Mesh, Counts) {
+    /// and elements with a corner that is not finite are dropped.
+    pub(crate) fn salvage(mut self) -> Salvaged {
         self.paint(Material::default());
         self.tidy_attributes();
         let is_finite = self.positions.par_iter().with_min_len(1 << 12).all(is_finite);
         let dropped = if is_finite { Counts::default() } else { self.drop_non_finite() };
-        if !(self.is_welded && is_finite) {
-            self.drop_unused_vertices();
-        }
+        let origins = if self.is_welded && is_finite { Vec::new() } else { self.drop_unused_vertices() };
         self.wind_as_normals_say();
         let has_vertex_alpha = self.colours.iter().any(|colour| colour.w < 1.0);
         for primitive in &mut self.primitives {
@@ -187,12 +192,13 @@ impl MeshBuilder {
             hints: NormalHints { normals: self.normals, smoothing: self.smoothing },
             colours: self.colours,
             uvs: self.uvs,
+            emission_uvs: self.emission_uvs,
             piece_of: self.piece_of,
             whole: Arc::new(Subset::new(Vec::new(), self.primitives)),
             rank: u32::MAX,
             cache: Default::default(),
         };
-        (mesh, dropped)
+        Salvaged { mesh, dropped, origins }
     }
 
     fn tidy_attributes(&mut self) {
@@ -204,6 +210,7 @@ impl MeshBuilder {
         fill(&mut self.normals, self.positions.len(), Vec3::ZERO);
         fill(&mut self.colours, self.positions.len(), Vec4::ONE);
         fill(&mut self.uvs, self.positions.len(), Vec2::ZERO);
+        fill(&mut self.emission_uvs, self.positions.len(), Vec2::ZERO);
         fill(&mut self.piece_of, self.positions.len(), 0);
         fill(&mut self.smoothing, self.triangles.len(), None);
         self.normals
@@ -213,7 +220,11 @@ impl MeshBuilder {
         // Unlike `clamp`, this takes NaN to 0.
         let saturate = |channel: f32| if channel > 0.0 { channel.min(1.0) } else { 0.0 };
         self.colours.iter_mut().for_each(|colour| *colour = colour.map(saturate));
-        self.uvs.iter_mut().filter(|uv| !uv.is_finite()).for_each(|uv| *uv = Vec2::ZERO);
+        self.uvs
+            .iter_mut()
+            .chain(&mut self.emission_uvs)
+            .filter(|uv| !uv.is_finite())
+            .for_each(|uv| *uv = Vec2::ZERO);
     }
 
     fn drop_non_finite(&mut self) -> Counts {
@@ -240,7 +251,8 @@ impl MeshBuilder {
         }
     }
 
-    fn drop_unused_vertices(&mut self) {
+    /// Gives the numbers of those that are kept.
+    fn drop_unused_vertices(&mut self) -> Vec<u32> {
         fn keep<T: Copy>(list: &mut Vec<T>, used: &[u32]) {
             if list.len() > used.len() {
                 *list = used.iter().map(|&vertex| list[vertex as usize]).collect();
@@ -255,24 +267,26 @@ impl MeshBuilder {
         keep(&mut self.normals, &used);
         keep(&mut self.colours, &used);
         keep(&mut self.uvs, &used);
+        keep(&mut self.emission_uvs, &used);
         keep(&mut self.piece_of, &used);
+        used
     }
 
-    /// Renderers turn a normal to the viewer by its triangle's winding, so the two must agree.
+    /// Renderers turn a normal to the viewer by its triangle's winding, so the two must agree. In a single-sided
+    /// material the winding says which side shows, and stays.
     fn wind_as_normals_say(&mut self) {
         if self.normals.is_empty() {
             return;
         }
-        self.triangles.par_iter_mut().with_min_len(1 << 12).for_each(|triangle| {
+        let wind = |triangle: &mut [u32; 3]| {
             let [a, b, c] = triangle.map(|vertex| self.positions[vertex as usize]);
             let normal: Vec3 = triangle.iter().map(|&vertex| self.normals[vertex as usize]).sum();
             if (b - a).cross(c - a).dot(normal.as_dvec3()) < 0.0 {
                 triangle.swap(1, 2);
             }
-        });
+        };
+        for primitive in self.primitives.iter().filter(|primitive| !primitive.material.is_single_sided) {
+            self.triangles[primitive.triangles.clone()].par_iter_mut().with_min_len(1 << 12).for_each(wind);
+        }
     }
-}
-
-fn is_finite(position: &DVec3) -> bool {
-    position.abs().cmplt(DVec3::splat(LARGEST_COORDINATE)).all()
 }

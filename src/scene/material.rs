@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
 use super::texture::Texture;
 use crate::picture::{Colour, Picture};
@@ -23,6 +23,11 @@ pub struct Material {
     pub(crate) texture: Option<(Arc<Texture>, Sampler)>,
     pub(crate) alpha: Alpha,
     pub(crate) unlit: bool,
+    /// Linear light of its own. It multiplies `emission_texture`, which has its own texture coordinates.
+    pub(crate) emission: Vec3,
+    pub(crate) emission_texture: Option<(Arc<Texture>, Sampler)>,
+    /// Its faces are not there for an eye that sees them wound clockwise.
+    pub(crate) is_single_sided: bool,
 }
 
 impl Material {
@@ -64,6 +69,18 @@ impl Material {
     #[must_use]
     pub fn unlit(self) -> Self {
         Self { unlit: true, ..self }
+    }
+
+    /// Adds light of its own, which lights nothing else.
+    #[must_use]
+    pub fn with_emission(self, colour: Colour) -> Self {
+        Self { emission: colour.to_linear().truncate(), ..self }
+    }
+
+    /// Shows a triangle only from the side on which its corners run anticlockwise.
+    #[must_use]
+    pub fn single_sided(self) -> Self {
+        Self { is_single_sided: true, ..self }
     }
 }
 

@@ -1,6 +1,6 @@
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use glam::{DVec3, Vec2, Vec4};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use super::material::Material;
 use super::primitive::Primitive;
@@ -30,6 +30,8 @@ pub struct Mesh {
     pub(crate) colours: Vec<Vec4>,
     /// Empty, or one for each vertex.
     pub(crate) uvs: Vec<Vec2>,
+    /// The same for emission textures.
+    pub(crate) emission_uvs: Vec<Vec2>,
     /// Empty, or for each vertex the piece that it belongs to.
     pub(super) piece_of: Vec<u32>,
     /// Its primitives follow one another through the triangles, lines and points.
@@ -52,9 +54,35 @@ impl Mesh {
     #[must_use]
     pub fn with_material(self, material: Material) -> Self {
         let material = material.simplified(self.colours.iter().any(|colour| colour.w < 1.0));
-        let repaint = |primitive: &Primitive| Primitive { material: material.clone(), ..primitive.clone() };
+        self.repainted(|_| material.clone())
+    }
+
+    pub(crate) fn repainted(self, change: impl Fn(&Material) -> Material) -> Self {
+        let repaint =
+            |primitive: &Primitive| Primitive { material: change(&primitive.material), ..primitive.clone() };
         let primitives = self.whole.primitives.iter().map(repaint).collect();
         Self { whole: Arc::new(Subset::new(Vec::new(), primitives)), ..self }
+    }
+
+    /// The same mesh with its vertices elsewhere. One that would go to infinity stays.
+    pub(super) fn moved_to(&self, mut positions: Vec<DVec3>, mut normals: Vec<Vec3>) -> Self {
+        for (position, &rest) in positions.iter_mut().zip(self.positions()) {
+            *position = if is_finite(position) { *position } else { rest };
+        }
+        normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
+        // All poses share the topology's welding and edges, which must not depend on the one that asks first.
+        self.shape.edges();
+        Self {
+            shape: Shape::new(positions, Arc::clone(&self.shape.topology)),
+            hints: NormalHints { normals, smoothing: self.hints.smoothing.clone() },
+            colours: self.colours.clone(),
+            uvs: self.uvs.clone(),
+            emission_uvs: self.emission_uvs.clone(),
+            piece_of: self.piece_of.clone(),
+            whole: Arc::new(Subset::new(Vec::new(), self.whole.primitives.clone())),
+            rank: self.rank,
+            cache: Cache::default(),
+        }
     }
 
     #[inline(always)]
@@ -93,7 +121,9 @@ impl Mesh {
 
     /// Whether a primitive's colour changes over its triangles.
     pub(crate) fn is_painted(&self, primitive: &Primitive) -> bool {
-        !self.colours.is_empty() || primitive.material.texture.is_some()
+        !self.colours.is_empty()
+            || primitive.material.texture.is_some()
+            || primitive.material.emission_texture.is_some()
     }
 
     /// The opaque colour of a line or point with these vertices, if the model gives it one.
@@ -152,4 +182,9 @@ impl Mesh {
     pub(super) fn piece_count(&self) -> usize {
         self.piece_of.iter().max().map_or(1, |&last| last as usize + 1)
     }
+}
+
+/// Coordinates beyond 1e60 count as infinite: products of a few would overflow.
+pub fn is_finite(position: &DVec3) -> bool {
+    position.abs().cmplt(DVec3::splat(1e60)).all()
 }

@@ -26,6 +26,10 @@ pub enum SceneError {
     NotAffine,
     #[error("explode must be from 0 to {MOST_EXPLOSION}, got {0}")]
     BadExplosion(f64),
+    #[error("there is no animation {index}: the model has {count}, counted from 0")]
+    NoSuchAnimation { index: usize, count: usize },
+    #[error("a time must be a finite number of seconds, got {0}")]
+    BadTime(f64),
 }
 
 pub const MOST_EXPLOSION: f64 = 1000.0;

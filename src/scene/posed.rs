@@ -29,6 +29,10 @@ impl Portion {
         self.subset.counts
     }
 
+    pub fn has_single_sided(&self) -> bool {
+        self.primitives().iter().any(|primitive| primitive.material.is_single_sided)
+    }
+
     /// Its geometry alone. The indices are not the mesh's, unless it is all of the mesh.
     pub fn shape(&self) -> &Shape {
         self.subset.shape(&self.mesh.shape)
@@ -165,7 +169,15 @@ impl Posed {
             let instance = &self.instances[index];
             let Portion { mesh, subset } = &instance.portion;
             let first_vertex = |face: usize| mesh.triangles()[face][0];
-            let is_shown = |face| subset.has(mesh.piece_of(first_vertex(face)));
+            let is_culled = |face| {
+                let [a, b, c] =
+                    mesh.corners(face).map(|corner| instance.world_from_object.transform_point3(corner));
+                ((b - a).cross(c - a).dot(ray.direction) > 0.0) != instance.is_mirrored()
+            };
+            let is_shown = |face| {
+                subset.has(mesh.piece_of(first_vertex(face)))
+                    && !(mesh.primitive_of_face(face).material.is_single_sided && is_culled(face))
+            };
             let reach = instance.portion.shape().bounds.transformed(instance.world_from_object);
             entry_distance(&reach, ray.origin, ray.direction).is_finite().then_some(())?;
             let (distance, face) = mesh.shape.cast(instance.world_from_object, ray, is_shown)?;

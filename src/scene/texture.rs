@@ -20,6 +20,34 @@ impl Texture {
         Self { full: picture, smaller: OnceLock::new(), has_alpha: OnceLock::new() }
     }
 
+    pub fn of_colour(texel: [u8; 4]) -> Self {
+        Self::new(Picture { size: Size::new(1, 1), pixels: vec![texel] })
+    }
+
+    /// One that is as large as any of `layers`, and has at each texel what `combine` makes of their nearest texels.
+    pub fn combined(layers: &[&Self], combine: impl Fn(&[[u8; 4]]) -> [u8; 4]) -> Self {
+        let largest =
+            |side: fn(Size) -> u32| layers.iter().map(|layer| side(layer.full.size)).max().unwrap_or(1);
+        let size = Size::new(largest(|size| size.width), largest(|size| size.height));
+        let mut texels = Vec::new();
+        let texel = |index: u32| {
+            let nearest = |Self { full, .. }: &&Self| {
+                full.pixel(
+                    index % size.width * full.size.width / size.width,
+                    index / size.width * full.size.height / size.height,
+                )
+            };
+            texels.clear();
+            texels.extend(layers.iter().map(nearest));
+            combine(&texels)
+        };
+        Self::new(Picture { size, pixels: (0..size.area() as u32).map(texel).collect() })
+    }
+
+    pub fn area(&self) -> usize {
+        self.full.size.area()
+    }
+
     pub fn has_alpha(&self) -> bool {
         *self.has_alpha.get_or_init(|| self.full.pixels.iter().any(|pixel| pixel[3] < 255))
     }

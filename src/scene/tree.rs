@@ -43,8 +43,10 @@ use crate::camera::{Bounds, Ray, Subject};
 pub struct Scene {
     nodes: Arc<Nodes>,
     /// The node of each id that was ever given, from 1.
-    parts: Vec<NodeId>,
+    parts: Arc<Vec<NodeId>>,
     explosion: f64,
+    /// The product of all that [`transform`](Self::transform) was given.
+    world_from_file: DMat4,
     assembly: OnceLock<Arc<Assembly>>,
     posed: OnceLock<Arc<Posed>>,
 }
@@ -95,6 +97,7 @@ impl Scene {
 
     /// Moves everything by an affine matrix.
     pub fn transform(&mut self, matrix: DMat4) {
+        self.world_from_file = matrix * self.world_from_file;
         let nodes = self.nodes_to_move();
         for root in nodes.roots.clone() {
             if let Ok(root) = nodes.get_mut(root) {
@@ -133,16 +136,31 @@ impl Scene {
         }
     }
 
+    /// Gives a node a matrix of its file's, which at the top of the tree leads to the file's space and not the world's.
+    pub(super) fn set_matrix_from_file(&mut self, node: NodeId, matrix: DMat4) {
+        let world_from_file = self.world_from_file;
+        if let Ok(node) = self.nodes_to_move().get_mut(node) {
+            node.parent_from_node = if node.parent.is_none() { world_from_file * matrix } else { matrix };
+        }
+    }
+
+    pub(super) fn set_mesh(&mut self, node: NodeId, mesh: Arc<Mesh>) {
+        if let Some(content) = self.nodes_to_move().content_mut(node) {
+            content.mesh = mesh;
+        }
+    }
+
     /// Gives ids anew, in this order. A node that is left out is no longer a part.
     pub(crate) fn number_parts(&mut self, parts: Vec<NodeId>) {
-        let unnumbered = std::mem::take(&mut self.parts).into_iter().map(|node| (node, 0));
+        let unnumbered =
+            Arc::unwrap_or_clone(std::mem::take(&mut self.parts)).into_iter().map(|node| (node, 0));
         let nodes = self.nodes_to_move();
         for (node, id) in unnumbered.chain(parts.iter().copied().zip(1..)) {
             if let Some(content) = nodes.content_mut(node) {
                 content.id = id;
             }
         }
-        self.parts = parts;
+        self.parts = Arc::new(parts);
     }
 
     /// Shows or hides just these nodes, and not those below them.
@@ -174,7 +192,7 @@ impl Scene {
             parent_from_node,
             content,
         })?;
-        self.parts.extend(is_part.then_some(node));
+        Arc::make_mut(&mut self.parts).extend(is_part.then_some(node));
         Ok(node)
     }
 

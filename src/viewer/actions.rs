@@ -61,6 +61,7 @@ impl State {
                 self.tree.reveal(scene, node);
                 self.select(node);
             }
+            Action::Play(action) => self.play(action, now),
             Action::Parts(action) => self.act_on_parts(action, now),
             Action::CloseOverlays if self.shown.help => self.shown.help = false,
             Action::CloseOverlays => self.select(None),

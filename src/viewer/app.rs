@@ -14,7 +14,7 @@ use winit::window::{Theme, Window};
 use super::background::Background;
 use super::display::Display;
 use super::host::Host;
-use super::input::{Action, PartAction, Pointer, Request, Switch, key_action};
+use super::input::{Action, PartAction, PlayAction, Pointer, Request, Switch, key_action};
 use super::layout::Layout;
 use super::loader::{Event, Loader};
 use super::panel::Status;
@@ -250,6 +250,7 @@ impl App {
             Action::Orbit { .. }
             | Action::Pan { .. }
             | Action::Zoom { .. }
+            | Action::Play(PlayAction::Seek(_))
             | Action::Parts(PartAction::Explode(_)) => self.quality.moved(now),
             Action::CloseOverlays => self.status.error = None,
             _ => {}
@@ -333,6 +334,7 @@ impl App {
         if self.display.size().area() == 0 {
             return Ok(());
         }
+        let is_playing = self.state.advance(now);
         let layout = self.layout();
         let is_dark = self.is_dark();
         let settings = self.settings_to_draw();
@@ -341,7 +343,7 @@ impl App {
         context.set_theme(egui::Theme::from_dark_mode(is_dark));
         state.area = layout.pictures;
         let is_gliding = state.transition.and_then(|transition| transition.progress(now)).is_some();
-        if is_gliding {
+        if is_gliding || is_playing {
             self.quality.moved(now);
         }
         let panes = state.panes(now);
@@ -400,11 +402,15 @@ impl App {
             .get(&egui::ViewportId::ROOT)
             .and_then(|viewport| now.checked_add(viewport.repaint_delay));
         let soon = (!presented || self.status.loading.is_some()).then(|| Instant::now() + PROGRESS_STEP);
-        self.redraw_at =
-            [(is_gliding || was_steered).then_some(now), self.quality.rests_at(now), for_egui, soon]
-                .into_iter()
-                .flatten()
-                .min();
+        self.redraw_at = [
+            (is_gliding || is_playing || was_steered).then_some(now),
+            self.quality.rests_at(now),
+            for_egui,
+            soon,
+        ]
+        .into_iter()
+        .flatten()
+        .min();
         actions.into_iter().for_each(|action| self.act(action, now));
         Ok(())
     }

@@ -16,7 +16,7 @@ use super::loader::{Event, Loader};
 use super::state::State;
 use crate::camera::Size;
 use crate::import::LoadOptions;
-use crate::job::options::ViewOptions;
+use crate::job::options::{FrameOptions, ViewOptions};
 use crate::job::plan::Plan;
 use crate::job::{files, samples};
 use crate::render::Backend;
@@ -40,7 +40,7 @@ pub fn run(models: &[PathBuf], load: LoadOptions, options: &ViewOptions, host: H
         backend != Backend::Cpu,
         "the window is drawn by wgpu, so it cannot use --backend cpu; `monge render` can"
     );
-    let plan = Plan::new(options, None, &[])?;
+    let plan = Plan::new(options, FrameOptions::default(), &[])?;
     ensure!(plan.sources.len() == 1, "the window starts in one projection; there, P goes to the next");
     let files = files::expand_all(models)?;
     if let Some(missing) = files.iter().find(|file| !file.exists()) {

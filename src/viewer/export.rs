@@ -10,7 +10,7 @@ use glam::DVec3;
 use super::state::State;
 use crate::job::camera_file;
 use crate::job::options::choices::{DEPTH_MODES, HIDDEN, SAMPLES, STYLES, UNITS_MM};
-use crate::job::options::{PartOptions, PictureOptions, ViewOptions};
+use crate::job::options::{PartOptions, PictureOptions, SceneOptions, ViewOptions};
 use crate::job::shell::{path_word, shell_word};
 use crate::job::source::Source;
 use crate::paths;
@@ -70,7 +70,10 @@ impl State {
         words.extend(
             placement.iter().filter(|word| self.given.is_some() || word.starts_with("--transform")).cloned(),
         );
-        words.extend(PartOptions::describing(&self.model.scene).words());
+        let (animation, time) =
+            self.playback.moment.map(|(animation, time)| (animation.to_string(), time)).unzip();
+        let parts = PartOptions::describing(&self.model.scene);
+        words.extend(SceneOptions { animation, time, parts, ..self.plan.scene.clone() }.words());
         words.extend(picture_words(&self.main_settings()));
         words.push(format!("-o {}", shell_word(&(self.output_stem() + ".png"))));
         words.join(" ")

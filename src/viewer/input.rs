@@ -50,8 +50,18 @@ pub enum Action {
         at: DVec2,
     },
     Parts(PartAction),
+    Play(PlayAction),
     CloseOverlays,
     Request(Request),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum PlayAction {
+    Toggle,
+    /// To this many seconds.
+    Seek(f64),
+    /// The animation with this index.
+    Choose(usize),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -102,6 +112,7 @@ pub const BINDINGS: &[(&str, &str)] = &[
     ("Enter, Home", "fit"),
     ("click, T", "select a part, the part tree"),
     ("Delete, I, F, U", "hide, isolate, frame it; show all"),
+    ("Space", "play or pause an animation"),
     ("1  3  7", "front, right, top"),
     ("Ctrl + 1  3  7", "back, left, bottom"),
     ("5", "parallel or perspective"),
@@ -144,6 +155,7 @@ pub fn key_action(logical: &Key, physical: PhysicalKey, modifiers: ModifiersStat
         (.., Key::Named(NamedKey::ArrowRight)) => Action::Request(Request::StepFile(1)),
         (.., Key::Named(NamedKey::F12)) => Action::Request(Request::SavePicture),
         (.., Key::Named(NamedKey::Delete | NamedKey::Backspace)) => Action::Parts(PartAction::HideSelected),
+        (.., Key::Named(NamedKey::Space)) => Action::Play(PlayAction::Toggle),
         (.., Key::Named(NamedKey::Tab)) => Action::Toggle(Switch::Panel),
         (.., Key::Named(NamedKey::Escape)) => Action::CloseOverlays,
         // A layout without Latin letters has them by their places on a US keyboard.

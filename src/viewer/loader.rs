@@ -11,7 +11,7 @@ use winit::window::Window;
 use super::background::Wake;
 use crate::import::{LoadOptions, Model, has_model_extension, model_extensions};
 use crate::job::files;
-use crate::job::options::PartOptions;
+use crate::job::options::SceneOptions;
 use crate::job::plan::Plan;
 use crate::job::progress::Reporter;
 use crate::render::Style;
@@ -106,10 +106,10 @@ impl Loader {
         let Some(path) = self.path().cloned() else { return };
         self.watch(std::slice::from_ref(&path), reporter);
         self.loads += 1;
-        let options = LoadOptions { bytes_read: Arc::default(), ..self.options.clone() };
-        // The state decides what is hidden.
+        let options = LoadOptions { bytes_read: Arc::default(), ..plan.scene.load_options(&self.options) };
+        // The state decides the pose, and what is hidden.
         let mut plan = plan.clone();
-        plan.parts = PartOptions::default();
+        plan.scene = SceneOptions::default();
         let proxy = self.proxy.clone();
         let number = self.loads;
         self.progress =

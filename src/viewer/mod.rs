@@ -19,6 +19,7 @@ mod panel;
 mod panes;
 mod part_panel;
 mod part_tree;
+mod playback;
 mod quality;
 mod state;
 mod surface;

@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, Context, Pos2, Rect, RichText, Slider, Ui, vec2};
 use glam::{DMat4, DVec3};
 
-use super::input::{Action, BINDINGS, Request, Switch, key_names};
+use super::input::{Action, BINDINGS, PlayAction, Request, Switch, key_names};
 use super::layout::{Dock, Layout, PANEL_WIDTH};
 use super::orbit::{FOV_RANGE, Orbit, RATIO_RANGE};
 use super::panes::{Mode, Pane};
@@ -64,6 +64,7 @@ pub fn show(ui: &mut Ui, state: &mut State, layout: Layout, main: &Pane, status:
         };
         panel.resizable(false).frame(egui::Frame::NONE.inner_margin(8.0)).show(ui, |ui| {
             model_facts(ui, state, status, &mut actions);
+            timeline(ui, state, &mut actions);
             tabs(ui, state, &mut actions);
             if state.shown.part_tree {
                 return part_panel::show(ui, state, status.selection, &mut actions);
@@ -110,6 +111,35 @@ fn model_facts(ui: &mut Ui, state: &State, status: &Status, actions: &mut Vec<Ac
     for warning in state.model.warnings.iter().take(3) {
         ui.colored_label(ui.visuals().warn_fg_color, warning);
     }
+}
+
+fn timeline(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
+    let (chosen, mut seconds) = state.playback.moment.unwrap_or_default();
+    let animations = state.model.animations();
+    let Some(animation) = animations.get(chosen) else { return };
+    let mut act = |is_asked: bool, action| actions.extend(is_asked.then_some(Action::Play(action)));
+    ui.add_space(4.0);
+    ui.horizontal(|ui| {
+        let button = egui::Button::new(if state.playback.shown_at.is_some() { "pause" } else { "play" });
+        act(ui.add_sized([48.0, 18.0], button).on_hover_text("Key: Space").clicked(), PlayAction::Toggle);
+        let menu = egui::ComboBox::from_id_salt("animation").width(ui.available_width()).truncate();
+        menu.selected_text(animation.name()).show_ui(ui, |ui| {
+            for (index, animation) in animations.iter().enumerate() {
+                act(
+                    ui.selectable_label(index == chosen, animation.name()).clicked(),
+                    PlayAction::Choose(index),
+                );
+            }
+        });
+    });
+    ui.scope(|ui| {
+        ui.spacing_mut().slider_width = (ui.available_width() - 62.0).max(20.0);
+        let slider =
+            Slider::new(&mut seconds, 0.0..=animation.duration()).clamping(egui::SliderClamping::Edits);
+        let is_moved =
+            ui.add(slider.custom_formatter(|seconds, _| format!("{seconds:.2}")).suffix(" s")).changed();
+        act(is_moved, PlayAction::Seek(seconds));
+    });
 }
 
 fn tabs(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {

@@ -37,6 +37,7 @@ pub struct State {
     pub observer: Observer,
     pub settings: Settings,
     pub tree: PartTree,
+    pub playback: Playback,
     /// What is visible of the selected node and all below it.
     pub selection: Option<Arc<Posed>>,
     pub mode: Mode,
@@ -44,6 +45,14 @@ pub struct State {
     pub transition: Option<Transition>,
     /// Where the key 5 leads back to.
     pub twin: Option<ProjectionName>,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Playback {
+    /// An animation's index and a time in seconds; `None` for the file's own pose.
+    pub moment: Option<(usize, f64)>,
+    /// While it plays: when that moment was.
+    pub shown_at: Option<Instant>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -66,6 +75,7 @@ impl State {
             settings: plan.settings,
             tree: PartTree::new(&model.scene),
             selection: None,
+            playback: Playback::default(),
             plan,
             model,
             path,
@@ -111,12 +121,12 @@ impl State {
             && view.given().iter().all(sets_only_the_direction)
             && self.plan.stated_dpi().is_none();
         if is_loose || orbit.is_none() {
-            self.orbit.fit(scene, size);
+            self.orbit.fit(&self.plan.subject([scene]), size);
         }
         self.orbit.near = view.near;
         self.orbit.far = view.far;
         self.given = (!is_loose && camera.is_some()).then(|| source.clone());
-        self.multiview = self.fitted_multiview(&self.model.scene);
+        self.multiview = self.fitted_multiview(&self.plan.subject([&self.model.scene]));
     }
 
     /// A file that is only reloaded keeps the camera and what is hidden; another one keeps the projection, and is
@@ -124,10 +134,24 @@ impl State {
     pub fn show_model(&mut self, mut model: Model, path: PathBuf) -> anyhow::Result<()> {
         let is_first = self.model.scene.parts().next().is_none();
         let is_reload = !is_first && self.path.as_ref() == Some(&path);
+        let options = &self.plan.scene;
         let arranged = match is_reload {
             true => arrange_like(&mut model.scene, &self.model.scene),
-            false => self.plan.parts.apply(&mut model.scene),
+            false => options.apply(&mut model),
         };
+        if !is_reload {
+            let animation = options.animation_of(&model).ok().filter(|_| options.asks_for_pose());
+            self.playback = Playback {
+                moment: animation.map(|index| (index, options.time.unwrap_or(0.0))),
+                shown_at: None,
+            };
+        } else if self
+            .playback
+            .moment
+            .is_some_and(|(animation, seconds)| model.pose(animation, seconds).is_err())
+        {
+            self.playback = Playback::default();
+        }
         self.tree = PartTree::new(&model.scene);
         self.model = model;
         self.path = Some(path);
@@ -222,7 +246,8 @@ impl State {
     }
 
     pub fn fit(&mut self) {
-        self.fit_to(&*Arc::clone(self.model.scene.posed()));
+        let scene = self.model.scene.clone();
+        self.fit_to(&self.plan.subject([&scene]));
     }
 
     pub fn fit_to(&mut self, subject: &impl Subject) {

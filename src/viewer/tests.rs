@@ -35,7 +35,7 @@ fn plan<'a>(words: impl Iterator<Item = &'a str>) -> Plan {
         #[command(flatten)]
         view: ViewOptions,
     }
-    Plan::new(&Words::parse_from(words).view, None, &[]).unwrap()
+    Plan::new(&Words::parse_from(words).view, Default::default(), &[]).unwrap()
 }
 
 fn start(options: &str) -> State {
@@ -236,7 +236,7 @@ fn the_command_and_the_saved_camera_give_the_windows_picture() {
             plan(["--camera", saved.to_str().unwrap(), "--style", style].into_iter()),
         ] {
             let model = plan.place(samples::house()).unwrap();
-            let shot = plan.shots(&plan.sources[0], &model).unwrap()[0];
+            let shot = plan.shots(&plan.sources[0], &model).unwrap().remove(0);
             let again = renderer.render(&model.scene, &shot.camera, &shot.settings).unwrap();
             assert!(
                 compare(&window, &again, &Default::default()).unwrap().outliers < 3 && !window.is_blank(),

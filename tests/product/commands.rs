@@ -122,7 +122,7 @@ fn bad_input_names_its_cause_and_leaves_the_output_whole() {
     folder.write("out.png", "kept");
     for (words, cause) in [
         ("gone.obj", "gone.obj: no such file"),
-        ("house.mtl", "is not an OBJ, STL, PLY or glTF file"),
+        ("house.mtl", "is not an OBJ, STL, PLY, glTF"),
         ("cube.obj -p isometrik", "did you mean 'isometric'"),
         ("cube.obj -p tpo", "did you mean 'top'"),
         ("cube.obj --backend cup", "did you mean 'cpu'"),

@@ -1,9 +1,11 @@
 //! OBJ, STL and PLY as people save them.
 
+#[cfg(unix)]
+use monge::LoadOptions;
 use monge::camera::ProjectionName::{Front, Isometric};
 use monge::camera::Size;
 use monge::glam::{DVec3, dvec3};
-use monge::{LoadOptions, Model, Picture, Style};
+use monge::{Model, Picture, Style};
 use serde_json::{Value, json};
 
 use crate::support::*;

@@ -187,7 +187,7 @@ fn refusals_name_their_cause() {
         (1..=length).map(|next| json!({ "mesh": 0, "children": if next < length { children(next) } else { json!([]) } })).collect()
     };
     for (pointer, value, cause) in [
-        ("/extensionsRequired", json!(["KHR_texture_basisu"]), "KHR_texture_basisu"),
+        ("/extensionsRequired", json!(["EXT_mesh_of_the_future"]), "EXT_mesh_of_the_future"),
         ("/nodes", json!([{ "children": [1] }, { "children": [0] }]), "cycle"),
         ("/nodes", chain(5000, |next| json!([next])), "levels of nodes; the limit is 1000"),
         ("/nodes", chain(60, |next| json!([next, next])), "instances; the limit is 1000000"),

@@ -18,6 +18,7 @@ fn samples() -> Vec<(String, Vec<u8>)> {
         .filter(|(name, _)| is_model(name));
     let mut samples: Vec<_> = named.map(|(name, path)| (name, std::fs::read(path).unwrap())).collect();
     samples.push(("square.glb".to_owned(), crate::gltf::square_glb(|_| ())));
+    samples.extend(crate::more_formats::samples());
     samples.sort();
     assert!(samples.len() > 36);
     samples

@@ -18,6 +18,8 @@ mod gltf;
 mod hostile;
 mod library;
 mod lines;
+mod more_formats;
+mod motion;
 #[path = "../support/needs.rs"]
 mod needs;
 mod order;
@@ -27,6 +29,7 @@ mod parts;
 mod pictures;
 mod rays;
 mod reference;
+mod reported;
 mod support;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod window;

@@ -9,6 +9,7 @@ use serde_json::Value;
 use crate::needs::needs;
 
 pub const MONGE: &str = env!("CARGO_BIN_EXE_monge");
+#[cfg(target_os = "linux")]
 pub const NO_DRIVER: [(&str, &str); 2] =
     [("VK_ICD_FILENAMES", "none"), ("__EGL_VENDOR_LIBRARY_FILENAMES", "none")];
 

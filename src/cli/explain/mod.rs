@@ -14,7 +14,7 @@ use crate::camera::Size;
 use crate::job::explain::{Explanation, explain};
 use crate::job::json::json_text;
 use crate::job::options::{
-    CameraOptions, LoadArgs, PartOptions, PictureOptions, ScaleOptions, ViewOptions, values,
+    CameraOptions, FrameOptions, LoadArgs, PictureOptions, ScaleOptions, SceneOptions, ViewOptions, values,
 };
 use crate::job::plan::Plan;
 use crate::job::progress::Reporter;
@@ -49,7 +49,7 @@ pub struct ExplainArgs {
     #[command(flatten)]
     camera: CameraOptions,
     #[command(flatten)]
-    parts: PartOptions,
+    scene: SceneOptions,
     #[command(flatten)]
     scale: ScaleOptions,
 }
@@ -75,8 +75,8 @@ fn pixel(text: &str) -> Result<DVec2, String> {
 pub fn run(args: &ExplainArgs, reporter: &Reporter) -> Result<Status> {
     let picture = PictureOptions { size: args.size, scale: args.scale.clone(), ..PictureOptions::default() };
     let plan = Plan::new(
-        &ViewOptions { camera: args.camera.clone(), parts: args.parts.clone(), picture },
-        None,
+        &ViewOptions { camera: args.camera.clone(), scene: args.scene.clone(), picture },
+        FrameOptions::default(),
         &[],
     )?;
     let model =

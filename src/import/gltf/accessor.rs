@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use glam::DVec4;
-use gltf::json::accessor::{ComponentType, GenericComponentType, IndexComponentType};
+use glam::{DMat4, DVec4, Mat4};
+use gltf::json::accessor::{ComponentType, GenericComponentType, IndexComponentType, Type};
 use gltf::json::validation::Checked::Valid;
 
 use super::buffers::Buffers;
@@ -38,6 +38,9 @@ impl Layout {
         match (accessor.component_type, accessor.type_) {
             (Valid(GenericComponentType(component)), Valid(kind)) if kind.multiplicity() <= 4 => {
                 Ok(Self { component, width: kind.multiplicity(), normalized: accessor.normalized })
+            }
+            (Valid(GenericComponentType(ComponentType::F32)), Valid(Type::Mat4)) => {
+                Ok(Self { component: ComponentType::F32, width: 16, normalized: false })
             }
             _ => fail!("has a type that no vertex attribute has"),
         }
@@ -117,6 +120,16 @@ impl<'a> Accessor<'a> {
         Ok(accessor)
     }
 
+    /// `None` unless the elements are matrices, and there is one at `index`.
+    pub fn matrix(&self, index: usize) -> Option<DMat4> {
+        let bytes = self
+            .bytes
+            .get(index * self.stride..)
+            .filter(|_| self.layout.width == 16 && index < self.count)?;
+        let entries = bytes.as_chunks().0.first_chunk::<16>()?.map(f32::from_le_bytes);
+        Some(Mat4::from_cols_array(&entries).as_dmat4())
+    }
+
     /// Element `index`, which must be below `count`. Missing components are 0, and a missing fourth is 1.
     pub fn get(&self, index: usize) -> DVec4 {
         if let Ok(found) = self.sparse.binary_search_by_key(&index, |&(index, _)| index) {
@@ -125,7 +138,7 @@ impl<'a> Accessor<'a> {
         let Layout { component, width, normalized } = self.layout;
         let mut element = if width == 4 { DVec4::ZERO } else { DVec4::W };
         for (lane, bytes) in
-            self.bytes[index * self.stride..].chunks_exact(component.size()).take(width).enumerate()
+            self.bytes[index * self.stride..].chunks_exact(component.size()).take(width.min(4)).enumerate()
         {
             let (value, range): (f64, f64) = match (component, bytes) {
                 (ComponentType::I8, &[a]) => ((a as i8).into(), i8::MAX.into()),

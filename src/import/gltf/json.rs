@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use crate::import::error::Fault;
+use crate::wording;
 
 /// Follows an index into one of the document's lists.
 pub fn item<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'a T, Fault> {
@@ -17,4 +18,16 @@ pub fn index(value: &Value) -> usize {
 
 pub fn list(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
+}
+
+/// The index of the item of `items` that a user has named or numbered.
+pub fn choose(wanted: Option<&str>, items: &Value, what: &str) -> Result<Option<usize>, Fault> {
+    let names: Vec<_> = list(items).iter().map(|item| item["name"].as_str().unwrap_or_default()).collect();
+    wanted.map(|wanted| wording::choose(wanted, &names, what).map_err(Fault::new)).transpose()
+}
+
+/// The first `N` of a list of numbers.
+pub fn numbers<const N: usize>(value: &Value) -> Option<[f64; N]> {
+    let numbers: Option<Vec<_>> = list(value).iter().take(N).map(Value::as_f64).collect();
+    numbers?.try_into().ok()
 }

@@ -1,19 +1,20 @@
 //! A glTF mesh's primitives, as one mesh.
 
-use glam::Vec4Swizzles;
+use glam::{Vec3, Vec4Swizzles};
 use gltf::json::Root;
 use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked::Valid;
 
 use super::accessor::Accessor;
 use super::buffers::Buffers;
+use super::deformers::{Vertices, add_influences, add_targets};
 use super::draco::Draco;
 use super::json::{index, item};
-use super::material::{Look, Materials};
+use super::material::{Look, Materials, Placement};
 use crate::geometry::weld;
 use crate::import::context::Context;
 use crate::import::error::{Fault, fail};
-use crate::scene::MeshBuilder;
+use crate::scene::{Deformers, MeshBuilder};
 
 /// How many triangles, lines and points a mesh's accessors declare.
 pub fn promised_primitives(root: &Root, mesh: &gltf::json::Mesh) -> u64 {
@@ -35,32 +36,39 @@ pub fn read(
     buffers: &Buffers,
     materials: &mut Materials,
     json: &gltf::json::Mesh,
-) -> Result<MeshBuilder, Fault> {
-    if json.weights.iter().flatten().any(|&weight| weight != 0.0) {
-        context.warn("morph targets are not applied");
-    }
+) -> Result<(MeshBuilder, Deformers), Fault> {
     let mut mesh = MeshBuilder::default();
+    let mut deformers = Deformers::default();
     for primitive in &json.primitives {
-        let mut look = primitive
-            .material
-            .map(|index| materials.look(context, buffers, index.value()))
-            .transpose()?
-            .unwrap_or_default();
-        let built = read_primitive(context, buffers, primitive, &look)?;
-        if built.uvs.is_empty() {
+        let mut look = materials.look(context, buffers, primitive)?;
+        let built =
+            read_primitive(context, buffers, primitive, &look, mesh.positions.len() as u32, &mut deformers)?;
+        let lacks_base = look.base.is_some() && built.uvs.is_empty();
+        let lacks_emission = look.emission.is_some() && built.emission_uvs.is_empty();
+        if (lacks_base || lacks_emission) && !built.triangles.is_empty() {
+            context.warn("a texture is left out where a primitive lacks its coordinates");
+        }
+        if lacks_base {
             look.material.texture = None;
+        }
+        if lacks_emission {
+            look.material.emission_texture = None;
+            look.material.emission = Vec3::ZERO;
         }
         mesh.append(built);
         mesh.paint(look.material);
     }
-    Ok(mesh)
+    Ok((mesh, deformers))
 }
 
+/// Its vertices will count from `first` in the mesh, and do so in `deformers`.
 fn read_primitive(
     context: &mut Context,
     buffers: &Buffers,
     primitive: &Primitive,
     look: &Look,
+    first: u32,
+    deformers: &mut Deformers,
 ) -> Result<MeshBuilder, Fault> {
     let Valid(mode) = primitive.mode else { fail!("has a primitive of an unknown mode") };
     let packed = primitive
@@ -84,8 +92,18 @@ fn read_primitive(
     let Some(positions) = attribute(Semantic::Positions)? else { return Ok(MeshBuilder::default()) };
     let normals = attribute(Semantic::Normals)?;
     let colours = attribute(Semantic::Colors(0))?;
-    let uvs =
-        if look.material.texture.is_some() { attribute(Semantic::TexCoords(look.uv_set))? } else { None };
+    let mut uvs_for = |placement: Option<Placement>| {
+        placement.map_or(Ok(None), |placement| attribute(Semantic::TexCoords(placement.uv_set)))
+    };
+    let uvs = uvs_for(look.base)?;
+    let emission_uvs = uvs_for(look.emission)?;
+    let mut skin = Vec::new();
+    while let set = skin.len() as u32
+        && let (Some(bones), Some(weights)) =
+            (attribute(Semantic::Joints(set))?, attribute(Semantic::Weights(set))?)
+    {
+        skin.push([bones, weights]);
+    }
 
     let mut indices = match (&draco, primitive.indices) {
         (Some(draco), _) => draco.indices(),
@@ -95,7 +113,7 @@ fn read_primitive(
         }
         (None, None) => (0..positions.count as u32).collect(),
     };
-    let available = [&normals, &colours, &uvs]
+    let available = [&normals, &colours, &uvs, &emission_uvs]
         .into_iter()
         .flatten()
         .fold(positions.count, |least, accessor| least.min(accessor.count));
@@ -111,11 +129,19 @@ fn read_primitive(
             .collect::<Vec<_>>()
             .into_iter()
     };
+    let vertices = Vertices { used: &used, first };
+    add_targets(context, buffers, primitive, vertices, deformers)?;
+    add_influences(context, &skin, vertices, deformers)?;
+    let placed = |uvs, placement: Option<Placement>| {
+        let texture_from_uv = placement.map(|placement| placement.texture_from_uv).unwrap_or_default();
+        gather(uvs).map(|uv| texture_from_uv.transform_point2(uv.xy()).as_vec2()).collect()
+    };
     let mut built = MeshBuilder {
         positions: used.iter().map(|&vertex| positions.get(vertex as usize).xyz()).collect(),
         normals: gather(normals).map(|normal| normal.xyz().as_vec3()).collect(),
         colours: gather(colours).map(|colour| colour.as_vec4()).collect(),
-        uvs: gather(uvs).map(|uv| look.texture_from_uv.transform_point2(uv.xy()).as_vec2()).collect(),
+        uvs: placed(uvs, look.base),
+        emission_uvs: placed(emission_uvs, look.emission),
         ..MeshBuilder::default()
     };
     assemble(if draco.is_some() { Mode::Triangles } else { mode }, indices, &mut built);

@@ -2,7 +2,9 @@
 //! rejects quantised and compressed files; every index and range is checked where it is followed.
 
 mod accessor;
+mod animation;
 mod buffers;
+mod deformers;
 mod draco;
 mod json;
 mod material;
@@ -10,29 +12,22 @@ mod mesh;
 mod meshopt;
 mod nodes;
 mod parts;
+mod rig;
+mod support;
 
 use std::borrow::Cow;
 
 use gltf::json::Root;
+use json::{choose, list};
+use material::Materials;
 use nodes::Walk;
 use serde_json::Value;
 
 use super::contents::Contents;
 use super::context::Context;
-use super::error::{Fault, excerpt, fail};
+use super::error::{Fault, fail};
 use super::head::Head;
 use super::text;
-
-const SUPPORTED_EXTENSIONS: [&str; 8] = [
-    "EXT_mesh_gpu_instancing",
-    "EXT_meshopt_compression",
-    "KHR_draco_mesh_compression",
-    "KHR_materials_pbrSpecularGlossiness",
-    "KHR_materials_unlit",
-    "KHR_mesh_quantization",
-    "KHR_meshopt_compression",
-    "KHR_texture_transform",
-];
 
 pub fn is_likely(head: &Head) -> bool {
     !head.is_binary && head.first_word().starts_with('{')
@@ -43,30 +38,41 @@ pub fn read(context: &mut Context) -> Result<Contents, Fault> {
     let (json, binary_chunk) = split_container(&bytes)?;
     let mut document: Value = serde_json::from_str(text::without_end_marks(&text::decode(&json)))
         .map_err(|error| Fault::new(format!("is not valid JSON: {error}")))?;
-    check_support(&document)?;
-    drop_extras(&mut document);
+    support::check(context, &document)?;
+    tidy(&mut document);
     let Some(sections) = document.as_object_mut() else { fail!("is JSON, but not glTF") };
-    // The node tree is read from the plain JSON, where its numbers still have double precision.
-    let [nodes, scenes, scene, cameras, ..] =
-        ["nodes", "scenes", "scene", "cameras", "animations", "skins", "extensions"]
+    // These are read from the plain JSON, where numbers still have double precision and no extension is lost.
+    let [nodes, scenes, scene, cameras, animations, skins, extensions, materials, textures] =
+        ["nodes", "scenes", "scene", "cameras", "animations", "skins", "extensions", "materials", "textures"]
             .map(|key| sections.remove(key).unwrap_or_default());
     let root: Root = serde_json::from_value(document)
         .map_err(|error| Fault::new(format!("is not valid glTF: {error}")))?;
 
+    let scene = choose(context.options.scene.as_deref(), &scenes, "scene")?.map_or(scene, Value::from);
+    let variants = &extensions["KHR_materials_variants"]["variants"];
+    let variant = choose(context.options.variant.as_deref(), variants, "variant")?;
     let tree = nodes::Tree::new(&root, &nodes, &scenes, &scene)?;
     let buffers = buffers::Buffers::new(&root, binary_chunk.as_deref());
     let Walk { occurrences, cameras } = tree.walk(context, &buffers, &cameras)?;
-    Ok(Contents { scene: parts::build(context, &buffers, &tree, &occurrences)?, cameras })
+    let built =
+        parts::build(context, &buffers, Materials::new(&materials, &textures, variant), &tree, &occurrences)?;
+    let rig = rig::read(context, &buffers, list(&nodes), &skins, &animations, &occurrences, &built)?;
+    Ok(Contents { scene: built.scene, cameras, rig, ..Contents::default() })
 }
 
-/// `extras` may be any value, and the crate takes only objects.
-fn drop_extras(value: &mut Value) {
+/// The crate takes only objects as `extras`, and no integer that is written as `6.0`.
+fn tidy(value: &mut Value) {
     match value {
-        Value::Array(items) => items.iter_mut().for_each(drop_extras),
+        Value::Array(items) => items.iter_mut().for_each(tidy),
         Value::Object(fields) => fields.retain(|key, field| {
-            drop_extras(field);
+            tidy(field);
             key != "extras"
         }),
+        Value::Number(number) if number.is_f64() => {
+            let whole =
+                number.as_f64().filter(|number| number.fract() == 0.0 && (0.0..1e15).contains(number));
+            whole.into_iter().for_each(|whole| *number = (whole as u64).into());
+        }
         _ => {}
     }
 }
@@ -91,18 +97,5 @@ fn split_container(bytes: &[u8]) -> Result<(Chunk<'_>, Option<Chunk<'_>>), Fault
             Ok((bytes[20..][..word(3).unwrap_or(0)].into(), None))
         }
         Err(error) => fail!("is not a sound GLB file: {error}"),
-    }
-}
-
-fn check_support(document: &Value) -> Result<(), Fault> {
-    match document["asset"]["version"].as_str() {
-        Some(version) if version.starts_with('2') => {}
-        Some(version) => fail!("is glTF {}, and only version 2 is read", excerpt(version)),
-        None => fail!("is JSON, but not glTF 2: it has no asset.version"),
-    }
-    let required = document["extensionsRequired"].as_array().into_iter().flatten().filter_map(Value::as_str);
-    match &required.filter(|name| !SUPPORTED_EXTENSIONS.contains(name)).map(excerpt).collect::<Vec<_>>()[..] {
-        [] => Ok(()),
-        names => fail!("requires an extension that is not supported: {}", names.join(", ")),
     }
 }

@@ -1,6 +1,6 @@
 //! The node tree: checked, and then walked to find where meshes and cameras stand.
 
-use glam::{DMat4, DQuat, DVec3, DVec4, Vec4Swizzles};
+use glam::{DMat4, DVec4, Vec4Swizzles};
 use gltf::json::Root;
 use serde_json::Value;
 
@@ -11,6 +11,7 @@ use crate::import::contents::{FileCamera, Lens};
 use crate::import::context::Context;
 use crate::import::error::{Fault, fail};
 use crate::import::limits;
+use crate::scene::Joint;
 
 /// A tree that is known to have no cycle, and to be within the limits.
 pub struct Tree<'a> {
@@ -137,6 +138,10 @@ impl<'a> Tree<'a> {
         given.map_or_else(|| format!("node-{number}"), str::to_owned)
     }
 
+    pub fn is_hidden(&self, number: usize) -> bool {
+        self.nodes[number]["extensions"]["KHR_node_visibility"]["visible"] == false
+    }
+
     pub fn is_empty(&self) -> bool {
         self.nodes.is_empty()
     }
@@ -149,7 +154,7 @@ impl<'a> Tree<'a> {
         while let Some((number, parent, world_from_parent)) = waiting.pop() {
             let node = &self.nodes[number];
             let in_node = |fault: Fault| fault.within(format_args!("node {number}"));
-            let parent_from_node = parent_from_node(node).map_err(in_node)?;
+            let parent_from_node = joint(node).map_err(in_node)?.parent_from_joint();
             let world_from_node = world_from_parent * parent_from_node;
             let mut occurrence = Occurrence { number, parent, parent_from_node, mesh: None, copies: None };
             if !node["mesh"].is_null() {
@@ -165,11 +170,8 @@ impl<'a> Tree<'a> {
                 occurrence.mesh = (!copies.is_empty()).then(|| index(&node["mesh"]));
                 occurrence.copies = instancing(node).is_object().then_some(copies);
             }
-            if !node["skin"].is_null() {
-                context.warn("skins are not applied, so skinned meshes show as they are stored");
-            }
             if let Some(place) = camera_places.get_mut(index(&node["camera"])) {
-                place.get_or_insert(world_from_node);
+                place.get_or_insert((number, world_from_node));
             }
             let own = Some(occurrences.len());
             waiting.extend(
@@ -179,15 +181,13 @@ impl<'a> Tree<'a> {
                 occurrences.push(occurrence);
             }
         }
-        let cameras = list(cameras)
-            .iter()
-            .zip(camera_places)
-            .map(|(json, place)| camera(json, place.unwrap_or_default()));
+        let cameras = list(cameras).iter().zip(camera_places).map(|(json, place)| camera(json, place));
         Ok(Walk { occurrences, cameras: cameras.collect() })
     }
 }
 
-fn parent_from_node(node: &Value) -> Result<DMat4, Fault> {
+/// A node with no parent or weights yet.
+pub fn joint(node: &Value) -> Result<Joint, Fault> {
     fn numbers<const N: usize>(node: &Value, key: &str, default: [f64; N]) -> Result<[f64; N], Fault> {
         let Some(value) = node.get(key) else { return Ok(default) };
         let numbers = list(value)
@@ -201,21 +201,21 @@ fn parent_from_node(node: &Value) -> Result<DMat4, Fault> {
     if !matrix.row(3).abs_diff_eq(DVec4::W, 1e-5) {
         fail!("has a matrix whose last row is not 0, 0, 0, 1; glTF stores it by columns");
     }
-    let rotation = numbers(node, "rotation", DVec4::W.to_array())?.into();
-    Ok(matrix
-        * compose(
-            numbers(node, "translation", [0.0; 3])?.into(),
-            rotation,
-            numbers(node, "scale", [1.0; 3])?.into(),
-        ))
-}
-
-fn compose(translation: DVec3, rotation: DVec4, scale: DVec3) -> DMat4 {
-    DMat4::from_scale_rotation_translation(
-        scale,
-        DQuat::from_vec4(rotation.normalize_or(DVec4::W)),
-        translation,
-    )
+    // Bones alone place a skinned mesh.
+    if !node["skin"].is_null()
+        && !node["mesh"].is_null()
+        && list(&node["children"]).is_empty()
+        && node["camera"].is_null()
+    {
+        return Ok(Joint::AT_ORIGIN);
+    }
+    Ok(Joint {
+        matrix,
+        translation: numbers(node, "translation", [0.0; 3])?.into(),
+        rotation: numbers(node, "rotation", DVec4::W.to_array())?.into(),
+        scale: numbers(node, "scale", [1.0; 3])?.into(),
+        ..Joint::AT_ORIGIN
+    })
 }
 
 /// The transforms of `EXT_mesh_gpu_instancing`, or just the identity.
@@ -230,13 +230,16 @@ fn copies(context: &mut Context, buffers: &Buffers, attributes: &Value) -> Resul
     };
     Ok((0..count)
         .map(|copy| {
-            compose(get(0, copy, DVec4::ZERO).xyz(), get(1, copy, DVec4::W), get(2, copy, DVec4::ONE).xyz())
+            let translation = get(0, copy, DVec4::ZERO).xyz();
+            let rotation = get(1, copy, DVec4::W);
+            let scale = get(2, copy, DVec4::ONE).xyz();
+            Joint { translation, rotation, scale, ..Joint::AT_ORIGIN }.parent_from_joint()
         })
         .collect())
 }
 
 /// A number that is missing becomes NaN, which is an error only if the camera is used.
-fn camera(json: &Value, world_from_node: DMat4) -> FileCamera {
+fn camera(json: &Value, place: Option<(usize, DMat4)>) -> FileCamera {
     let is_parallel = json["type"] == "orthographic";
     let numbers = &json[if is_parallel { "orthographic" } else { "perspective" }];
     let number = |key: &str| numbers[key].as_f64().unwrap_or(f64::NAN);
@@ -245,8 +248,15 @@ fn camera(json: &Value, world_from_node: DMat4) -> FileCamera {
         false => Lens::Perspective { vertical_fov: number("yfov").to_degrees() },
     };
     FileCamera {
-        world_from_node,
+        world_from_node: place.map_or(DMat4::IDENTITY, |(_, matrix)| matrix),
+        joint: place.map(|(node, _)| node),
         lens,
+        aspect: Some(if is_parallel {
+            (number("xmag") / number("ymag")).abs()
+        } else {
+            number("aspectRatio")
+        })
+        .filter(|aspect| aspect.is_finite()),
         near: number("znear"),
         far: numbers["zfar"].as_f64().unwrap_or(f64::INFINITY),
     }

@@ -13,14 +13,25 @@ use super::nodes::{Occurrence, Tree};
 use crate::import::context::Context;
 use crate::import::error::Fault;
 use crate::import::limits;
-use crate::scene::{Mesh, NodeId, Scene};
+use crate::scene::{Deformable, Mesh, NodeId, Scene};
+
+pub struct Built {
+    pub scene: Scene,
+    /// For each occurrence, its node and then those of its copies.
+    pub nodes: Vec<Vec<NodeId>>,
+    /// For each of the file's meshes that has morph targets or skin weights.
+    pub deformables: Vec<Option<Arc<Deformable>>>,
+}
+
+type ReadMesh = (Option<Arc<Mesh>>, Option<Arc<Deformable>>);
 
 pub fn build(
     context: &mut Context,
     buffers: &Buffers,
+    materials: Materials,
     tree: &Tree,
     occurrences: &[Occurrence],
-) -> Result<Scene, Fault> {
+) -> Result<Built, Fault> {
     let root = buffers.root;
     // A file of meshes and no nodes is a library, and is shown as it lies.
     let mut uses = vec![u64::from(tree.is_empty()); root.meshes.len()];
@@ -29,17 +40,19 @@ pub fn build(
             uses[mesh] += occurrence.copies.as_ref().map_or(1, Vec::len) as u64;
         }
     }
-    let meshes = read_meshes(context, buffers, &uses)?;
+    let (meshes, deformables): (Vec<_>, Vec<_>) =
+        read_meshes(context, buffers, materials, &uses)?.into_iter().unzip();
 
     let mut builder = Builder { scene: Scene::new(), parts: Vec::new() };
     if tree.is_empty() {
         builder.add_library(root, &meshes);
     }
     let mut names = HashMap::new();
-    let mut nodes: Vec<NodeId> = Vec::with_capacity(occurrences.len());
+    let mut hidden = Vec::new();
+    let mut nodes: Vec<Vec<NodeId>> = Vec::with_capacity(occurrences.len());
     for &Occurrence { number, parent, parent_from_node, mesh, ref copies } in occurrences {
         let name: &Arc<str> = names.entry(number).or_insert_with(|| tree.name(root, number).into());
-        let parent = parent.map(|parent| nodes[parent]);
+        let parent = parent.map(|parent| nodes[parent][0]);
         let mesh = mesh.and_then(|mesh| meshes[mesh].as_ref());
         let node = builder.add(
             number,
@@ -48,34 +61,40 @@ pub fn build(
             mesh.filter(|_| copies.is_none()),
             parent_from_node,
         );
-        for (copy, &matrix) in copies.iter().flatten().enumerate() {
-            builder.add(number, Some(node), format!("copy-{copy}").into(), mesh, matrix);
-        }
-        nodes.push(node);
+        let copy =
+            |(copy, &matrix)| builder.add(number, Some(node), format!("copy-{copy}").into(), mesh, matrix);
+        nodes.push([node].into_iter().chain(copies.iter().flatten().enumerate().map(copy)).collect());
+        hidden.extend(tree.is_hidden(number).then_some(node));
     }
-    Ok(builder.finish())
+    let mut scene = builder.finish();
+    scene.set_each_visible(&scene.nodes().subtrees(&hidden), false);
+    Ok(Built { scene, nodes, deformables })
 }
 
 /// Each mesh that is used at all.
 fn read_meshes(
     context: &mut Context,
     buffers: &Buffers,
+    mut materials: Materials,
     uses: &[u64],
-) -> Result<Vec<Option<Arc<Mesh>>>, Fault> {
+) -> Result<Vec<ReadMesh>, Fault> {
     let all = || buffers.root.meshes.iter().zip(uses);
     let promised =
         all().map(|(json, &uses)| mesh::promised_primitives(buffers.root, json).saturating_mul(uses));
     limits::TRIANGLES.check(promised.fold(0, u64::saturating_add))?;
 
-    let mut materials = Materials::default();
     let mut read = |index: u32, json| {
-        let builder = mesh::read(context, buffers, &mut materials, json);
-        let mut mesh =
-            context.finish_mesh(builder.map_err(|fault| fault.within(format_args!("mesh {index}:")))?);
+        let read = mesh::read(context, buffers, &mut materials, json);
+        let (builder, deformers) = read.map_err(|fault| fault.within(format_args!("mesh {index}:")))?;
+        let (mut mesh, origins) = context.finish_traced(builder);
         mesh.rank = index;
-        Ok(Arc::new(mesh))
+        let mesh = Arc::new(mesh);
+        Ok((Some(Arc::clone(&mesh)), Deformable::new(mesh, &origins, deformers)))
     };
-    (0..).zip(all()).map(|(index, (json, &uses))| (uses > 0).then(|| read(index, json)).transpose()).collect()
+    (0..)
+        .zip(all())
+        .map(|(index, (json, &uses))| if uses > 0 { read(index, json) } else { Ok((None, None)) })
+        .collect()
 }
 
 struct Builder {

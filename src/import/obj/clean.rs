@@ -60,6 +60,8 @@ pub struct Summary {
     pub group_names: Vec<String>,
     pub libraries: Vec<String>,
     pub warnings: Vec<String>,
+    /// The colours of the first vertices, from ZBrush's `#MRGB` lines.
+    pub polypaint: Vec<[u8; 3]>,
 }
 
 impl Summary {
@@ -82,8 +84,9 @@ pub enum Outcome {
 /// A vertex, texture coordinate and normal, counted from 1, or 0 for none.
 type Corner = [u64; 3];
 
-struct Cleaner {
+struct Cleaner<'a> {
     mode: Mode,
+    polypaint: &'a [[u8; 3]],
     sender: SyncSender<String>,
     block: String,
     summary: Summary,
@@ -103,9 +106,17 @@ struct Cleaner {
     has_elements: bool,
 }
 
-pub fn run(mut statements: Statements, mode: Mode, sender: SyncSender<String>) -> Result<Outcome, Fault> {
+/// `polypaint` is what an earlier run found, since it comes after the vertices that it colours.
+pub fn run(
+    mut statements: Statements,
+    mode: Mode,
+    polypaint: &[[u8; 3]],
+    sender: SyncSender<String>,
+) -> Result<Outcome, Fault> {
+    statements.kept_comment = Some("#MRGB ");
     let mut cleaner = Cleaner {
         mode,
+        polypaint,
         sender,
         block: String::new(),
         summary: Summary {
@@ -133,7 +144,7 @@ pub fn run(mut statements: Statements, mode: Mode, sender: SyncSender<String>) -
     cleaner.finish().map(Outcome::Done)
 }
 
-impl Cleaner {
+impl Cleaner<'_> {
     fn statement(&mut self, line: usize, statement: &str) -> Result<(), Fault> {
         let (keyword, rest) = text::keyword(statement);
         let mut lowercase = [0; 8];
@@ -172,6 +183,14 @@ impl Cleaner {
                     }),
                 );
             }
+            b"#mrgb" => {
+                // MMRRGGBB for each vertex, of which MM is a sculptor's mask.
+                let colour = |digits: &[u8; 8]| {
+                    u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok().map(u32::to_be_bytes)
+                };
+                let colours = rest.as_bytes().as_chunks().0.iter().map_while(colour);
+                self.summary.polypaint.extend(colours.map(|[_, colour @ ..]| colour));
+            }
             b"mtllib" => self.summary.libraries.push(text::name(rest).to_owned()),
             b"curv" | b"surf" => {
                 self.has_elements = true;
@@ -206,6 +225,11 @@ impl Cleaner {
                 // A fourth number is a weight for curves, and a seventh is alpha.
                 (0, 6..) => self.mode.coloured = true,
                 _ => numbers.truncate(wanted),
+            }
+            if let (0, 3, Some(colour)) =
+                (which, numbers.len(), self.polypaint.get(self.counts[which] as usize - 1))
+            {
+                numbers.extend(colour.map(|byte| f64::from(byte) / 255.0));
             }
             numbers.resize(if which == 0 && self.mode.coloured { 6 } else { wanted }, -1.0);
             numbers.iter().for_each(|number| _ = write!(self.block, "{number:e} "));

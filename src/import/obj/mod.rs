@@ -9,7 +9,7 @@ use std::io::{
 use std::sync::mpsc;
 
 use clean::{Group, Kind, Mode, Outcome};
-use glam::{DVec2, DVec3, Vec4};
+use glam::{DVec3, Vec4};
 
 use super::colours::full_strength;
 use super::contents::Contents;
@@ -24,14 +24,19 @@ use crate::scene::MeshBuilder;
 
 pub fn is_likely(head: &Head) -> bool {
     let has_statement = head.keywords().any(|word| ["v", "vt", "vn", "mtllib"].contains(&word));
-    !head.is_binary && (has_statement || head.first_word().is_empty() || has_extension(head.path, "obj"))
+    !head.is_binary && (has_statement || head.first_word().is_empty() || has_extension(&head.path, "obj"))
 }
 
 pub fn read(context: &mut Context) -> Result<Contents, Fault> {
     let mut mode = Mode::default();
+    let mut polypaint = Vec::new();
     let (models, mut summary) = loop {
-        match parse(context, mode)? {
+        match parse(context, mode, &polypaint)? {
             (_, Outcome::HasColours) => mode.coloured = true,
+            (_, Outcome::Done(summary)) if summary.polypaint.len() > polypaint.len() => {
+                polypaint = summary.polypaint;
+                mode.coloured = true;
+            }
             (Ok(models), Outcome::Done(summary)) => break (models, summary),
             // tobj does not say where. The slow clean-up reads every number itself, and does.
             (Err(_), _) if !mode.check_numbers => mode.check_numbers = true,
@@ -54,6 +59,10 @@ pub fn read(context: &mut Context) -> Result<Contents, Fault> {
     let parts = || groups.iter().map(|(group, _)| summary.part_of(*group));
     let sole_part = parts().min().filter(|&least| parts().all(|part| part == least));
     groups.sort_by_key(|(group, _)| group.material);
+    let used = groups
+        .chunk_by(|a, b| a.0.material == b.0.material)
+        .map(|same| same[0].0.material.map(|index| summary.materials[index].as_str()));
+    library.doubt_transparency(context, used);
     let mut mesh = MeshBuilder::default();
     for same_material in groups.chunk_by_mut(|a, b| a.0.material == b.0.material) {
         let name = same_material[0].0.material.map(|index| summary.materials[index].as_str());
@@ -74,11 +83,12 @@ pub fn read(context: &mut Context) -> Result<Contents, Fault> {
 fn parse(
     context: &Context,
     mode: Mode,
+    polypaint: &[[u8; 3]],
 ) -> Result<(Result<Vec<tobj::Model>, tobj::LoadError>, Outcome), Fault> {
     let statements = Statements::new(context.open()?)?;
     let (sender, receiver) = mpsc::sync_channel(64);
     std::thread::scope(|scope| {
-        let cleaner = scope.spawn(move || clean::run(statements, mode, sender));
+        let cleaner = scope.spawn(move || clean::run(statements, mode, polypaint, sender));
         let options = tobj::LoadOptions { single_index: true, ..Default::default() };
         let models =
             tobj::load_obj_buf(&mut Blocks { receiver, block: io::Cursor::default() }, &options, |_| {
@@ -131,12 +141,18 @@ fn elements(
             (encoded / colour_range).as_vec3().map(srgb::to_linear).extend(1.0)
         }
     };
-    let uvs = read.texcoords.as_chunks().0.iter().filter(|_| look.material.texture.is_some());
+    let uvs = |placement: Option<mtl::Placement>| {
+        let placed = |placement: mtl::Placement| {
+            read.texcoords.as_chunks().0.iter().map(move |&uv| placement.of(uv.into()))
+        };
+        placement.into_iter().flat_map(placed).collect()
+    };
     let mut built = MeshBuilder {
         positions: vectors(&read.positions).collect(),
         normals: vectors(&read.normals).map(|normal| normal.normalize_or_zero().as_vec3()).collect(),
         colours: vectors(&read.vertex_color).map(colour).collect(),
-        uvs: uvs.map(|&uv| look.texture_position(DVec2::from_array(uv))).collect(),
+        uvs: uvs(look.base),
+        emission_uvs: uvs(look.emission),
         ..MeshBuilder::default()
     };
     let mut rest = &read.indices[..];

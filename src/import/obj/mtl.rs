@@ -1,21 +1,23 @@
-//! MTL: colour, opacity and the colour texture.
+//! MTL: colour, opacity and emission, and their textures.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::fmt::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{DVec2, DVec3, Vec2};
+use glam::{DVec2, DVec3, Vec2, Vec3};
 
 use crate::import::colours::full_strength;
 use crate::import::context::Context;
 use crate::import::error::{Fault, excerpt, fail};
-use crate::import::image;
 use crate::import::text::{
     Statements, {self},
 };
 use crate::picture::srgb;
 use crate::scene::{Alpha, Material, Sampler, Texture, Wrap};
+
+type Masked = (Arc<Texture>, Vec<Arc<Texture>>);
 
 /// The materials of all of a model's MTL files.
 #[derive(Default)]
@@ -23,23 +25,38 @@ pub struct Library {
     /// With the file that each is from.
     materials: HashMap<String, (tobj::Material, PathBuf)>,
     textures: HashMap<PathBuf, Arc<Texture>>,
+    /// By the addresses of a mask and its base colour, which are kept alive with the result.
+    masked: HashMap<Vec<*const Texture>, Masked>,
     /// A file was not read, which already explains any missing material.
     is_incomplete: bool,
 }
 
-/// A material, and how its texture lies over the model's texture coordinates.
+/// A material, and how each of its textures lies over the model's texture coordinates.
+#[derive(Default)]
 pub struct Look {
     pub material: Material,
+    pub base: Option<Placement>,
+    pub emission: Option<Placement>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Placement {
     scale: DVec2,
     offset: DVec2,
 }
 
-impl Look {
+impl Placement {
     /// OBJ counts v from the bottom of the picture.
-    pub fn texture_position(&self, uv: DVec2) -> Vec2 {
+    pub fn of(self, uv: DVec2) -> Vec2 {
         let placed = uv * self.scale + self.offset;
         placed.with_y(1.0 - placed.y).as_vec2()
     }
+}
+
+struct Map {
+    texture: Arc<Texture>,
+    sampler: Sampler,
+    placement: Placement,
 }
 
 impl Library {
@@ -81,9 +98,7 @@ impl Library {
         Ok(())
     }
 
-    pub fn look(&mut self, context: &mut Context, name: Option<&str>, has_uvs: bool) -> Result<Look, Fault> {
-        let mut look = Look { material: Material::default(), scale: DVec2::ONE, offset: DVec2::ZERO };
-        let Some(name) = name.filter(|name| !["", "(null)"].contains(name)) else { return Ok(look) };
+    fn find(&self, name: &str) -> Option<&(tobj::Material, PathBuf)> {
         let loosely = |name: &str| text::words(name).collect::<Vec<_>>().join(" ").to_lowercase();
         let similar = || {
             self.materials
@@ -91,27 +106,43 @@ impl Library {
                 .filter(|(other, _)| loosely(other) == loosely(name))
                 .min_by_key(|entry| entry.0)
         };
-        let Some((_, (found, file))) = self.materials.get_key_value(name).or_else(similar) else {
+        self.materials.get_key_value(name).or_else(similar).map(|(_, found)| found)
+    }
+
+    /// Some exporters write `d 0` for opaque. That shows where all that is `used` would be invisible.
+    pub fn doubt_transparency<'a>(
+        &mut self,
+        context: &mut Context,
+        mut used: impl Iterator<Item = Option<&'a str>>,
+    ) {
+        let is_invisible =
+            |name: &str| self.find(name).is_some_and(|(material, _)| material.dissolve == Some(0.0));
+        if !self.materials.is_empty() && used.all(|name| name.is_some_and(is_invisible)) {
+            context.warn("every material has d 0, which would make it invisible; they are drawn as opaque");
+            self.materials.values_mut().for_each(|(material, _)| material.dissolve = Some(1.0));
+        }
+    }
+
+    pub fn look(&mut self, context: &mut Context, name: Option<&str>, has_uvs: bool) -> Result<Look, Fault> {
+        let Some(name) = name.filter(|name| !["", "(null)"].contains(name)) else {
+            return Ok(Look::default());
+        };
+        let Some((found, file)) = self.find(name).cloned() else {
             if !self.is_incomplete && name != "None" {
                 context.warn(format!("the material '{}' is missing", excerpt(name)));
             }
-            return Ok(look);
+            return Ok(Look::default());
         };
+        let mut map = |statement: Option<&String>| {
+            let read = statement.map(|statement| {
+                self.map(context, statement, &file).map_err(|fault| fault.within("the texture"))
+            });
+            Ok::<_, Fault>(context.optional(read.transpose())?.flatten().filter(|_| has_uvs))
+        };
+        let base = map(found.diffuse_texture.as_ref())?;
+        let mask = map(found.dissolve_texture.as_ref())?;
+        let emission = map(found.unknown_param.get("map_Ke"))?;
 
-        if let Some(map) = &found.diffuse_texture {
-            let (reference, sampler) = read_map_options(map, &mut look);
-            let texture =
-                context.find(reference, Some(file)).and_then(|path| match self.textures.get(&path) {
-                    Some(texture) => Ok(Arc::clone(texture)),
-                    None => {
-                        let texture = image::decode(&context.read_reference(reference, Some(file))?.1)
-                            .map_err(|fault| fault.within(reference))?;
-                        Ok(Arc::clone(self.textures.entry(path).or_insert(texture)))
-                    }
-                });
-            let texture = context.optional(texture.map_err(|fault| fault.within("the texture")))?;
-            look.material.texture = texture.filter(|_| has_uvs).map(|texture| (texture, sampler));
-        }
         // Some exporters write `Tr 1` for opaque, and `Kd 0 0 0` beside a texture. Neither means to show nothing.
         let transparency = found
             .unknown_param
@@ -123,17 +154,68 @@ impl Library {
             .diffuse
             .map(DVec3::from)
             .filter(|&diffuse| diffuse != DVec3::ZERO || found.diffuse_texture.is_none());
-        let diffuse = diffuse.map(|diffuse| diffuse / full_strength(diffuse.max_element(), 1.0));
+        let mut material = Material::default();
         if diffuse.is_some() || alpha < 1.0 {
-            let plain = DVec3::splat(if look.material.texture.is_some() { 1.0 } else { 0.8 });
-            look.material.colour =
-                Some(diffuse.unwrap_or(plain).min(DVec3::ONE).as_vec3().map(srgb::to_linear).extend(alpha));
+            let plain = DVec3::splat(if base.is_some() { 1.0 } else { 0.8 });
+            let diffuse =
+                diffuse.map_or(plain, |diffuse| diffuse / full_strength(diffuse.max_element(), 1.0));
+            material.colour = Some(linear(diffuse).extend(alpha));
         }
-        let has_holes = found.dissolve_texture.is_some()
-            && look.material.texture.as_ref().is_some_and(|(texture, _)| texture.has_alpha());
-        look.material.alpha = if alpha < 1.0 || has_holes { Alpha::Blend } else { Alpha::Opaque };
-        Ok(look)
+        let glow = found.emissive.map(DVec3::from).filter(|&glow| glow != DVec3::ZERO);
+        material.emission = match (&emission, found.unknown_param.contains_key("map_Ke")) {
+            (Some(_), _) => glow.map_or(Vec3::ONE, linear),
+            (None, false) => glow.map_or(Vec3::ZERO, linear),
+            (None, true) => Vec3::ZERO,
+        };
+
+        let base = if let Some(mask) = mask { Some(self.masked(base, mask)) } else { base };
+        let has_holes =
+            found.dissolve_texture.is_some() && base.as_ref().is_some_and(|base| base.texture.has_alpha());
+        material.alpha = if alpha < 1.0 || has_holes { Alpha::Blend } else { Alpha::Opaque };
+        let [base_placement, emission_placement] =
+            [&base, &emission].map(|map| map.as_ref().map(|map| map.placement));
+        material.texture = base.map(|map| (map.texture, map.sampler));
+        material.emission_texture = emission.map(|map| (map.texture, map.sampler));
+        Ok(Look { material, base: base_placement, emission: emission_placement })
     }
+
+    fn map(&mut self, context: &mut Context, statement: &str, file: &Path) -> Result<Map, Fault> {
+        let (reference, sampler, placement) = read_map_options(statement);
+        let texture = match context.find(reference, Some(file)).map(|path| self.textures.entry(path)) {
+            Ok(Entry::Occupied(known)) => Arc::clone(known.get()),
+            Ok(Entry::Vacant(new)) => Arc::clone(new.insert(context.read_texture(reference, Some(file))?)),
+            Err(_) => context.read_texture(reference, Some(file))?,
+        };
+        Ok(Map { texture, sampler, placement })
+    }
+
+    /// The base colour with the alpha of `map_d`. A picture with no alpha of its own gives its brightness.
+    fn masked(&mut self, base: Option<Map>, mask: Map) -> Map {
+        let colours = base.as_ref().map(|base| Arc::clone(&base.texture));
+        if colours.as_ref().is_some_and(|colours| Arc::ptr_eq(colours, &mask.texture)) {
+            return base.unwrap_or(mask);
+        }
+        let has_alpha = mask.texture.has_alpha();
+        let combine = |texels: &[[u8; 4]]| {
+            let [red, green, blue, alpha] = texels[0].map(u16::from);
+            let mut texel = texels.get(1).copied().unwrap_or([255; 4]);
+            texel[3] = if has_alpha { alpha } else { (red + green + blue) / 3 } as u8;
+            texel
+        };
+        let sources: Vec<_> = [Arc::clone(&mask.texture)].into_iter().chain(colours).collect();
+        let make = || {
+            (
+                Arc::new(Texture::combined(&Vec::from_iter(sources.iter().map(Arc::as_ref)), combine)),
+                sources.clone(),
+            )
+        };
+        let (texture, _) = self.masked.entry(sources.iter().map(Arc::as_ptr).collect()).or_insert_with(make);
+        Map { texture: Arc::clone(texture), ..base.unwrap_or(mask) }
+    }
+}
+
+fn linear(encoded: DVec3) -> Vec3 {
+    encoded.min(DVec3::ONE).as_vec3().map(srgb::to_linear)
 }
 
 /// Splits after each word that ends in `.mtl`.
@@ -156,10 +238,13 @@ fn clean_statement(statement: &str, clean: &mut String) -> Result<(), Fault> {
     let _ = match keyword.to_ascii_lowercase().as_str() {
         "newmtl" => writeln!(clean, "newmtl {}", if name.is_empty() { "(null)" } else { name }),
         "map_kd" if !name.is_empty() => writeln!(clean, "map_Kd {name}"),
+        "map_ke" if !name.is_empty() => writeln!(clean, "map_Ke {name}"),
         "map_d" if !name.is_empty() => writeln!(clean, "map_d {name}"),
-        keyword @ ("kd" | "d" | "tr") => match (keyword, &values()?[..]) {
+        keyword @ ("kd" | "ke" | "d" | "tr") => match (keyword, &values()?[..]) {
             ("kd", [red, green, blue, ..]) => writeln!(clean, "Kd {red} {green} {blue}"),
             ("kd", [grey]) => writeln!(clean, "Kd {grey} {grey} {grey}"),
+            ("ke", [red, green, blue, ..]) => writeln!(clean, "Ke {red} {green} {blue}"),
+            ("ke", [grey]) => writeln!(clean, "Ke {grey} {grey} {grey}"),
             ("d", [opacity, ..]) => writeln!(clean, "d {opacity}"),
             ("tr", [transparency, ..]) => writeln!(clean, "Tr {transparency}"),
             _ => fail!("has too few numbers"),
@@ -169,8 +254,9 @@ fn clean_statement(statement: &str, clean: &mut String) -> Result<(), Fault> {
     Ok(())
 }
 
-/// Takes the options off the front of a `map_Kd`, and gives the file's name.
-fn read_map_options<'a>(mut map: &'a str, look: &mut Look) -> (&'a str, Sampler) {
+/// Takes the options off the front of a map, and gives the file's name.
+fn read_map_options(mut map: &str) -> (&str, Sampler, Placement) {
+    let mut placement = Placement { scale: DVec2::ONE, offset: DVec2::ZERO };
     let mut sampler = Sampler::default();
     loop {
         let (option, mut rest) = text::keyword(map);
@@ -191,7 +277,7 @@ fn read_map_options<'a>(mut map: &'a str, look: &mut Look) -> (&'a str, Sampler)
                 }
                 rest = text::keyword(rest).1;
             }
-            _ => return (map, sampler),
+            _ => return (map, sampler, placement),
         }
         let pair = |default| {
             DVec2::new(
@@ -200,8 +286,8 @@ fn read_map_options<'a>(mut map: &'a str, look: &mut Look) -> (&'a str, Sampler)
             )
         };
         match option {
-            "-s" | "-S" => look.scale = pair(1.0),
-            "-o" | "-O" => look.offset = pair(0.0),
+            "-s" | "-S" => placement.scale = pair(1.0),
+            "-o" | "-O" => placement.offset = pair(0.0),
             _ => {}
         }
         map = rest;

@@ -2,6 +2,8 @@
 
 mod rows;
 
+use std::sync::Arc;
+
 use glam::{DVec3, Vec2, Vec4};
 use ply_rs_bw::ply::{ElementDef, Header, PropertyType, ScalarType};
 
@@ -9,9 +11,9 @@ use super::colours::full_strength;
 use super::contents::Contents;
 use super::context::Context;
 use super::error::{Fault, fail};
-use super::{image, limits, polygon, text};
+use super::{limits, polygon, text};
 use crate::picture::srgb;
-use crate::scene::{Alpha, Material, MeshBuilder, Sampler};
+use crate::scene::{Alpha, Material, MeshBuilder, Sampler, Texture};
 
 /// Where the properties that matter stand among an element's.
 struct Columns {
@@ -19,6 +21,9 @@ struct Columns {
     normal: Option<[usize; 3]>,
     colour: Option<[usize; 3]>,
     alpha: Option<[usize; 1]>,
+    /// A Gaussian splat's colour, as the first of its spherical harmonics.
+    harmonic: Option<[usize; 3]>,
+    texture: Option<[usize; 1]>,
     /// The value of full brightness for the type of the colours.
     colour_range: f32,
     uv: Option<[usize; 2]>,
@@ -34,6 +39,8 @@ struct Faces {
     lengths: Vec<usize>,
     colours: Vec<Vec4>,
     corner_uvs: Vec<Vec2>,
+    /// None, or for each polygon which of the file's textures it has.
+    textures: Vec<usize>,
 }
 
 pub fn read(context: &mut Context) -> Result<Contents, Fault> {
@@ -43,6 +50,7 @@ pub fn read(context: &mut Context) -> Result<Contents, Fault> {
     limits::VERTICES.check(vertex_count)?;
     let mut mesh = MeshBuilder::default();
     let mut faces = Faces::default();
+    let mut edge_colours = Vec::new();
     let mut starts = Vec::new();
     for element in header.elements.values().filter(|element| element.count > 0) {
         let columns = Columns::new(element);
@@ -69,7 +77,7 @@ pub fn read(context: &mut Context) -> Result<Contents, Fault> {
                 }
                 "face" => row.add_face(&mut faces),
                 "tristrips" => row.add_strips(&mut faces),
-                "edge" => row.add_edge(&mut mesh),
+                "edge" => row.add_edge(&mut mesh, &mut edge_colours),
                 _ => Ok(()),
             };
             result.map_err(|fault| match rows.line {
@@ -78,18 +86,31 @@ pub fn read(context: &mut Context) -> Result<Contents, Fault> {
             })?;
         }
         match element.name.as_str() {
+            "vertex" if columns.colour.is_none() && columns.harmonic.is_some() => {
+                context.warn("Gaussian splats are drawn as points, without their size and opacity");
+                decode_colours(&mut mesh.colours, 1.0);
+            }
+            "edge" => decode_colours(&mut edge_colours, columns.colour_range),
             "vertex" => decode_colours(&mut mesh.colours, columns.colour_range),
             "face" => decode_colours(&mut faces.colours, columns.colour_range),
             _ => {}
         }
     }
-    faces.add_to(&mut mesh)?;
+    let textures = textures(context, &header)?;
+    faces.give_corners_own_vertices(&mut mesh);
+    colour_edges(&mut mesh, &edge_colours);
+    let plain = plain_material(&mesh);
+    let material = |number: usize| {
+        let texture = textures.get(number).cloned().flatten().filter(|_| !mesh.uvs.is_empty());
+        Material { texture: texture.map(|texture| (texture, Sampler::default())), ..plain.clone() }
+    };
+    let materials: Vec<_> = (0..=textures.len()).map(material).collect();
+    faces.add_to(&mut mesh, &materials)?;
     if mesh.triangles.is_empty() && mesh.lines.is_empty() {
         mesh.points = (0..mesh.positions.len() as u32).collect();
     }
     limits::TRIANGLES.check(mesh.triangles.len() + mesh.lines.len() + mesh.points.len())?;
-    let material = material(context, &header, &mut mesh)?;
-    mesh.paint(material);
+    mesh.paint(materials[0].clone());
     Ok(Contents::of_mesh(context, mesh, Vec::new()))
 }
 
@@ -105,29 +126,32 @@ fn decode_colours(colours: &mut [Vec4], range_of_type: f32) {
     }
 }
 
-fn material(context: &mut Context, header: &Header, mesh: &mut MeshBuilder) -> Result<Material, Fault> {
-    let mut material = Material::default();
+fn plain_material(mesh: &MeshBuilder) -> Material {
     // Scanners write an alpha of 0 throughout where they mean none.
-    if mesh.colours.iter().any(|colour| colour.w < 1.0) && mesh.colours.iter().any(|colour| colour.w > 0.0) {
-        material.alpha = Alpha::Blend;
+    let is_translucent =
+        mesh.colours.iter().any(|colour| colour.w < 1.0) && mesh.colours.iter().any(|colour| colour.w > 0.0);
+    Material { alpha: if is_translucent { Alpha::Blend } else { Alpha::Opaque }, ..Material::default() }
+}
+
+/// One for each `TextureFile`; `None` if it cannot be read.
+fn textures(context: &mut Context, header: &Header) -> Result<Vec<Option<Arc<Texture>>>, Fault> {
+    let comments = header.comments.iter().map(|comment| text::keyword(comment));
+    let read = |(_, name)| {
+        let texture = context.read_texture(name, None).map_err(|fault| fault.within("the texture"));
+        context.optional(texture)
+    };
+    comments.filter(|(word, _)| word.eq_ignore_ascii_case("TextureFile")).map(read).collect()
+}
+
+/// Each edge gets two vertices of its own, in its colour.
+fn colour_edges(mesh: &mut MeshBuilder, colours: &[Vec4]) {
+    let mut own = MeshBuilder::default();
+    for (line, &colour) in mesh.lines.drain(..colours.len()).zip(colours) {
+        own.lines.push([0, 1].map(|end| own.positions.len() as u32 + end));
+        own.positions.extend(line.map(|vertex| mesh.positions[vertex as usize]));
+        own.colours.extend([colour; 2]);
     }
-    let mut files = header
-        .comments
-        .iter()
-        .map(|comment| text::keyword(comment))
-        .filter(|(word, _)| word.eq_ignore_ascii_case("TextureFile"));
-    if let Some((_, name)) = files.next() {
-        let texture = context
-            .read_reference(name, None)
-            .and_then(|(_, bytes)| image::decode(&bytes).map_err(|fault| fault.within(name)));
-        let texture = context.optional(texture.map_err(|fault| fault.within("the texture")))?;
-        material.texture =
-            texture.filter(|_| !mesh.uvs.is_empty()).map(|texture| (texture, Sampler::default()));
-    }
-    if files.next().is_some() {
-        context.warn("the file names several textures, and only the first is used");
-    }
-    Ok(material)
+    mesh.append(own);
 }
 
 impl Columns {
@@ -155,6 +179,8 @@ impl Columns {
             normal: find(element, &[["nx", "ny", "nz"], ["normal_x", "normal_y", "normal_z"]], false),
             colour,
             alpha: find(element, &[["alpha"], ["diffuse_alpha"]], false),
+            harmonic: find(element, &[["f_dc_0", "f_dc_1", "f_dc_2"]], false),
+            texture: find(element, &[["texnumber"]], false),
             colour_range: match colour.map(|[red, ..]| &element.properties[red].data_type) {
                 Some(PropertyType::Scalar(ScalarType::Float | ScalarType::Double)) => 1.0,
                 Some(PropertyType::Scalar(ScalarType::UShort)) => 65535.0,
@@ -209,13 +235,21 @@ impl Row<'_> {
     fn add_vertex(&self, mesh: &mut MeshBuilder) {
         mesh.positions.extend(self.values(self.columns.position).map(DVec3::from));
         mesh.normals.extend(self.values(self.columns.normal).map(|normal| DVec3::from(normal).as_vec3()));
-        mesh.colours.extend(self.colour());
+        // The first harmonic is the constant 1 / (2√π).
+        let splat = |harmonic: [f64; 3]| {
+            (0.5 + 0.282_094_791_773_878 * DVec3::from(harmonic))
+                .clamp(DVec3::ZERO, DVec3::ONE)
+                .extend(1.0)
+                .as_vec4()
+        };
+        mesh.colours.extend(self.colour().or(self.values(self.columns.harmonic).map(splat)));
         mesh.uvs.extend(self.values(self.columns.uv).map(texture_position));
     }
 
-    fn add_edge(&self, mesh: &mut MeshBuilder) -> Result<(), Fault> {
+    fn add_edge(&self, mesh: &mut MeshBuilder, colours: &mut Vec<Vec4>) -> Result<(), Fault> {
         if let Some([a, b]) = self.values(self.columns.ends) {
             mesh.lines.push([self.vertex(a)?, self.vertex(b)?]);
+            colours.extend(self.colour());
         }
         Ok(())
     }
@@ -228,6 +262,10 @@ impl Row<'_> {
         }
         faces.lengths.push(corners.len());
         faces.colours.extend(self.colour());
+        faces.textures.extend(
+            self.values(self.columns.texture)
+                .map(|[number]| if number < 0.0 { usize::MAX } else { number as usize }),
+        );
         if let (uvs @ [_, ..], _) = self.list(self.columns.corner_uvs).as_chunks() {
             faces.corner_uvs.resize(start, Vec2::ZERO);
             faces.corner_uvs.extend(uvs.iter().copied().map(texture_position));
@@ -251,22 +289,29 @@ impl Row<'_> {
 }
 
 impl Faces {
-    fn add_to(mut self, mesh: &mut MeshBuilder) -> Result<(), Fault> {
-        if !(self.colours.is_empty() && self.corner_uvs.is_empty()) {
-            self.give_corners_own_vertices(mesh);
-        }
+    /// `materials` has one for each texture, and last one without.
+    fn add_to(self, mesh: &mut MeshBuilder, materials: &[Material]) -> Result<(), Fault> {
         let mut rest = &self.corners[..];
-        for corners in self.lengths.iter().filter_map(|&length| rest.split_off(..length)) {
-            match *corners {
-                [] | [_] => {}
-                [a, b] => mesh.lines.push([a, b]),
-                _ => polygon::triangulate(&mesh.positions, corners, &mut mesh.triangles)?,
-            }
+        let mut polygons = self.lengths.iter().filter_map(|&length| rest.split_off(..length));
+        if self.textures.is_empty() {
+            return polygons.try_for_each(|corners| polygon::add(mesh, corners));
+        }
+        let numbers =
+            self.textures.iter().map(|&number| number.min(materials.len() - 1)).chain(std::iter::repeat(0));
+        let mut numbered: Vec<_> = numbers.zip(polygons).collect();
+        numbered.sort_by_key(|&(number, _)| number);
+        for same in numbered.chunk_by(|a, b| a.0 == b.0) {
+            same.iter().try_for_each(|(_, corners)| polygon::add(mesh, corners))?;
+            mesh.paint(materials[same[0].0].clone());
         }
         Ok(())
     }
 
+    /// Where faces have colours or texture coordinates.
     fn give_corners_own_vertices(&mut self, mesh: &mut MeshBuilder) {
+        if self.colours.is_empty() && self.corner_uvs.is_empty() {
+            return;
+        }
         fn gather<T: Copy>(list: &[T], corners: &[u32]) -> Vec<T> {
             corners.iter().filter_map(|&corner| list.get(corner as usize).copied()).collect()
         }

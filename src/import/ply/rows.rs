@@ -3,36 +3,13 @@
 use std::collections::HashSet;
 
 use ply_rs_bw::parser::{Parser, Reader};
-use ply_rs_bw::ply::{
-    ElementDef, Encoding, Header, Property, PropertyAccess, PropertyAccessResult, PropertyType, ScalarType,
-};
+use ply_rs_bw::ply::{DefaultElement, ElementDef, Encoding, Header, PropertyType, ScalarType};
 
 use crate::import::error::{Fault, fail};
+use crate::import::limits;
 use crate::import::text::{
     Statements, {self},
 };
-
-/// An element's properties in order. A list is its length followed by its items.
-pub struct Row(Vec<f64>);
-
-impl PropertyAccess for Row {
-    fn new() -> Self {
-        Self(Vec::with_capacity(12))
-    }
-
-    fn set_property(&mut self, _: &str, property: Property) -> PropertyAccessResult {
-        macro_rules! push {
-            ($($scalar:ident $list:ident)*) => {
-                match property {
-                    $(Property::$scalar(value) => self.0.push(value.into()),
-                    Property::$list(items) => self.0.extend([items.len() as f64].into_iter().chain(items.into_iter().map(f64::from))),)*
-                }
-            };
-        }
-        push!(Char ListChar UChar ListUChar Short ListShort UShort ListUShort Int ListInt UInt ListUInt Float ListFloat Double ListDouble);
-        PropertyAccessResult::Set
-    }
-}
 
 pub struct Rows<'a> {
     encoding: Encoding,
@@ -42,12 +19,36 @@ pub struct Rows<'a> {
     length: usize,
     /// The line of the last row of a text body.
     pub line: Option<usize>,
+    /// The last row's properties in order. A list is its length followed by its items.
     numbers: Vec<f64>,
+    wide: Vec<Wide>,
+}
+
+/// A property with integers of 64 bits, which the header's grammar knows only as those of 32.
+struct Wide {
+    element: String,
+    column: usize,
+    count_and_item: [bool; 2],
+}
+
+/// Names that have digits, and mean something.
+const NUMBERED: [&str; 5] = ["vertex1", "vertex2", "f_dc_0", "f_dc_1", "f_dc_2"];
+
+/// Gives a type of 64 bits the name of its like of 32, and says if it was one.
+fn narrow(kind: &mut String) -> bool {
+    let narrow = match kind.as_str() {
+        "int64" | "long" => "int",
+        "uint64" | "ulong" => "uint",
+        _ => return false,
+    };
+    *kind = narrow.to_owned();
+    true
 }
 
 pub fn open(bytes: &[u8]) -> Result<(Header, Rows<'_>), Fault> {
     let mut statements = Statements::new(bytes)?;
-    let header = read_header(&mut statements)?;
+    let mut wide = Vec::new();
+    let header = read_header(&mut statements, &mut wide)?;
     let body = if header.encoding == Encoding::Ascii { bytes } else { binary_body(bytes) };
     let mut least_bytes = 0_usize;
     for element in header.elements.values() {
@@ -74,6 +75,7 @@ pub fn open(bytes: &[u8]) -> Result<(Header, Rows<'_>), Fault> {
         length: bytes.len(),
         line: None,
         numbers: Vec::new(),
+        wide,
     };
     Ok((header, rows))
 }
@@ -87,8 +89,10 @@ fn byte_width(scalar: &ScalarType) -> usize {
     }
 }
 
-fn read_header(statements: &mut Statements) -> Result<Header, Fault> {
-    let parser = Parser::<Row>::new();
+fn read_header(statements: &mut Statements, wide: &mut Vec<Wide>) -> Result<Header, Fault> {
+    let parser = Parser::<DefaultElement>::new();
+    let mut element = String::new();
+    let mut column = 0;
     let mut clean = String::new();
     let mut names = HashSet::new();
     let mut element_names = HashSet::new();
@@ -99,7 +103,7 @@ fn read_header(statements: &mut Statements) -> Result<Header, Fault> {
         // The grammar takes only plain names, and would merge two that are the same.
         let make_distinct = |name: &mut String, taken: &mut HashSet<String>| {
             if !name.chars().all(|c| c.is_ascii_lowercase() || c == '_') || !taken.insert(name.clone()) {
-                *name = if ["vertex1", "vertex2"].contains(&name.as_str()) && taken.insert(name.clone()) {
+                *name = if NUMBERED.contains(&name.as_str()) && taken.insert(name.clone()) {
                     name.clone()
                 } else {
                     format!("other{line}")
@@ -114,8 +118,18 @@ fn read_header(statements: &mut Statements) -> Result<Header, Fault> {
             [keyword, name, _] if keyword == "element" => {
                 make_distinct(name, &mut element_names);
                 names.clear();
+                element.clone_from(name);
+                column = 0;
             }
-            [keyword, .., name] if keyword == "property" => make_distinct(name, &mut names),
+            [keyword, kinds @ .., item, name] if keyword == "property" => {
+                make_distinct(name, &mut names);
+                let count_and_item = [kinds.last_mut().is_some_and(narrow), narrow(item)];
+                if count_and_item != [false; 2] {
+                    limits::WIDE_PROPERTIES.check(wide.len() + 1)?;
+                    wide.push(Wide { element: element.clone(), column, count_and_item });
+                }
+                column += 1;
+            }
             [keyword, ..]
                 if ["ply", "format", "element", "property", "end_header"].contains(&keyword.as_str()) => {}
             // obj_info, and the free text that some exporters put in a header.
@@ -168,20 +182,13 @@ impl Rows<'_> {
                 element.count, element.name
             ))
         };
-        let parser = Parser::<Row>::new();
-        self.numbers = match self.encoding {
-            Encoding::Ascii => {
-                let (line, statement) = self.statements.next()?.ok_or_else(|| ends(self.length))?;
-                self.line = Some(line);
-                text::numbers(statement).map_err(|fault| fault.on_line(line))?
-            }
-            Encoding::BinaryBigEndian => {
-                parser.read_big_endian_element(&mut self.rest, element).map_err(|_| ends(self.length))?.0
-            }
-            Encoding::BinaryLittleEndian => {
-                parser.read_little_endian_element(&mut self.rest, element).map_err(|_| ends(self.length))?.0
-            }
-        };
+        if self.encoding == Encoding::Ascii {
+            let (line, statement) = self.statements.next()?.ok_or_else(|| ends(self.length))?;
+            self.line = Some(line);
+            self.numbers = text::numbers(statement).map_err(|fault| fault.on_line(line))?;
+        } else {
+            self.read_binary(element).ok_or_else(|| ends(self.length))?;
+        }
         starts.clear();
         let mut next = 0_usize;
         for property in element.properties.values() {
@@ -202,5 +209,44 @@ impl Rows<'_> {
             return Err(fault.on_line(self.line.unwrap_or_default()));
         }
         Ok(&self.numbers)
+    }
+
+    fn read_binary(&mut self, element: &ElementDef) -> Option<()> {
+        self.numbers.clear();
+        for (column, property) in element.properties.values().enumerate() {
+            let wide = self.wide.iter().find(|wide| wide.column == column && wide.element == element.name);
+            let [is_count_wide, is_wide] = wide.map_or([false; 2], |wide| wide.count_and_item);
+            let (count, scalar) = match &property.data_type {
+                PropertyType::Scalar(scalar) => (1, scalar),
+                PropertyType::List(count, scalar) => {
+                    (self.read_number(count, is_count_wide)? as usize, scalar)
+                }
+            };
+            (0..count).try_for_each(|_| self.read_number(scalar, is_wide).map(drop))?;
+        }
+        Some(())
+    }
+
+    /// Adds it to the row.
+    fn read_number(&mut self, scalar: &ScalarType, is_wide: bool) -> Option<f64> {
+        let width = if is_wide { 8 } else { byte_width(scalar) };
+        let bytes = self.rest.split_off(..width)?.iter();
+        let join = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
+        let bits = if self.encoding == Encoding::BinaryBigEndian {
+            bytes.fold(0, join)
+        } else {
+            bytes.rfold(0, join)
+        };
+        let unused = 64 - 8 * width;
+        let number = match scalar {
+            ScalarType::Float => f32::from_bits(bits as u32).into(),
+            ScalarType::Double => f64::from_bits(bits),
+            ScalarType::Char | ScalarType::Short | ScalarType::Int => {
+                ((bits << unused) as i64 >> unused) as f64
+            }
+            ScalarType::UChar | ScalarType::UShort | ScalarType::UInt => bits as f64,
+        };
+        self.numbers.push(number);
+        Some(number)
     }
 }

@@ -1,10 +1,12 @@
 //! Many pictures of many models, on one device.
 
+mod collection;
 pub mod names;
 mod pipeline;
 mod work;
 
 use anyhow::{Result, ensure};
+use collection::Collection;
 use names::FileFormat;
 pub use pipeline::{Failure, Save};
 pub use work::BatchOptions;
@@ -17,6 +19,9 @@ use crate::paths::has_extension;
 use crate::picture::Colour;
 use crate::render::{Backend, Renderer, Style};
 
+/// For a movie that is given no number.
+const MOVIE_FRAMES: u32 = 48;
+
 pub struct BatchResults {
     pub pictures: usize,
     pub failures: Vec<Failure>,
@@ -28,7 +33,7 @@ pub struct BatchResults {
 pub fn run(options: &BatchOptions, save: Save, reporter: &Reporter) -> Result<BatchResults> {
     let format = FileFormat::of(&options.output)?;
     let mut view = options.view.clone();
-    if format != FileFormat::Png {
+    if format.is_vector() {
         let style = *view.picture.style.get_or_insert(Style::Lines);
         ensure!(!style.has_surfaces(), DrawingError::NoVectorForm(style));
         view.picture.background.get_or_insert(Colour::TRANSPARENT);
@@ -37,11 +42,17 @@ pub fn run(options: &BatchOptions, save: Save, reporter: &Reporter) -> Result<Ba
         let is_npy = has_extension(path, "npy");
         ensure!(is_npy, "--{}-out writes NumPy's format, so {} must end in .npy", map.name(), path.display());
     }
-    let mut plan = Plan::new(&view, options.turntable.turntable, &[])?;
-    plan.is_vector = format != FileFormat::Png;
+    let collection = Collection::new(format, options.fps, options.grid)?;
+    let mut frames = options.frames;
+    if format.is_movie() && frames.count().is_none() {
+        let shows_animation = view.scene.animation.is_some() && view.scene.time.is_none();
+        *if shows_animation { &mut frames.frames } else { &mut frames.turntable } = Some(MOVIE_FRAMES);
+    }
+    let mut plan = Plan::new(&view, frames, &[])?;
+    plan.is_vector = format.is_vector();
     let mut models = files::expand_all(&options.models)?;
     models.sort();
-    let work = work::list(options, &plan, &models)?;
+    let work = work::list(options, &plan, collection, &models)?;
     plan.report_warnings(reporter);
 
     let pictures = work.iter().map(|(_, tasks)| tasks.len()).sum();
@@ -49,9 +60,9 @@ pub fn run(options: &BatchOptions, save: Save, reporter: &Reporter) -> Result<Ba
         return Ok(BatchResults { pictures, failures: Vec::new(), renderer: None });
     }
     reporter.report(Progress::Planned(pictures));
-    let needs_pixels = format == FileFormat::Png || options.maps().next().is_some();
+    let needs_pixels = !format.is_vector() || options.maps().next().is_some();
     let backend = if needs_pixels { view.picture.backend.unwrap_or_default() } else { Backend::Cpu };
-    let run = pipeline::Run { plan: &plan, format, load: options.load.options(), save, reporter };
+    let run = pipeline::Run { plan: &plan, format, collection, load: options.load.options(), save, reporter };
     let (renderer, failures) = run.all(backend, &work)?;
     Ok(BatchResults { pictures, failures, renderer: Some(renderer) })
 }

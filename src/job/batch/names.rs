@@ -19,17 +19,32 @@ pub enum FileFormat {
     Png,
     Svg,
     Pdf,
+    Gif,
+    Apng,
 }
 
 impl FileFormat {
+    pub fn is_vector(self) -> bool {
+        matches!(self, Self::Svg | Self::Pdf)
+    }
+
+    pub fn is_movie(self) -> bool {
+        matches!(self, Self::Gif | Self::Apng)
+    }
+
     pub fn of(path: &Path) -> Result<Self> {
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             _ if path == "-" => Ok(Self::Png),
             Some("png") => Ok(Self::Png),
             Some("svg") => Ok(Self::Svg),
             Some("pdf") => Ok(Self::Pdf),
+            Some("gif") => Ok(Self::Gif),
+            Some("apng") => Ok(Self::Apng),
             _ => {
-                bail!("cannot tell the format of {}: its name must end in .png, .svg or .pdf", path.display())
+                bail!(
+                    "cannot tell the format of {}: its name must end in .png, .svg, .pdf, .gif or .apng",
+                    path.display()
+                )
             }
         }
     }

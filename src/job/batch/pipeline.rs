@@ -10,18 +10,18 @@ use std::thread;
 
 use anyhow::{Context, Result};
 
+use super::collection::Collection;
 use super::names::FileFormat;
 use super::work::{Map, Task};
 use crate::compare::difference;
 use crate::drawing::Drawing;
 use crate::import::{LoadOptions, Model};
-use crate::job::camera_file;
 use crate::job::plan::{Plan, Shot};
 use crate::job::progress::{Progress, Reporter};
+use crate::job::{blank, camera_file};
 use crate::picture::{Picture, PngOptions};
 use crate::render::frame::{Frame, Output};
 use crate::render::{Backend, Pending, Renderer};
-use crate::scene::Scene;
 
 /// Stores a file. The front end says how, since `-` may stand for its standard output.
 pub type Save<'a> = &'a (dyn Fn(&Path, &[u8]) -> Result<()> + Sync);
@@ -36,6 +36,7 @@ pub struct Failure {
 pub struct Run<'a, 'r> {
     pub plan: &'a Plan,
     pub format: FileFormat,
+    pub collection: Option<Collection>,
     pub load: LoadOptions,
     pub save: Save<'a>,
     pub reporter: &'a Reporter<'r>,
@@ -45,7 +46,9 @@ pub struct Run<'a, 'r> {
 struct Drawer<'a, 'r> {
     run: &'a Run<'a, 'r>,
     renderer: Renderer,
-    in_flight: Option<(Pending, PathBuf)>,
+    in_flight: Option<(Pending, PathBuf, Shot)>,
+    /// The pictures of a movie or a grid, so far.
+    collected: Vec<Picture>,
     encoders: SyncSender<(Picture, PathBuf)>,
     failures: Vec<Failure>,
 }
@@ -71,12 +74,16 @@ impl Run<'_, '_> {
                 run: self,
                 renderer: joined(renderer)?,
                 in_flight: None,
+                collected: Vec::new(),
                 encoders,
                 failures: Vec::new(),
             };
             for (path, tasks, model) in models {
                 match model {
-                    Ok(model) => drawer.model(path, &model, tasks),
+                    Ok(model) => match self.collection {
+                        Some(collection) => drawer.collect(collection, path, &model, tasks),
+                        None => drawer.model(path, &model, tasks),
+                    },
                     Err(error) => drawer.fail(error, tasks.len()),
                 }
             }
@@ -117,6 +124,24 @@ impl Drawer<'_, '_> {
         self.failures.push(Failure { error, pictures });
     }
 
+    fn collect(&mut self, collection: Collection, path: &Path, model: &Model, tasks: &[Task]) {
+        let Run { plan, save, reporter, .. } = self.run;
+        for tasks in tasks.chunk_by(|a, b| a.picture == b.picture) {
+            if let Err(error) = Collection::check_room(plan.settings.size.area(), tasks.len()) {
+                self.fail(error, tasks.len());
+                continue;
+            }
+            self.model(path, model, tasks);
+            self.land();
+            let pictures = std::mem::take(&mut self.collected);
+            if pictures.len() == tasks.len() {
+                let bytes = reporter.time("encode", || collection.encode(&pictures, plan, model));
+                let saved = bytes.and_then(|bytes| save(&tasks[0].picture, &bytes));
+                self.failures.extend(saved.err().map(|error| Failure { error, pictures: tasks.len() }));
+            }
+        }
+    }
+
     fn model(&mut self, path: &Path, model: &Model, tasks: &[Task]) {
         let Run { plan, reporter, .. } = self.run;
         for tasks in tasks.chunk_by(|a, b| a.source == b.source) {
@@ -129,7 +154,7 @@ impl Drawer<'_, '_> {
                 }
             };
             for task in tasks {
-                if let Err(error) = self.task(&model.scene, &shots[task.frame as usize], task) {
+                if let Err(error) = self.task(&shots[task.frame as usize], task) {
                     self.fail(error.context(path.display().to_string()), 1);
                 }
             }
@@ -137,9 +162,9 @@ impl Drawer<'_, '_> {
     }
 
     /// The picture is written last, so that a run that is resumed can take it as proof of the rest.
-    fn task(&mut self, scene: &Scene, shot: &Shot, task: &Task) -> Result<()> {
+    fn task(&mut self, shot: &Shot, task: &Task) -> Result<()> {
         let Run { plan, format, save, reporter, .. } = self.run;
-        let Shot { camera, settings } = shot;
+        let Shot { scene, camera, settings } = shot;
         if !task.maps.is_empty() {
             let with_normals = task.maps.iter().any(|(map, _)| *map == Map::Normals);
             let maps =
@@ -150,7 +175,7 @@ impl Drawer<'_, '_> {
             let name = plan.sources[task.source].name();
             save(path, camera_file::to_text(&name, camera, Some(settings.size), plan.transform).as_bytes())?;
         }
-        if *format != FileFormat::Png {
+        if format.is_vector() {
             let drawing =
                 reporter.time("hidden lines", || Drawing::new(scene, camera, settings, plan.dpi()))?;
             let encode =
@@ -165,7 +190,7 @@ impl Drawer<'_, '_> {
         let pending =
             reporter.time(if on_cpu { "CPU frame" } else { "GPU submit" }, || self.renderer.start(&frame))?;
         self.land();
-        self.in_flight = Some((pending, task.picture.clone()));
+        self.in_flight = Some((pending, task.picture.clone(), shot.clone()));
         if on_cpu {
             self.land();
         }
@@ -174,8 +199,8 @@ impl Drawer<'_, '_> {
 
     /// Takes the picture in flight to the encoders.
     fn land(&mut self) {
-        let Run { plan, reporter, .. } = self.run;
-        let Some((pending, path)) = self.in_flight.take() else { return };
+        let Run { plan, collection, reporter, .. } = self.run;
+        let Some((pending, path, shot)) = self.in_flight.take() else { return };
         let picture = match self.renderer.backend() {
             Backend::Cpu => pending.picture(),
             _ => reporter
@@ -185,10 +210,18 @@ impl Drawer<'_, '_> {
         match picture.with_context(|| path.display().to_string()) {
             Ok(picture) => {
                 if difference(picture.pixels[0], plan.settings.background.0) <= 1 && picture.is_blank() {
-                    let advice = "`monge explain` shows what the camera takes in";
-                    reporter.warn(format_args!("{} shows only the background; {advice}", path.display()));
+                    reporter.warn(format_args!(
+                        "{} shows only the background, because {}",
+                        path.display(),
+                        blank::cause(&shot)
+                    ));
                 }
-                self.encoders.send((picture, path)).expect("the queue outlives the drawer");
+                if collection.is_some() {
+                    self.collected.push(picture);
+                    reporter.report(Progress::Done(1));
+                } else {
+                    self.encoders.send((picture, path)).expect("the queue outlives the drawer");
+                }
             }
             Err(error) => self.fail(error, 1),
         }

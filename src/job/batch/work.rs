@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Args;
 
+use super::collection::Collection;
 use super::names;
 use super::names::{Claims, Placeholders};
 use crate::job::options::values::Shard;
-use crate::job::options::{LoadArgs, TurntableOption, ViewOptions, values};
+use crate::job::options::{FrameOptions, LoadArgs, ViewOptions, values};
 use crate::job::plan::Plan;
 use crate::paths;
 use crate::paths::has_extension;
@@ -19,9 +20,15 @@ pub struct BatchOptions {
     /// Files, folders or patterns
     #[arg(value_name = "MODEL", required = true)]
     pub models: Vec<PathBuf>,
-    /// A .png, .svg or .pdf, or - for a PNG on standard output. It may hold {model}, {projection} and {frame}
+    /// A .png, .svg, .pdf, .gif or .apng, or - for a PNG on standard output. It may hold {model}, {projection} and {frame}
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
+    /// Frames to a second in a .gif or .apng [default: an animation's own time, else 15]
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    pub fps: Option<f64>,
+    /// All pictures of a model in one PNG: projections with captions, frames as a sprite sheet
+    #[arg(long, value_name = "COLUMNS", value_parser = clap::value_parser!(u32).range(1..))]
+    pub grid: Option<Option<u32>>,
     /// Also save each pixel's distance from the eye, for NumPy
     #[arg(long, value_name = "FILE.npy")]
     depth_out: Option<PathBuf>,
@@ -45,7 +52,7 @@ pub struct BatchOptions {
     #[command(flatten)]
     pub view: ViewOptions,
     #[command(flatten)]
-    pub turntable: TurntableOption,
+    pub frames: FrameOptions,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -83,6 +90,7 @@ impl BatchOptions {
 }
 
 /// One picture and the files that go with it.
+#[derive(Clone)]
 pub struct Task {
     /// An index into the plan's sources.
     pub source: usize,
@@ -113,6 +121,7 @@ impl Task {
 pub fn list<'a>(
     options: &BatchOptions,
     plan: &Plan,
+    collection: Option<Collection>,
     models: &'a [PathBuf],
 ) -> Result<Vec<(&'a Path, Vec<Task>)>> {
     let shard = options.shard.unwrap_or(Shard::WHOLE);
@@ -120,19 +129,40 @@ pub fn list<'a>(
     let projections: Vec<_> = plan.sources.iter().map(|source| source.name()).collect();
     let mut claims = Claims::default();
     let mut work = Vec::new();
-    let mut numbers = 0..;
+    let mut files = 0;
     for (index, (path, model)) in models.iter().zip(&stems).enumerate() {
-        let mut tasks = Vec::new();
+        let mut all = Vec::new();
         for (source, projection) in projections.iter().enumerate() {
-            for (frame, number) in (0..plan.frames.unwrap_or(1)).zip(&mut numbers) {
+            for frame in 0..plan.frames.count().unwrap_or(1) {
                 let placeholders = Placeholders { model, projection, frame };
                 let task = Task::new(options, source, placeholders)?;
-                task.outputs().try_for_each(|output| claims.claim(output, path, placeholders))?;
-                // Whole models are dealt out where there are enough, so that each is loaded once.
-                let is_ours = shard.has(if models.len() >= shard.count { index } else { number });
-                if is_ours && !(options.skip_existing && task.outputs().all(|output| output.is_file())) {
-                    tasks.push(task);
-                }
+                let joins_last = match collection {
+                    Some(Collection::Movie { .. }) => frame > 0,
+                    Some(Collection::Grid { .. }) => frame > 0 || source > 0,
+                    None => false,
+                };
+                let has_its_name = |last: &Task| last.picture == task.picture;
+                ensure!(
+                    !joins_last || all.last().is_some_and(has_its_name),
+                    "{} is one file for several pictures, so its name cannot tell them apart",
+                    options.output.display()
+                );
+                task.outputs()
+                    .skip(joins_last.into())
+                    .try_for_each(|output| claims.claim(output, path, placeholders))?;
+                all.push(task);
+            }
+        }
+        let mut tasks = Vec::new();
+        for of_file in all.chunk_by(|a, b| a.picture == b.picture) {
+            // Whole models are dealt out where there are enough, so that each is loaded once.
+            let is_ours = shard.has(if models.len() >= shard.count { index } else { files });
+            files += 1;
+            if is_ours
+                && !(options.skip_existing
+                    && of_file.iter().flat_map(Task::outputs).all(|output| output.is_file()))
+            {
+                tasks.extend_from_slice(of_file);
             }
         }
         work.extend((!tasks.is_empty()).then_some((path.as_path(), tasks)));

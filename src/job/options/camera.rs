@@ -124,9 +124,19 @@ impl CameraOptions {
     }
 }
 
-#[derive(Args, Debug, Clone, Default)]
-pub struct TurntableOption {
+/// A series of pictures.
+#[derive(Args, Debug, Clone, Copy, Default)]
+pub struct FrameOptions {
     /// N pictures of a full turn, all at one scale
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000), help_heading = "Camera")]
     pub turntable: Option<u32>,
+    /// N pictures over the animation, all at one scale
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000), help_heading = "Scene")]
+    pub frames: Option<u32>,
+}
+
+impl FrameOptions {
+    pub fn count(self) -> Option<u32> {
+        self.frames.or(self.turntable)
+    }
 }

@@ -7,6 +7,7 @@ use clap::error::ErrorKind;
 
 use crate::camera::{DepthMode, ProjectionName};
 use crate::drawing::{Layout, Paper};
+use crate::import::BackFaces;
 use crate::render::{Backend, Hidden, Samples, Style};
 use crate::wording::closest;
 
@@ -36,7 +37,12 @@ pub const SAMPLES: Names<Samples> = Names(&[("1", Samples::One), ("4", Samples::
 pub const DEPTH_MODES: Names<DepthMode> =
     Names(&[("reversed", DepthMode::Reversed), ("standard", DepthMode::Standard)]);
 pub const HIDDEN: Names<Hidden> = Names(&[("removed", Hidden::Removed), ("dashed", Hidden::Dashed)]);
-pub const UNITS_MM: Names<f64> = Names(&[("mm", 1.0), ("cm", 10.0), ("m", 1000.0), ("in", 25.4)]);
+pub const UNITS_MM: Names<f64> =
+    Names(&[("mm", 1.0), ("cm", 10.0), ("m", 1000.0), ("in", 25.4), ("ft", 304.8), ("um", 0.001)]);
+pub const BACK_FACES: Names<BackFaces> =
+    Names(&[("auto", BackFaces::Auto), ("show", BackFaces::Show), ("hide", BackFaces::Hide)]);
+/// Whether stray bits are left out of the fit.
+pub const FITS: Names<bool> = Names(&[("all", false), ("bulk", true)]);
 pub const LAYOUTS: Names<Layout> =
     Names(&[("first-angle", Layout::FirstAngle), ("third-angle", Layout::ThirdAngle)]);
 pub const PAPERS: Names<Paper> = Names(&[

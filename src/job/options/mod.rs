@@ -6,13 +6,15 @@ pub mod choices;
 mod load;
 mod parts;
 mod picture;
+mod scene;
 mod tolerance;
 pub mod values;
 mod view;
 
-pub use camera::{CameraOptions, TurntableOption};
+pub use camera::{CameraOptions, FrameOptions};
 pub use load::LoadArgs;
 pub use parts::PartOptions;
 pub use picture::{PictureOptions, ScaleOptions};
+pub use scene::SceneOptions;
 pub use tolerance::ToleranceOptions;
 pub use view::ViewOptions;

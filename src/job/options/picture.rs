@@ -60,7 +60,7 @@ pub struct ScaleOptions {
     /// Paper length to real length in parallel views, such as 1:2
     #[arg(long, value_name = "A:B", value_parser = values::scale)]
     pub scale: Option<f64>,
-    /// The model's unit [default: m for glTF, else mm]
+    /// The model's unit [default: as the file says, m for glTF, else mm]
     #[arg(long, value_parser = UNITS_MM)]
     pub units: Option<f64>,
     /// Pixels to an inch of paper [default: 96; for a sheet, 200]

@@ -1,8 +1,8 @@
 use clap::Args;
 
 use super::camera::CameraOptions;
-use super::parts::PartOptions;
 use super::picture::PictureOptions;
+use super::scene::SceneOptions;
 
 /// All that decides what a model's pictures look like.
 #[derive(Args, Debug, Clone, Default)]
@@ -10,7 +10,7 @@ pub struct ViewOptions {
     #[command(flatten)]
     pub camera: CameraOptions,
     #[command(flatten)]
-    pub parts: PartOptions,
+    pub scene: SceneOptions,
     #[command(flatten)]
     pub picture: PictureOptions,
 }

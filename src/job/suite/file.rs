@@ -10,7 +10,7 @@ use toml::{Spanned, Value};
 use super::keys::{CaseOptions, Words, command, option_text, portable, words_of};
 use crate::camera::View;
 use crate::compare::Tolerance;
-use crate::import::text;
+use crate::import::{has_basic_extension, text};
 use crate::job::error::Error;
 use crate::job::options::ViewOptions;
 use crate::job::plan::Plan;
@@ -167,7 +167,11 @@ impl Reader<'_> {
             let pattern = pattern
                 .as_str()
                 .with_context(|| format!("{place}: a model is a path or a pattern, in quotes"))?;
-            let found = files::expand(self.folder(), &portable(pattern)).context(place.clone())?;
+            let mut found = files::expand(self.folder(), &portable(pattern)).context(place.clone())?;
+            // A suite keeps its set of pictures, whatever other formats lie in the same folder.
+            if found.iter().any(|model| has_basic_extension(model)) {
+                found.retain(|model| has_basic_extension(model));
+            }
             models.extend(found.into_iter().filter(|model| !models.contains(model)).collect::<Vec<_>>());
         }
         ensure!(!models.is_empty(), "{place}: the list of models is empty");
@@ -194,7 +198,7 @@ impl Reader<'_> {
         words.extend(own);
         words.entry("backend".to_owned()).or_insert(vec!["--backend=cpu".to_owned()]);
         let options = CaseOptions::from_words(words.values().flatten()).context(self.place(offset))?;
-        let plan = Plan::new(&options.view, options.turntable.turntable, &optional);
+        let plan = Plan::new(&options.view, options.frames, &optional);
         let plan = plan.map_err(|error| format!("{}: {error:#}", self.place(offset)));
 
         let model = table.get_key_value("model").or(defaults.get_key_value("model"));
@@ -250,14 +254,14 @@ struct CaseViews<'a> {
 }
 
 impl CaseViews<'_> {
-    /// One view for each frame of the turntable, or just one.
+    /// One view for each frame, or just one.
     fn of(&self, model: &Path, source_index: usize, source: Option<&Source>) -> Vec<SuiteView> {
         let projection = source.map_or("camera".to_owned(), Source::name);
         let model_name = paths::stem(model);
         let names: Vec<_> = self.name.into_iter().chain([model_name.as_str(), &projection]).collect();
         let title = names.join(" / ");
         let stem = names.into_iter().map(paths::safe_name).collect::<Vec<_>>().join("-");
-        let frames = self.options.turntable.turntable;
+        let frames = self.options.frames.count();
         let output = format!("{stem}{}.png", if frames.is_some() { "-{frame}" } else { "" });
         let command = command(model, source, &self.options.view.camera, self.words, &output);
         let view = |frame: usize| {

@@ -8,7 +8,7 @@ use clap::{ArgAction, CommandFactory, Parser};
 use toml::Value;
 
 use crate::camera::{Family, ProjectionName};
-use crate::job::options::{CameraOptions, ToleranceOptions, TurntableOption, ViewOptions};
+use crate::job::options::{CameraOptions, FrameOptions, ToleranceOptions, ViewOptions};
 use crate::job::shell::{path_word, shell_word};
 use crate::job::source::Source;
 use crate::wording::closest;
@@ -24,7 +24,7 @@ pub struct CaseOptions {
     #[command(flatten)]
     pub view: ViewOptions,
     #[command(flatten)]
-    pub turntable: TurntableOption,
+    pub frames: FrameOptions,
     #[command(flatten)]
     pub tolerance: ToleranceOptions,
 }

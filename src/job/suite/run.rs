@@ -9,13 +9,13 @@ use anyhow::{Context, Result, ensure};
 use super::file::{Case, Suite, SuiteView};
 use super::results::{Checked, Outcome, SuiteResults};
 use crate::compare::{compare, diff_picture};
-use crate::import::{LoadOptions, Model};
+use crate::import::LoadOptions;
 use crate::job::error::Error;
 use crate::job::options::values::Shard;
 use crate::job::plan::Shot;
 use crate::job::progress::{Progress, Reporter};
 use crate::job::shell::path_word;
-use crate::job::{comparison, files};
+use crate::job::{blank, comparison, files};
 use crate::paths;
 use crate::picture::{Picture, PngOptions};
 use crate::render::{Backend, Renderer};
@@ -99,12 +99,12 @@ impl Runner<'_, '_> {
         for views in views.chunk_by(|a, b| a.source == b.source) {
             let fitted = loaded.as_ref().map_err(String::clone).and_then(|(plan, model)| {
                 let shots = plan.shots(&plan.sources[views[0].source], model).map_err(as_text)?;
-                Ok((plan.stated_dpi(), model, shots))
+                Ok((plan.stated_dpi(), shots))
             });
             for view in views {
                 let mut result = self.unchecked(view);
-                let checked = fitted.as_ref().map_err(String::clone).and_then(|(dpi, model, shots)| {
-                    self.check(case, model, &shots[view.frame], *dpi, &mut result).map_err(as_text)
+                let checked = fitted.as_ref().map_err(String::clone).and_then(|(dpi, shots)| {
+                    self.check(case, &shots[view.frame], *dpi, &mut result).map_err(as_text)
                 });
                 if let Err(message) = checked {
                     result.outcome = Outcome::Error;
@@ -131,23 +131,19 @@ impl Runner<'_, '_> {
         }
     }
 
-    fn check(
-        &mut self,
-        case: &Case,
-        model: &Model,
-        shot: &Shot,
-        dpi: Option<f64>,
-        result: &mut Checked,
-    ) -> Result<()> {
+    fn check(&mut self, case: &Case, shot: &Shot, dpi: Option<f64>, result: &mut Checked) -> Result<()> {
         let reporter = self.reporter;
         let renderer = match self.renderers.entry(case.backend) {
             Entry::Occupied(open) => open.into_mut(),
             Entry::Vacant(slot) => slot.insert(reporter.open_renderer(case.backend)?),
         };
-        let actual =
-            reporter.time("frame", || renderer.render(&model.scene, &shot.camera, &shot.settings))?;
+        let actual = reporter.time("frame", || renderer.render(&shot.scene, &shot.camera, &shot.settings))?;
         if actual.is_blank() {
-            reporter.warn(format_args!("{} is blank, so it checks little", result.name));
+            reporter.warn(format_args!(
+                "{} is blank, so it checks little: {}",
+                result.name,
+                blank::cause(shot)
+            ));
         }
         let expected = self.read_baseline(&result.baseline)?;
         let compared = expected

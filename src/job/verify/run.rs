@@ -8,14 +8,13 @@ use crate::camera::{ProjectionName, Size};
 use crate::compare::{Tolerance, diff_picture};
 use crate::import::{LoadOptions, Model};
 use crate::job::error::Error;
-use crate::job::options::ViewOptions;
+use crate::job::options::{FrameOptions, ViewOptions};
 use crate::job::plan::{Plan, Shot};
 use crate::job::progress::{Progress, Reporter};
 use crate::job::source::Source;
 use crate::job::{comparison, files, samples};
 use crate::paths;
 use crate::render::{Backend, Renderer, Verdict, Verification};
-use crate::scene::Scene;
 
 /// What `monge verify` does: an adapter against the CPU reference, in every named view. Start from
 /// [`Verify::default`]. For one scene and camera there is [`Verification`].
@@ -48,7 +47,7 @@ pub struct Verify {
     /// For the models.
     pub load: LoadOptions,
     pub(crate) view: ViewOptions,
-    pub(crate) frames: Option<u32>,
+    pub(crate) frames: FrameOptions,
 }
 
 impl Default for Verify {
@@ -61,7 +60,7 @@ impl Default for Verify {
             evidence: None,
             load: LoadOptions::default(),
             view: ViewOptions::default(),
-            frames: None,
+            frames: FrameOptions::default(),
         }
     }
 }
@@ -166,16 +165,16 @@ impl Run<'_, '_> {
 
     fn source(&mut self, name: &str, model: &Model, view: &str, source: &Source) -> Result<()> {
         for (frame, shot) in self.plan.shots(source, model)?.iter().enumerate() {
-            let view = self.plan.frames.map_or(view.to_owned(), |_| format!("{view}-{frame:03}"));
-            self.view(name, view, &model.scene, shot)?;
+            let view = self.plan.frames.count().map_or(view.to_owned(), |_| format!("{view}-{frame:03}"));
+            self.view(name, view, shot)?;
         }
         Ok(())
     }
 
-    fn view(&mut self, name: &str, view: String, scene: &Scene, shot: &Shot) -> Result<()> {
+    fn view(&mut self, name: &str, view: String, shot: &Shot) -> Result<()> {
         let found = Verification::new(
             &mut self.renderer,
-            scene,
+            &shot.scene,
             &shot.camera,
             &shot.settings,
             &self.verify.tolerance,

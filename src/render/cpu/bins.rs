@@ -118,7 +118,10 @@ impl Layers {
                 tiles,
                 of_meshes(frame.draws_surfaces(), &|portion| triangles(portion, true)),
                 |bins, (instance, run)| {
-                    run.for_each(|index| bins.add_triangle::<SAMPLES>(stage, Item { instance, index }))
+                    let items = run.map(|index| Item { instance, index });
+                    let shown =
+                        items.filter(|&item| !(stage.is_single_sided(item) && stage.faces_away(item)));
+                    shown.for_each(|item| bins.add_triangle::<SAMPLES>(stage, item))
                 },
             ),
             wires: strips(of_meshes(frame.draws_wireframe(), &wires), &|item| stage.wire(item)),
@@ -210,6 +213,7 @@ impl Bins {
         let corners = stage.snapped(instance);
         let item = |index| Item { instance, index };
         let is_solid = stage.cutoff(item(run.start)).is_none();
+        let is_single_sided = stage.is_single_sided(item(run.start));
         let mut spanning = Vec::new();
         select(
             &mut spanning,
@@ -220,6 +224,10 @@ impl Bins {
                 is_cut(corners) | spans_samples::<SAMPLES>(corners)
             },
         );
+
+        if is_single_sided {
+            spanning.retain(|&face| !stage.faces_away(item(face)));
+        }
 
         // A fragment for each sample takes far more room than its triangle, so surfaces that lie many deep go the long way.
         let has_room = self.fragment_count < (self.fragments.len() * TILE * TILE * SAMPLES / 4).max(1 << 17);

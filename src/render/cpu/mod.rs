@@ -9,6 +9,7 @@ mod colour;
 mod depth;
 mod leeway;
 mod measure;
+mod paint;
 mod raster;
 mod sampler;
 mod shade;

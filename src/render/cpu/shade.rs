@@ -1,15 +1,14 @@
 //! The fragment stage: perspective-correct attributes, and light.
 
-use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, IVec2, Mat3A, Vec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
+use glam::{DMat3, DMat4, DVec2, DVec4, IVec2, Mat3A, Vec3, Vec3A, Vec4, Vec4Swizzles};
 
-use super::sampler;
+use super::paint::{Nudge, Paint};
 use super::vertex::{Attributes, VertexStage};
 use crate::camera::Viewport;
-use crate::picture::{Picture, srgb};
+use crate::picture::srgb;
 use crate::render::frame::Lights;
 use crate::render::maps::LEAST_FACING;
 use crate::render::settings::Style;
-use crate::scene::{Mesh, Primitive};
 
 /// What is the same for every triangle of a frame.
 pub struct Shader<'a> {
@@ -26,27 +25,10 @@ pub struct Surface<'a> {
     /// Takes (x, y, 1), counted from the origin, to a normal in view space on the side that is seen.
     normal_from_pixel: Mat3A,
     pub base_colour: Vec4,
+    /// Its w is 0.
+    pub emission: Vec4,
     pub unlit: bool,
     paint: Option<Box<Paint<'a>>>,
-}
-
-/// A way in which another renderer's interpolation and filtering may differ.
-#[derive(Clone, Copy, Default)]
-pub struct Nudge {
-    pub pixels: DVec2,
-    pub texels: Vec2,
-    /// The share by which a pixel's footprint in the texture is larger.
-    pub footprint: f32,
-}
-
-/// Colour that changes over a triangle.
-struct Paint<'a> {
-    /// Takes (x, y, 1), counted from the origin, to a multiple of the corners' weights.
-    weights_from_pixel: DMat3,
-    primitive: &'a Primitive,
-    colours: [Vec4; 3],
-    uvs: [Vec2; 3],
-    levels: Vec<&'a Picture>,
 }
 
 /// A multiple of a matrix whose entries f32 can square.
@@ -113,10 +95,11 @@ impl<'a> Shader<'a> {
             origin,
             normal_from_pixel,
             base_colour: frame.base_colour(mesh, primitive),
+            emission: primitive.material.emission.extend(0.0),
             unlit: primitive.material.unlit || frame.settings.style == Style::Unlit,
             paint: mesh
                 .is_painted(primitive)
-                .then(|| Box::new(Paint::new(mesh, primitive, face, weights_from_pixel))),
+                .then(|| Box::new(Paint::new(mesh, &primitive.material, face, origin, weights_from_pixel))),
         }
     }
 
@@ -141,10 +124,9 @@ impl<'a> Shader<'a> {
         if frame.settings.style == Style::Normals {
             return (normal.normalize_or_zero() * 0.5 + 0.5).map(srgb::to_linear).extend(1.0);
         }
-        if surface.unlit {
-            return colour;
-        }
-        colour * Vec4::splat(self.light(normal, pixel)).with_w(1.0)
+        let lit =
+            if surface.unlit { colour } else { colour * Vec4::splat(self.light(normal, pixel)).with_w(1.0) };
+        lit + surface.emitted(pixel, Nudge::default())
     }
 
     /// How much light falls on a normal of any length.
@@ -164,13 +146,17 @@ impl Surface<'_> {
     }
 
     pub fn is_textured(&self) -> bool {
-        self.paint.as_ref().is_some_and(|paint| !paint.levels.is_empty())
+        self.paint.as_ref().is_some_and(|paint| paint.is_textured())
     }
 
+    #[inline(always)]
     pub fn nudged_albedo(&self, pixel: IVec2, nudge: Nudge) -> Vec4 {
-        self.paint
-            .as_ref()
-            .map_or(self.base_colour, |paint| self.base_colour * paint.at(pixel, self.origin, nudge))
+        self.paint.as_ref().map_or(self.base_colour, |paint| self.base_colour * paint.albedo(pixel, nudge))
+    }
+
+    #[inline(always)]
+    pub fn emitted(&self, pixel: IVec2, nudge: Nudge) -> Vec4 {
+        self.paint.as_ref().map_or(self.emission, |paint| self.emission * paint.emission(pixel, nudge))
     }
 
     /// The unit normal at some distance from a pixel's centre.
@@ -181,53 +167,6 @@ impl Surface<'_> {
 
     #[inline(always)]
     pub fn albedo(&self, pixel: IVec2) -> Vec4 {
-        self.paint.as_ref().map_or(self.base_colour, |paint| {
-            self.base_colour * paint.at(pixel, self.origin, Nudge::default())
-        })
-    }
-}
-
-impl<'a> Paint<'a> {
-    fn new(mesh: &'a Mesh, primitive: &'a Primitive, face: usize, weights_from_pixel: DMat3) -> Self {
-        let vertices = mesh.triangles()[face].map(|vertex| vertex as usize);
-        Self {
-            weights_from_pixel,
-            primitive,
-            colours: vertices.map(|vertex| mesh.colours.get(vertex).copied().unwrap_or(Vec4::ONE)),
-            uvs: vertices.map(|vertex| mesh.uvs.get(vertex).copied().unwrap_or_default()),
-            levels: primitive
-                .material
-                .texture
-                .as_ref()
-                .map(|(texture, _)| texture.levels())
-                .unwrap_or_default(),
-        }
-    }
-
-    #[inline(never)]
-    fn at(&self, pixel: IVec2, origin: IVec2, nudge: Nudge) -> Vec4 {
-        let weights = |pixel: IVec2| {
-            let weights: DVec3 =
-                self.weights_from_pixel * ((pixel - origin).as_dvec2() + nudge.pixels).extend(1.0);
-            (weights / weights.element_sum()).as_vec3()
-        };
-        let here = weights(pixel);
-        let [a, b, c] = self.colours;
-        let colour = (a + (b - a) * here.y + (c - a) * here.z).max(Vec4::ZERO).min(Vec4::ONE);
-        let Some((_, sampler)) = self.primitive.material.texture else { return colour };
-        let uv = |weights: Vec3| {
-            self.uvs[0] + (self.uvs[1] - self.uvs[0]) * weights.y + (self.uvs[2] - self.uvs[0]) * weights.z
-        };
-        // A GPU takes differences within blocks of 2×2 pixels.
-        let other_in_block = |axis: IVec2| pixel ^ axis;
-        let per_pixel = IVec2::AXES.map(|axis| uv(weights(other_in_block(axis))) - uv(here));
-        colour
-            * sampler::sample(
-                &self.levels,
-                sampler,
-                uv(here),
-                per_pixel.map(|change| change * (1.0 + nudge.footprint)),
-                nudge.texels,
-            )
+        self.nudged_albedo(pixel, Nudge::default())
     }
 }

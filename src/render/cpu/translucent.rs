@@ -1,9 +1,9 @@
 //! Blends a tile's translucent triangles, at each sample in the order of their depths there.
 
-use super::twins::Contest;
 use glam::Vec4;
 
 use super::depth::SAME_DEPTH;
+use super::twins::Contest;
 use super::visibility::{Visibility, lanes, rasterise};
 use crate::bulk::grouped;
 use crate::picture::srgb;

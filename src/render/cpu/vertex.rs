@@ -35,6 +35,7 @@ pub struct Placed<'a> {
     pub view_from_normal: DMat3,
     pub shading: Option<&'a Shading>,
     has_holes: bool,
+    has_single_sided: bool,
     is_mirrored: bool,
     /// Each vertex after [`VertexStage::snap`], or nothing.
     snapped: Vec<IVec2>,
@@ -91,6 +92,7 @@ impl<'a> VertexStage<'a> {
                 view_from_normal: cofactors(view_from_object),
                 shading: frame.shading(mesh),
                 is_mirrored: instance.is_mirrored(),
+                has_single_sided: instance.portion.has_single_sided(),
                 has_holes: instance
                     .portion
                     .primitives()
@@ -169,6 +171,11 @@ impl<'a> VertexStage<'a> {
         let placed = &self.instances[item.instance as usize];
         let [a, b, c] = self.positions(item);
         placed.view_from_normal * (b - a).cross(c - a) * if placed.is_mirrored { -1.0 } else { 1.0 }
+    }
+
+    pub fn is_single_sided(&self, item: Item) -> bool {
+        let placed = &self.instances[item.instance as usize];
+        placed.has_single_sided && placed.mesh.primitive_of_face(item.index as usize).material.is_single_sided
     }
 
     /// Whether a whole triangle is a back face, also where it reaches behind the eye.

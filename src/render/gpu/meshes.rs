@@ -14,7 +14,7 @@ use crate::render::frame::{Frame, Output};
 use crate::scene::{Mesh, Portion};
 
 /// The most room that a vertex takes in one of its buffers.
-pub const VERTEX_BYTES: usize = size_of::<[f32; 6]>();
+pub const VERTEX_BYTES: usize = size_of::<[f32; 8]>();
 
 /// What a frame needs of each vertex, beside its position and paint.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -127,7 +127,8 @@ impl<'a> Drawn<'a> {
             let [red, green, blue, alpha] =
                 mesh.colours.get(original(index)).unwrap_or(&Vec4::ONE).to_array();
             let uv = mesh.uvs.get(original(index)).unwrap_or(&Vec2::ZERO);
-            [red, green, blue, alpha, uv.x, uv.y]
+            let emission_uv = mesh.emission_uvs.get(original(index)).unwrap_or(&Vec2::ZERO);
+            [red, green, blue, alpha, uv.x, uv.y, emission_uv.x, emission_uv.y]
         };
         let piece = |index: usize| mesh.piece_of(original(index) as u32);
         let is_painted = mesh.whole.primitives.iter().any(|primitive| mesh.is_painted(primitive));

@@ -57,10 +57,10 @@ impl Pipelines {
     fn build(&mut self, device: &Device, pass: PassKind, program: Program) -> RenderPipeline {
         let recipe = Recipe::new(pass, program);
         let frame_layout = self.frame_layout(device, pass).clone();
-        let groups = [Some(&frame_layout), Some(&self.texture_layout)];
+        let groups = [Some(&frame_layout), Some(&self.texture_layout), Some(&self.texture_layout)];
         let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label: None,
-            bind_group_layouts: &groups[..if recipe.has_texture { 2 } else { 1 }],
+            bind_group_layouts: &groups[..if recipe.has_texture { 3 } else { 1 }],
             immediate_size: 0,
         });
         let depth_stencil = Some(self.depth_state(pass, &recipe));

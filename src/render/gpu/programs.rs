@@ -62,6 +62,8 @@ pub struct SurfaceOptions {
     pub show_normals: bool,
     pub textured: bool,
     pub nearest: bool,
+    pub emission_textured: bool,
+    pub emission_nearest: bool,
     pub masked: bool,
     pub blended: bool,
     pub observed: bool,
@@ -83,7 +85,7 @@ const INSTANCE: BufferLayout = (
     &vertex_attr_array![2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Float32x3, 6 => Float32x3, 7 => Float32x3, 10 => Uint32],
 );
 const GEOMETRY: BufferLayout = (VertexStepMode::Vertex, &vertex_attr_array![0 => Float32x3, 1 => Float32x3]);
-const PAINT: BufferLayout = (VertexStepMode::Vertex, &vertex_attr_array![8 => Float32x4, 9 => Float32x2]);
+const PAINT: BufferLayout = (VertexStepMode::Vertex, &vertex_attr_array![8 => Float32x4, 9 => Float32x4]);
 const PIECE: BufferLayout = (VertexStepMode::Vertex, &vertex_attr_array![11 => Uint32]);
 const SEGMENT: BufferLayout = (
     VertexStepMode::Instance,
@@ -154,6 +156,8 @@ impl Recipe {
             show_normals,
             textured,
             nearest,
+            emission_textured,
+            emission_nearest,
             masked,
             blended,
             observed,
@@ -164,6 +168,8 @@ impl Recipe {
             ("SHOW_NORMALS", show_normals),
             ("TEXTURED", textured),
             ("NEAREST", nearest),
+            ("EMISSION_TEXTURED", emission_textured),
+            ("EMISSION_NEAREST", emission_nearest),
             ("MASKED", masked),
             ("BLENDED", blended),
             ("OBSERVED", observed),

@@ -46,6 +46,7 @@ pub struct Draw {
     pub distance_from_object: Vec4,
     pub eye_in_object: Vec4,
     pub colour: Vec4,
+    pub emission: Vec4,
     pub alpha_cutoff: f32,
     pub width_px: f32,
     pub first_id: u32,

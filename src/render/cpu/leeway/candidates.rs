@@ -1,9 +1,8 @@
 //! Finds the triangles that may cover some samples.
 
-use glam::DMat3;
 use std::ops::Range;
 
-use glam::{DVec2, DVec3, DVec4, IVec2, Vec3Swizzles, Vec4Swizzles};
+use glam::{DMat3, DVec2, DVec3, DVec4, IVec2, Vec3Swizzles, Vec4Swizzles};
 use rayon::prelude::*;
 
 use crate::bulk::{Groups, grouped, mix};
@@ -41,8 +40,9 @@ pub struct Candidate {
     pub near_edges: [Option<u64>; 3],
     /// The least and the greatest NDC z at which it may be drawn. Lines have made-up ones that keep their order.
     pub depth: [f64; 2],
-    /// Whether its depth may be taken at a place where it is beyond the far plane, so that it is not drawn.
-    pub may_pass_far_plane: bool,
+    /// Whether it may not be drawn where it covers: its depth may be taken at a place beyond the far plane, or it is a
+    /// single-sided back face that only rounding could turn over.
+    pub may_be_dropped: bool,
     /// Its winding in the picture; `None` if rounding may turn it over.
     pub is_clockwise: Option<bool>,
     /// How far from the pixel's centre its attributes may be taken; infinite if there is no saying.
@@ -258,6 +258,11 @@ impl<'a> Finder<'a> {
         let room_px = magnification * weights_at(position).abs().dot(rooms_px).min(rooms_px.max_element());
         let stretch = rooms_px.dot(gradients.map(|gradient| gradient.abs().element_sum()).into());
         let is_sound = stretch < 0.9;
+        let is_culled =
+            outline.is_back_face && matches!(owner, Owner::Face(item) if self.stage.is_single_sided(item));
+        if is_culled && is_sound {
+            return None;
+        }
         // Outside the triangle the weights grow, and so does the effect of a move.
         let reach_px = match position == centre {
             true => room_px,
@@ -298,7 +303,7 @@ impl<'a> Finder<'a> {
             covers,
             near_edges,
             depth,
-            may_pass_far_plane,
+            may_be_dropped: may_pass_far_plane || is_culled,
             is_clockwise,
             reach_px,
             stretch,

@@ -6,7 +6,8 @@ use super::candidates::{Candidate, Owner};
 use super::sheets::Sheet;
 use crate::compare::{DEPTH_TOLERANCE, NORMAL_TOLERANCE};
 use crate::picture::srgb;
-use crate::render::cpu::shade::{Nudge, Shader, Surface};
+use crate::render::cpu::paint::Nudge;
+use crate::render::cpu::shade::{Shader, Surface};
 use crate::render::cpu::vertex::VertexStage;
 use crate::render::frame::Item;
 use crate::render::maps::Texel;
@@ -119,10 +120,10 @@ impl<'a> Ranger<'a> {
         Self { stage, shader: Shader::new(stage), precision }
     }
 
-    /// `None` where a texture or the far plane may or may not cut it out.
+    /// `None` where it may or may not be cut out.
     pub fn is_solid(&self, candidate: &Candidate, pixel: IVec2) -> Option<bool> {
         let Owner::Face(item) = candidate.owner else { return Some(true) };
-        if candidate.may_pass_far_plane {
+        if candidate.may_be_dropped {
             return None;
         }
         let Some(cutoff) = self.stage.cutoff(item) else { return Some(true) };
@@ -161,6 +162,9 @@ impl<'a> Ranger<'a> {
             colour.least *= Vec4::splat((light - change).max(lights.ambient)).with_w(1.0);
             colour.most *= Vec4::splat(light + change).with_w(1.0);
         }
+        let emission = self.emission(&surface, candidate, reach_px, pixel);
+        colour.least += emission.least;
+        colour.most += emission.most;
         colour.map(|colour| {
             if candidate.blends {
                 srgb::premultiply(colour.min(Vec4::ONE))
@@ -204,12 +208,33 @@ impl<'a> Ranger<'a> {
     }
 
     fn albedo(&self, surface: &Surface, candidate: &Candidate, reach_px: f64, pixel: IVec2) -> ColourRange {
-        let exact = ColourRange::exactly(surface.albedo(pixel));
+        self.painted(surface, candidate, reach_px, surface.base_colour, |nudge| {
+            surface.nudged_albedo(pixel, nudge)
+        })
+    }
+
+    fn emission(&self, surface: &Surface, candidate: &Candidate, reach_px: f64, pixel: IVec2) -> ColourRange {
+        if surface.emission == Vec4::ZERO {
+            return ColourRange::exactly(Vec4::ZERO);
+        }
+        self.painted(surface, candidate, reach_px, surface.emission, |nudge| surface.emitted(pixel, nudge))
+    }
+
+    /// The range of a colour that comes from a surface's paint, and is nowhere above `most`.
+    fn painted(
+        &self,
+        surface: &Surface,
+        candidate: &Candidate,
+        reach_px: f64,
+        most: Vec4,
+        colour: impl Fn(Nudge) -> Vec4,
+    ) -> ColourRange {
+        let exact = ColourRange::exactly(colour(Nudge::default()));
         if !surface.is_painted() {
             return exact;
         }
         if !reach_px.is_finite() || (surface.is_textured() && candidate.is_clockwise.is_none()) {
-            return ColourRange { least: Vec4::ZERO, most: surface.base_colour };
+            return ColourRange { least: Vec4::ZERO, most };
         }
         let growth = ((1.0 + self.precision.mip_levels()) / (1.0 - candidate.stretch)) as f32;
         let filterings = AROUND.iter().flat_map(|around| {
@@ -219,9 +244,7 @@ impl<'a> Ranger<'a> {
         let nudges = filterings.take(if surface.is_textured() { usize::MAX } else { 1 }).flat_map(
             |(texels, footprint)| AROUND.map(|around| Nudge { pixels: around * reach_px, texels, footprint }),
         );
-        nudges
-            .map(|nudge| ColourRange::exactly(surface.nudged_albedo(pixel, nudge)))
-            .fold(exact, ColourRange::union)
+        nudges.map(|nudge| ColourRange::exactly(colour(nudge))).fold(exact, ColourRange::union)
     }
 }
 

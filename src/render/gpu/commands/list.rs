@@ -15,7 +15,8 @@ pub const DRAW_STRIDE: usize = 256;
 #[derive(PartialEq)]
 pub struct State {
     pub pipeline: RenderPipeline,
-    pub texture: Option<BindGroup>,
+    /// For base colour and for emission.
+    pub textures: Option<[BindGroup; 2]>,
     pub vertex_buffers: Vec<Buffer>,
     pub index_buffer: Option<Buffer>,
     pub uniforms: Draw,
@@ -60,8 +61,8 @@ impl Commands {
             let state = &self.states[calls[0].state];
             pass.set_pipeline(&state.pipeline);
             pass.set_bind_group(0, &self.uniforms, &[(calls[0].state * DRAW_STRIDE) as u32]);
-            if let Some(texture) = &state.texture {
-                pass.set_bind_group(1, texture, &[]);
+            for (group, texture) in (1..).zip(state.textures.iter().flatten()) {
+                pass.set_bind_group(group, texture, &[]);
             }
             for (slot, buffer) in (0..).zip(&state.vertex_buffers) {
                 pass.set_vertex_buffer(slot, buffer.slice(..));

@@ -105,7 +105,7 @@ fn segments(
             let pipeline = builder.pipeline(program);
             builder.bind(State {
                 pipeline,
-                texture: None,
+                textures: None,
                 vertex_buffers: vec![buffer.clone()],
                 index_buffer: None,
                 uniforms,

@@ -29,7 +29,7 @@ pub fn build(mut builder: Builder, layers: Option<&Layers>) -> Commands {
         let pipeline = builder.pipeline(Program::Resolve);
         builder.bind(State {
             pipeline,
-            texture: None,
+            textures: None,
             vertex_buffers: Vec::new(),
             index_buffer: None,
             uniforms: Draw::default(),

@@ -27,6 +27,10 @@ impl Faces {
     const OPAQUE_FRONTS: Self = Self { blend: false, are_backs: false };
     const OPAQUE_BACKS: Self = Self { blend: false, are_backs: true };
 
+    fn are_in(self, primitive: &Primitive) -> bool {
+        !(self.are_backs && primitive.material.is_single_sided)
+    }
+
     fn side(self, builder: &Builder, batch: Batch) -> Side {
         let has_clockwise_fronts = builder.spaces.has_clockwise_fronts(&batch.instances[0]);
         Side { is_back: self.are_backs, is_clockwise: has_clockwise_fronts != self.are_backs }
@@ -84,9 +88,8 @@ fn culled(builder: &mut Builder, batch: Batch, help: Help) {
         return both.into_iter().for_each(|faces| from_all_vertices(builder, batch, faces, Some(&kept)));
     }
     for (primitive, kept) in portion.primitives().iter().zip(&kept) {
-        for side in
-            both.map(|faces| faces.side(builder, batch)).into_iter().filter(|&side| !kept.on(side).is_empty())
-        {
+        let sides = both.map(|faces| faces.are_in(primitive).then(|| faces.side(builder, batch)));
+        for side in sides.into_iter().flatten().filter(|&side| !kept.on(side).is_empty()) {
             bind(
                 builder,
                 &portion.mesh,
@@ -107,8 +110,11 @@ fn from_all_vertices(builder: &mut Builder, batch: Batch, which: Faces, kept: Op
     let drawn = Drawn::new(frame, mesh);
     let upload_all =
         || uploader.generated(BufferUsages::INDEX, mesh.triangles().len(), |face| drawn.triangle(face));
-    let primitives =
-        subset.primitives.iter().enumerate().filter(|(_, primitive)| frame.blends(primitive) == which.blend);
+    let primitives = subset
+        .primitives
+        .iter()
+        .enumerate()
+        .filter(|(_, primitive)| frame.blends(primitive) == which.blend && which.are_in(primitive));
     let side = which.side(builder, batch);
     for (index, primitive) in primitives {
         for chunk in &*chunks(builder, mesh) {
@@ -158,23 +164,26 @@ fn bind(
     let Builder { frame, uploader, .. } = *builder;
     let Resources { pipelines, textures, white, .. } = &mut *builder.resources;
     let material = &primitive.material;
-    let (texture, sampler) = material
-        .texture
-        .as_ref()
-        .map_or((&*white, Sampler::default()), |(texture, sampler)| (texture, *sampler));
+    let [base, emission] = [&material.texture, &material.emission_texture].map(|own| {
+        own.as_ref().map_or((&*white, Sampler::default()), |(texture, sampler)| (texture, *sampler))
+    });
     let options = SurfaceOptions {
         painted: mesh.is_painted(primitive),
         lit: frame.needs_normals() && !material.unlit,
         show_normals: frame.settings.style == Style::Normals,
         textured: material.texture.is_some(),
-        nearest: sampler.nearest,
+        nearest: base.1.nearest,
+        emission_textured: material.emission_texture.is_some(),
+        emission_nearest: emission.1.nearest,
         masked: material.alpha.cutoff().is_some() && !frame.blends(primitive),
         blended: frame.blends(primitive),
         observed: frame.observed_clip_from_view.is_some(),
         invisible: !frame.draws_surfaces(),
     };
-    let upload = || uploader.texture(&pipelines.texture_layout, texture, sampler);
-    let texture = options.painted.then(|| textures.get(texture, sampler, upload));
+    let uploaded = |(texture, sampler)| {
+        textures.get(texture, sampler, || uploader.texture(&pipelines.texture_layout, texture, sampler))
+    };
+    let textures = options.painted.then(|| [base, emission].map(uploaded));
     let paint = vertices.paint.as_ref().filter(|_| options.painted);
     let vertex_buffers = [&builder.instances, &vertices.geometry]
         .into_iter()
@@ -184,10 +193,11 @@ fn bind(
         .collect();
     let uniforms = Draw {
         colour: frame.base_colour(mesh, primitive),
+        emission: material.emission.extend(0.0),
         alpha_cutoff: material.alpha.cutoff().unwrap_or(0.0),
         depth_offset: if side.is_back { builder.back_face_offset } else { 0.0 },
         ..Draw::default()
     };
     let pipeline = builder.pipeline(Program::Surface(options, side));
-    builder.bind(State { pipeline, texture, vertex_buffers, index_buffer, uniforms });
+    builder.bind(State { pipeline, textures, vertex_buffers, index_buffer, uniforms });
 }

@@ -74,7 +74,8 @@ impl<'a> Culler<'a> {
     /// Those of a primitive's triangles that may show anticlockwise, and clockwise. Faces with holes hide nothing.
     pub fn keep(&self, primitive: &Primitive) -> [Vec<u32>; 2] {
         let faces = primitive.triangles.clone();
-        let are_solid = primitive.material.alpha.cutoff().is_none();
+        // Either winding may be the side that is not drawn, so a single-sided face hides nothing here.
+        let are_solid = primitive.material.alpha.cutoff().is_none() && !primitive.material.is_single_sided;
         if self.reached.is_empty() {
             return backs::by_side(
                 self.mesh,

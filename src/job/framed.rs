@@ -1,0 +1,36 @@
+//! What a camera must take in: every pose of a model, or only the bulk of each.
+
+use glam::DVec3;
+
+use crate::camera::{Bounds, Subject};
+use crate::scene::{Scene, bulk_bounds};
+
+/// Each pose, with the box of its bulk where that stands in for it.
+pub struct Framed<'a>(Vec<(&'a Scene, Option<Bounds>)>);
+
+impl<'a> Framed<'a> {
+    pub fn new(scenes: impl IntoIterator<Item = &'a Scene>, only_bulk: bool) -> Self {
+        Self(
+            scenes
+                .into_iter()
+                .map(|scene| (scene, only_bulk.then(|| bulk_bounds(scene.posed())).flatten()))
+                .collect(),
+        )
+    }
+}
+
+impl Subject for Framed<'_> {
+    fn farthest(&self, direction: DVec3) -> Option<DVec3> {
+        let each = self.0.iter().filter_map(|(scene, bulk)| {
+            bulk.map_or_else(|| scene.farthest(direction), |bulk| bulk.farthest(direction))
+        });
+        each.max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)))
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.0
+            .iter()
+            .map(|(scene, bulk)| bulk.unwrap_or_else(|| scene.bounds()))
+            .fold(Bounds::EMPTY, Bounds::union)
+    }
+}

@@ -1,0 +1,112 @@
+//! Morph targets and skins: a mesh's vertices in a pose.
+
+use std::sync::Arc;
+
+use glam::{DMat4, DVec3, Vec3};
+use rayon::prelude::*;
+
+use super::mesh::Mesh;
+use crate::geometry::cofactors;
+
+/// What can move a mesh's vertices. They are counted as they were in its builder.
+#[derive(Debug, Default)]
+pub struct Deformers {
+    pub targets: Vec<Vec<Offset>>,
+    /// In the order of their vertices.
+    pub influences: Vec<Influence>,
+}
+
+/// What a morph target adds to one vertex.
+#[derive(Debug, Clone, Copy)]
+pub struct Offset {
+    pub vertex: u32,
+    pub position: Vec3,
+    pub normal: Vec3,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Influence {
+    pub vertex: u32,
+    /// An index into a skin's bones.
+    pub bone: u32,
+    pub weight: f32,
+}
+
+/// A mesh at rest, and what moves it.
+#[derive(Debug)]
+pub struct Deformable {
+    rest: Arc<Mesh>,
+    /// With the vertices counted as they are in the mesh.
+    deformers: Deformers,
+}
+
+impl Deformable {
+    /// `origins` has, for each of the mesh's vertices, its number in the builder. They are in order. Gives `None` if
+    /// nothing can move.
+    pub fn new(rest: Arc<Mesh>, origins: &[u32], mut deformers: Deformers) -> Option<Arc<Self>> {
+        let renumber =
+            |vertex: &mut u32| origins.binary_search(vertex).map(|found| *vertex = found as u32).is_ok();
+        deformers
+            .targets
+            .iter_mut()
+            .for_each(|target| target.retain_mut(|offset| renumber(&mut offset.vertex)));
+        deformers
+            .influences
+            .retain_mut(|influence| influence.weight > 0.0 && renumber(&mut influence.vertex));
+        let can_move = !(deformers.targets.is_empty() && deformers.influences.is_empty());
+        can_move.then(|| Arc::new(Self { rest, deformers }))
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.rest.positions().len()
+    }
+
+    pub fn target_count(&self) -> usize {
+        self.deformers.targets.len()
+    }
+
+    /// Morphs it by `weights`, and then skins it by a matrix for each bone. A vertex with no bone stays.
+    pub fn posed(&self, weights: &[f64], bones: &[DMat4]) -> Arc<Mesh> {
+        if bones.is_empty() && weights.iter().all(|&weight| weight == 0.0) {
+            return Arc::clone(&self.rest);
+        }
+        let mut positions = self.rest.positions().to_vec();
+        let mut normals = self.rest.hints.normals.clone();
+        for (target, &weight) in
+            self.deformers.targets.iter().zip(weights).filter(|(_, weight)| **weight != 0.0)
+        {
+            for offset in target {
+                positions[offset.vertex as usize] += offset.position.as_dvec3() * weight;
+                if let Some(normal) = normals.get_mut(offset.vertex as usize) {
+                    *normal += offset.normal * weight as f32;
+                }
+            }
+        }
+
+        let skin = |influences: &[Influence]| {
+            let vertex = influences[0].vertex as usize;
+            let matrix = blend(influences, bones)?;
+            let normal =
+                normals.get(vertex).map_or(DVec3::ZERO, |normal| cofactors(matrix) * normal.as_dvec3());
+            Some((vertex, matrix.transform_point3(positions[vertex]), normal.normalize_or_zero().as_vec3()))
+        };
+        let skinned: Vec<_> =
+            self.deformers.influences.par_chunk_by(|a, b| a.vertex == b.vertex).filter_map(skin).collect();
+        for (vertex, position, skinned_normal) in skinned {
+            positions[vertex] = position;
+            normals.get_mut(vertex).into_iter().for_each(|normal| *normal = skinned_normal);
+        }
+        Arc::new(self.rest.moved_to(positions, normals))
+    }
+}
+
+/// Weights are taken as shares of their sum, which quantised ones miss by a little.
+fn blend(influences: &[Influence], bones: &[DMat4]) -> Option<DMat4> {
+    let mut sum = DMat4::ZERO;
+    for influence in influences {
+        sum += bones
+            .get(influence.bone as usize)
+            .map_or(DMat4::ZERO, |&bone| bone * f64::from(influence.weight));
+    }
+    (sum.w_axis.w > 0.0).then(|| sum * sum.w_axis.w.recip())
+}
