@@ -9,7 +9,7 @@ mod models;
 use std::collections::HashMap;
 use std::process::Command;
 
-use models::write_models;
+use models::{write_models, write_other_formats};
 
 /// Each command, and the rows to take from its `--timings`.
 const ROWS: &[(&str, &[(&str, &str)])] = &[
@@ -17,6 +17,11 @@ const ROWS: &[(&str, &[(&str, &str)])] = &[
     ("info mesh.stl", &[("load STL", "load")]),
     ("info mesh.ply", &[("load PLY", "load")]),
     ("info mesh.gltf", &[("load glTF", "load")]),
+    ("info mesh.3mf", &[("load 3MF", "load")]),
+    ("info mesh.fbx", &[("load FBX", "load")]),
+    ("info mesh.off", &[("load OFF", "load")]),
+    ("info mesh.off.gz", &[("load OFF in gzip", "load")]),
+    ("info mesh.xyz", &[("load XYZ", "load")]),
     (
         "render mesh.stl --backend cpu --samples 1 -o a.png",
         &[
@@ -49,8 +54,10 @@ fn main() -> std::io::Result<()> {
     let base = numbers.next().unwrap_or(100_000);
     let runs = numbers.next().unwrap_or(5);
     let folders = [tempfile::tempdir()?, tempfile::tempdir()?];
-    write_models(folders[0].path(), base)?;
-    write_models(folders[1].path(), 10 * base)?;
+    for (folder, triangles) in folders.iter().zip([base, 10 * base]) {
+        write_models(folder.path(), triangles)?;
+        write_other_formats(folder.path(), triangles)?;
+    }
 
     println!(
         "| Stage, least of {runs} runs in ms | {base} triangles | {} | Ratio |\n|---|--:|--:|--:|",

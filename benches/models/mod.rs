@@ -1,6 +1,7 @@
 //! Generated models of any size.
 
-use std::fmt::Write;
+use std::fmt::Write as _;
+use std::io::Write;
 use std::path::Path;
 
 use monge::glam::{DVec3, Vec3};
@@ -69,4 +70,47 @@ pub fn write_models(folder: &Path, triangles: usize) -> std::io::Result<()> {
     files.into_iter().try_for_each(|(extension, bytes)| {
         std::fs::write(folder.join("mesh").with_extension(extension), bytes)
     })
+}
+
+/// Writes `mesh.off`, `mesh.off.gz`, `mesh.xyz`, `mesh.3mf` and `mesh.fbx`.
+#[allow(dead_code, reason = "not every benchmark loads these")]
+pub fn write_other_formats(folder: &Path, triangles: usize) -> std::io::Result<()> {
+    let (points, faces) = mesh(triangles);
+    let of_points = |text: fn(&Vec3) -> String| points.iter().map(text).collect::<String>();
+    let of_faces = |text: fn(&[u32; 3]) -> String| faces.iter().map(text).collect::<String>();
+    let create = |extension: &str| std::fs::File::create(folder.join("mesh").with_extension(extension));
+
+    let xyz = of_points(|point| format!("{} {} {}\n", point.x, point.y, point.z));
+    let off = format!(
+        "OFF\n{} {} 0\n{xyz}{}",
+        points.len(),
+        faces.len(),
+        of_faces(|[a, b, c]| format!("3 {a} {b} {c}\n"))
+    );
+    create("xyz")?.write_all(xyz.as_bytes())?;
+    create("off")?.write_all(off.as_bytes())?;
+    flate2::write::GzEncoder::new(create("off.gz")?, flate2::Compression::fast())
+        .write_all(off.as_bytes())?;
+
+    let model = format!(
+        "<model><object id='1'><mesh>{}{}</mesh></object><item objectid='1'/></model>",
+        of_points(|point| format!("<vertex x='{}' y='{}' z='{}'/>", point.x, point.y, point.z)),
+        of_faces(|[a, b, c]| format!("<triangle v1='{a}' v2='{b}' v3='{c}'/>")),
+    );
+    let mut package = zip::ZipWriter::new(create("3mf")?);
+    package.start_file("3D/3dmodel.model", zip::write::SimpleFileOptions::default())?;
+    package.write_all(model.as_bytes())?;
+    package.finish()?;
+
+    let array = |name: &str, count: usize, items: String| {
+        format!("{name}: *{} {{\na: {}\n}}\n", 3 * count, items.trim_end_matches(','))
+    };
+    let geometry =
+        array("Vertices", points.len(), of_points(|point| format!("{},{},{},", point.x, point.y, point.z)))
+            + &array("PolygonVertexIndex", faces.len(), of_faces(|[a, b, c]| format!("{a},{b},-{},", c + 1)));
+    let start =
+        "FBXHeaderExtension: {\nFBXVersion: 7400\n}\nObjects: {\nGeometry: 1, \"Geometry::\", \"Mesh\" {\n";
+    let end =
+        "}\nModel: 2, \"Model::a\", \"Mesh\" {\n}\n}\nConnections: {\nC: \"OO\",2,0\nC: \"OO\",1,2\n}\n";
+    create("fbx")?.write_all([start, &geometry, end].concat().as_bytes())
 }

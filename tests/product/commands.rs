@@ -154,7 +154,7 @@ fn bad_input_names_its_cause_and_leaves_the_output_whole() {
         assert_eq!(folder.text("out.png"), "kept");
     }
     folder.monge("render cube.obj --far 1 --size 8x8 -o -").exits(0).says("only the background");
-    folder.monge("render cube.obj -o out.jpg").exits(2).says(".png, .svg or .pdf");
+    folder.monge("render cube.obj -o out.jpg").exits(2).says(".png, .svg, .pdf");
     folder.monge("render cube.obj -o out.png/inside.png").exits(2).says("cannot write");
     folder.monge("cube.obj -o new.png").exits(2).says("monge render MODEL");
     folder.monge("sheet cube.obj -p perspective --true-axes -o new.svg").exits(2).says("no true scale");

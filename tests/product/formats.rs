@@ -201,7 +201,7 @@ fn mtl_colours_opacity_and_textures() {
         ("gone.png", "is missing"),
         (&absolute, "is missing"),
         ("http://localhost/beside.png", "network"),
-        ("first.mtl", "neither"),
+        ("first.mtl", "is not a PNG"),
         ("../tex", "folder"),
     ] {
         let model = with(&format!("Kd 0 0 1\nmap_Kd {name}"));

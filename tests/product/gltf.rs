@@ -209,3 +209,14 @@ fn refusals_name_their_cause() {
         );
     }
 }
+
+#[test]
+fn emission_has_its_own_texture_coordinates() {
+    // The positions serve as a second set, in which the texture stands on its head.
+    let model = square(|json| {
+        json["meshes"][0]["primitives"][0]["attributes"]["TEXCOORD_1"] = json!(0);
+        json["materials"][0]["emissiveFactor"] = json!([1, 1, 1]);
+        json["materials"][0]["emissiveTexture"] = json!({ "index": 0, "texCoord": 1 });
+    });
+    assert_eq!(unlit_front(&model.unwrap()).pixel(10, 10), [255, 0, 255, 255]);
+}

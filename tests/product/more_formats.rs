@@ -2,8 +2,8 @@
 
 use std::io::{Cursor, Write};
 
-use monge::Model;
 use monge::glam::{DVec3, dvec3};
+use monge::{Model, Picture};
 
 use crate::formats::{quadrants, unlit_front};
 use crate::support::*;
@@ -124,6 +124,8 @@ fn fbx_has_pivots_geometry_transforms_and_animation() {
     );
     assert_eq!((model.up, model.unit_mm, model.scene.part(1).unwrap().name()), (DVec3::Z, 1000.0, "plate"));
     assert_eq!(middle(&unlit_front(&model)), RED.0);
+    let marked = format!("\u{feff}{}", include_str!("../data/square.fbx").replace('\n', "\r"));
+    assert_eq!(Model::from_bytes("a", marked.as_bytes()).unwrap().scene.bounds(), bounds);
     model.pose(0, 0.5).unwrap();
     assert!((model.scene.bounds().max.z - 2.0).abs() < 1e-6);
 }
@@ -141,4 +143,57 @@ fn a_converter_opens_collada_unless_reading_is_confined() {
         .exits(2)
         .says("Collada")
         .says("assimp-utils");
+}
+
+#[test]
+fn textures_in_every_format() {
+    let picture = image::DynamicImage::from(
+        image::RgbaImage::from_raw(
+            8,
+            8,
+            Picture::from_png(&quadrants()).unwrap().pixels().as_flattened().to_vec(),
+        )
+        .unwrap(),
+    );
+    let encoded = [
+        image::ImageFormat::Bmp,
+        image::ImageFormat::Gif,
+        image::ImageFormat::Tga,
+        image::ImageFormat::Tiff,
+        image::ImageFormat::WebP,
+    ]
+    .map(|format| {
+        let mut bytes = Cursor::new(Vec::new());
+        picture.write_to(&mut bytes, format).unwrap();
+        bytes.into_inner()
+    });
+    let basis: [&[u8]; 2] =
+        [include_bytes!("../data/quadrants-uastc.ktx2"), include_bytes!("../data/quadrants-etc1s.ktx2")];
+    let obj = b"mtllib a.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4";
+    let load =
+        |mtl: &[u8], texture: &[u8]| Model::from_files(&[("a.obj", obj), ("a.mtl", mtl), ("t", texture)]);
+    for texture in encoded.iter().map(Vec::as_slice).chain(basis) {
+        for mtl in [&b"newmtl a\nmap_Kd t"[..], b"newmtl a\nKd 0 0 0\nKe 1 1 1\nmap_Ke t"] {
+            let picture = unlit_front(&load(mtl, texture).unwrap());
+            assert_colour(picture.pixel(10, 10), RED.0);
+            assert_colour(picture.pixel(10, 30), BLUE.0);
+        }
+        // A damaged one costs only itself.
+        for length in 0..texture.len() {
+            assert_eq!(load(b"newmtl a\nmap_Kd t", &texture[..length]).unwrap().scene.area(), 1.0);
+        }
+    }
+}
+
+#[test]
+fn stl_with_viscams_colours() {
+    let facet = |corners: [f32; 9], attribute: u16| {
+        [&[0; 12], bytemuck::cast_slice(&corners), &attribute.to_le_bytes()].concat()
+    };
+    let lower = facet([0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 1.0, 0.0], 0xfc00);
+    let upper = facet([0.0, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0, 1.0, 0.0], 0x801f);
+    let picture = unlit_front(
+        &Model::from_bytes("a", &[&[0; 80][..], &[2, 0, 0, 0], &lower, &upper].concat()).unwrap(),
+    );
+    assert_eq!([picture.pixel(30, 30), picture.pixel(10, 10)], [RED.0, BLUE.0]);
 }

@@ -198,3 +198,22 @@ fn a_file_from_the_dialog_opens_and_a_clicked_part_can_be_hidden() {
     assert!(line.contains("--hide roof"), "{line}");
     window.quit();
 }
+
+#[test]
+fn an_animation_plays_and_the_copied_line_holds_its_moment() {
+    let Some(desktop) = Desktop::start() else { return };
+    desktop.folder.write("arm.gltf", include_str!("../data/arm.gltf"));
+    let window = desktop.open("monge arm.gltf --animation morph --size 640x480");
+    window.send("key Tab x");
+    let still = window.expect_picture("the arm", |picture| middle(picture) != picture.pixel(639, 0));
+    window.send("key space");
+    window.expect_picture("another pose", |picture| *picture != still);
+    window.send("key space key ctrl+c");
+    let line = wait_for("the clipboard", || {
+        Some(desktop.run("xclip -o -selection clipboard").out)
+            .filter(|line| line.contains("--animation 3 --time"))
+    });
+    desktop.folder.shell(&line).exits(0);
+    window.expect_same_as("arm-perspective.png");
+    window.quit();
+}

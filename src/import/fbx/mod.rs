@@ -15,7 +15,7 @@ use material::Materials;
 use super::contents::Contents;
 use super::context::Context;
 use super::error::Fault;
-use super::limits;
+use super::{limits, text};
 use crate::scene::{Bone, Deformable, DeformedPart, Joint, Mesh, NodeId, Rig, Scene};
 
 /// ufbx may take this much memory, twice over, and this many bytes more for each of the file's.
@@ -23,7 +23,11 @@ const LEAST_MEMORY: usize = 64 << 20;
 const MEMORY_PER_BYTE: usize = 40;
 
 pub fn read(context: &mut Context) -> Result<Contents, Fault> {
-    let bytes = context.read_all()?;
+    let mut bytes = context.read_all()?;
+    if !bytes.starts_with(b"Kaydara") {
+        // ufbx takes only UTF-8 with no mark, and line feeds.
+        bytes = text::decode(&bytes).replace('\r', "\n").into_bytes();
+    }
     let memory_limit = LEAST_MEMORY + MEMORY_PER_BYTE * bytes.len();
     let source = load(&bytes, memory_limit)?;
     let meshes = || source.nodes.iter().filter_map(|node| node.mesh.as_ref());
@@ -50,7 +54,7 @@ pub fn read(context: &mut Context) -> Result<Contents, Fault> {
         Builder { scene: Scene::new(), rig, materials: Materials::new(&source), meshes: HashMap::new() };
     builder.add_nodes(context, &source)?;
     let axis = source.settings.axes.up as usize;
-    let up = DVec3::AXES.get(axis / 2).map(|&up| if axis % 2 == 0 { up } else { -up });
+    let up = DVec3::AXES.get(axis / 2).map(|&up| if axis.is_multiple_of(2) { up } else { -up });
     let unit_mm = Some(1000.0 * source.settings.unit_meters).filter(|unit| unit.is_normal() && *unit > 0.0);
     Ok(Contents { scene: builder.scene, rig: builder.rig, up, unit_mm, ..Contents::default() })
 }

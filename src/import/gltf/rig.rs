@@ -1,5 +1,6 @@
 //! Ties the nodes, skins and animations of a file to the scene that was built of it.
 
+use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -44,7 +45,7 @@ pub fn read(
         rig.followers.extend(animated.contains(&joint).then_some((own[0], joint)));
         let Some(mesh) = deformable(&nodes[joint]).filter(|_| occurrence.mesh.is_some()) else { continue };
         let skin = &nodes[joint]["skin"];
-        if !bones_of_skin.contains_key(&index(skin)) {
+        if let Entry::Vacant(new) = bones_of_skin.entry(index(skin)) {
             let bones = if skin.is_null() {
                 Ok(Vec::new())
             } else {
@@ -52,7 +53,7 @@ pub fn read(
             };
             let bones =
                 context.optional(bones.map_err(|fault| fault.within("a skin is left out, since it")))?;
-            bones_of_skin.insert(index(skin), Arc::<[Bone]>::from(bones.unwrap_or_default()));
+            new.insert(Arc::<[Bone]>::from(bones.unwrap_or_default()));
         }
         let bones = &bones_of_skin[&index(skin)];
         for &node in &own[usize::from(occurrence.copies.is_some())..] {

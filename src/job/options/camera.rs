@@ -18,7 +18,7 @@ pub struct CameraOptions {
     /// Named views; --help lists them [default: perspective]
     #[arg(short, long, value_name = "NAME", value_delimiter = ',', value_parser = Projections)]
     pub projection: Vec<NameOrAll>,
-    /// The model's up: x, y, z, -y and so on, or X,Y,Z [default: z for STL, else y]
+    /// The model's up: x, y, z, -y and so on, or X,Y,Z [default: as the file says, z for STL and 3MF, else y]
     #[arg(long, value_name = "AXIS", value_parser = values::up, allow_hyphen_values = true)]
     pub up: Option<DVec3>,
     /// Go around the model: 0 is the front, 90 the right side
