@@ -72,89 +72,14 @@ mod viewer;
 mod wording;
 
 #[cfg(feature = "render")]
-pub use compare::Area;
-#[cfg(feature = "render")]
-pub use compare::Cause;
-#[cfg(feature = "render")]
-pub use compare::Comparison;
-#[cfg(feature = "render")]
-pub use compare::SizeMismatch;
-#[cfg(feature = "render")]
-pub use compare::Tolerance;
-#[cfg(feature = "render")]
-pub use compare::compare;
-#[cfg(feature = "render")]
-pub use compare::diff_picture;
-#[cfg(feature = "render")]
-pub use drawing::Drawing;
-#[cfg(feature = "render")]
-pub use drawing::DrawingError;
-#[cfg(feature = "render")]
-pub use drawing::Layout;
-#[cfg(feature = "render")]
-pub use drawing::Paper;
-#[cfg(feature = "render")]
-pub use drawing::Sheet;
-#[cfg(feature = "render")]
-pub use import::BackFaces;
-#[cfg(feature = "render")]
-pub use import::ImportError;
-#[cfg(feature = "render")]
-pub use import::LoadOptions;
-#[cfg(feature = "render")]
-pub use import::Model;
-#[cfg(feature = "render")]
-pub use picture::Buffers;
-#[cfg(feature = "render")]
-pub use picture::Colour;
-#[cfg(feature = "render")]
-pub use picture::DepthMap;
-#[cfg(feature = "render")]
-pub use picture::IdMap;
-#[cfg(feature = "render")]
-pub use picture::NormalMap;
-#[cfg(feature = "render")]
-pub use picture::Picture;
-#[cfg(feature = "render")]
-pub use picture::PictureError;
-#[cfg(feature = "render")]
-pub use render::Backend;
-#[cfg(feature = "render")]
-pub use render::Hidden;
-#[cfg(feature = "render")]
-pub use render::RenderError;
-#[cfg(feature = "render")]
-pub use render::Renderer;
-#[cfg(feature = "render")]
-pub use render::Samples;
-#[cfg(feature = "render")]
-pub use render::Settings;
-#[cfg(feature = "render")]
-pub use render::Style;
-#[cfg(feature = "render")]
-pub use render::Verdict;
-#[cfg(feature = "render")]
-pub use render::Verification;
-#[cfg(feature = "render")]
-pub use scene::Animation;
-#[cfg(feature = "render")]
-pub use scene::Hit;
-#[cfg(feature = "render")]
-pub use scene::Material;
-#[cfg(feature = "render")]
-pub use scene::Mesh;
-#[cfg(feature = "render")]
-pub use scene::MeshBuilder;
-#[cfg(feature = "render")]
-pub use scene::MeshError;
-#[cfg(feature = "render")]
-pub use scene::NodeId;
-#[cfg(feature = "render")]
-pub use scene::Part;
-#[cfg(feature = "render")]
-pub use scene::Scene;
-#[cfg(feature = "render")]
-pub use scene::SceneError;
+pub use {
+    compare::{Area, Cause, Comparison, SizeMismatch, Tolerance, compare, diff_picture},
+    drawing::{Drawing, DrawingError, Layout, Paper, Sheet},
+    import::{BackFaces, ImportError, LoadOptions, Model},
+    picture::{Buffers, Colour, DepthMap, IdMap, NormalMap, Picture, PictureError},
+    render::{Backend, Hidden, RenderError, Renderer, Samples, Settings, Style, Verdict, Verification},
+    scene::{Animation, Hit, Material, Mesh, MeshBuilder, MeshError, NodeId, Part, Scene, SceneError},
+};
 
 /// The `monge` binary, and no part of the API. Its code is here so that what it shares with the library stays private.
 /// It must be called before the program starts any thread.

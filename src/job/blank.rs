@@ -1,6 +1,6 @@
 //! Why a picture shows only its background.
 
-use glam::DVec3;
+use glam::DVec4;
 
 use super::plan::Shot;
 use crate::camera::{Bounds, ClipPlane, Viewport};
@@ -57,12 +57,10 @@ pub fn cause(Shot { scene, camera, settings }: &Shot) -> &'static str {
 }
 
 /// `eye` is in world space, and at infinity in a parallel view.
-fn faces_away(instance: &Instance, eye: glam::DVec4) -> bool {
+fn faces_away(instance: &Instance, eye: DVec4) -> bool {
     let mut faces = instance.portion.primitives().iter().flat_map(|primitive| primitive.triangles.clone());
     faces.all(|face| {
-        let [a, b, c]: [DVec3; 3] =
-            instance.mesh().corners(face).map(|corner| instance.world_from_object.transform_point3(corner));
-        let facing = (b - a).cross(c - a).dot(eye.truncate() - a * eye.w);
-        facing * if instance.is_mirrored() { -1.0 } else { 1.0 } <= 0.0
+        let corner = instance.world_from_object.transform_point3(instance.mesh().corners(face)[0]);
+        instance.front_normal(face).dot(eye.truncate() - corner * eye.w) <= 0.0
     })
 }

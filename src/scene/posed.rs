@@ -58,6 +58,13 @@ impl Instance {
         DMat3::from_mat4(self.world_from_object).determinant() < 0.0
     }
 
+    /// A triangle's normal in world space, of any length, on the side that is its front.
+    pub fn front_normal(&self, face: usize) -> DVec3 {
+        let [a, b, c] =
+            self.mesh().corners(face).map(|corner| self.world_from_object.transform_point3(corner));
+        (b - a).cross(c - a) * if self.is_mirrored() { -1.0 } else { 1.0 }
+    }
+
     pub fn id_at(&self, vertex: u32) -> u32 {
         self.first_id + self.mesh().piece_of(vertex)
     }
@@ -169,11 +176,7 @@ impl Posed {
             let instance = &self.instances[index];
             let Portion { mesh, subset } = &instance.portion;
             let first_vertex = |face: usize| mesh.triangles()[face][0];
-            let is_culled = |face| {
-                let [a, b, c] =
-                    mesh.corners(face).map(|corner| instance.world_from_object.transform_point3(corner));
-                ((b - a).cross(c - a).dot(ray.direction) > 0.0) != instance.is_mirrored()
-            };
+            let is_culled = |face| instance.front_normal(face).dot(ray.direction) > 0.0;
             let is_shown = |face| {
                 subset.has(mesh.piece_of(first_vertex(face)))
                     && !(mesh.primitive_of_face(face).material.is_single_sided && is_culled(face))
