@@ -1,6 +1,7 @@
 //! Times each stage of the real binary on a generated mesh, at one and ten times its size.
 //!
 //! `cargo bench --bench stages` starts from 100,000 triangles, with 5 runs; `-- 1000000 2` from a million with 2.
+//! A further word keeps only the commands that hold it.
 
 #![allow(clippy::disallowed_methods, reason = "no baseline depends on this code")]
 
@@ -9,7 +10,7 @@ mod models;
 use std::collections::HashMap;
 use std::process::Command;
 
-use models::{write_models, write_other_formats};
+use models::{write_machined, write_models, write_other_formats};
 
 /// Each command, and the rows to take from its `--timings`.
 const ROWS: &[(&str, &[(&str, &str)])] = &[
@@ -39,6 +40,17 @@ const ROWS: &[(&str, &[(&str, &str)])] = &[
     ("render mesh.stl --backend gpu -o c.png", &[("GPU frame, 4 samples", "GPU")]),
     ("compare a.png b.png", &[("compare", "compare")]),
     ("render mesh.stl -p cabinet -o a.svg", &[("find edges", "prepare"), ("hidden lines", "hidden lines")]),
+    (
+        "render cone.stl -p isometric -o a.svg",
+        &[("hidden lines of a cone of slivers, with a fifth as many", "hidden lines")],
+    ),
+    ("render mesh.stl --clean-lines on -o a.svg", &[("find edges, with clean lines", "prepare")]),
+    ("info mesh.stl --section 1,2,3", &[("section", "arrange")]),
+    ("info perforated.stl --section z", &[("section of a perforated plate", "arrange")]),
+    ("info mesh.stl --holes", &[("holes, where there are none", "holes")]),
+    ("info perforated.stl --holes", &[("holes of a perforated plate", "holes")]),
+    ("diff mesh.stl dented.stl", &[("diff, with a dent", "diff")]),
+    ("diff mesh.stl remeshed.stl", &[("diff, with no triangle in common", "diff")]),
 ];
 
 /// The sum of the figures of the stages whose names start with `stage`.
@@ -57,13 +69,18 @@ fn main() -> std::io::Result<()> {
     for (folder, triangles) in folders.iter().zip([base, 10 * base]) {
         write_models(folder.path(), triangles)?;
         write_other_formats(folder.path(), triangles)?;
+        write_machined(folder.path(), triangles)?;
     }
 
     println!(
         "| Stage, least of {runs} runs in ms | {base} triangles | {} | Ratio |\n|---|--:|--:|--:|",
         10 * base
     );
-    for (words, rows) in ROWS {
+    let filter = std::env::args()
+        .skip(1)
+        .find(|word| word.parse::<usize>().is_err() && !word.starts_with("--"))
+        .unwrap_or_default();
+    for (words, rows) in ROWS.iter().filter(|(words, _)| words.contains(&filter)) {
         let mut least = HashMap::new();
         // The sizes take turns, so that a slow moment of the machine hits both.
         for (size, folder) in (0..runs).flat_map(|_| folders.iter().enumerate()) {

@@ -12,6 +12,7 @@ packages=(
     libegl1 libegl-mesa0 libgl1-mesa-dri                # software OpenGL
     libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0   # the window
     xvfb xauth xdotool xclip imagemagick                # its tests
+    git python3-venv                                    # tests of git difftool, and of DXF with ezdxf
     chromium parallel poppler-utils time                # SwiftShader, and tests of reports, shards, PDF and memory
 )
 
@@ -30,5 +31,9 @@ if command -v dpkg-query >/dev/null; then
 else
     echo "This is not Debian. The tests need the equivalents of: ${packages[*]}"
 fi
+
+python3 -m venv target/python
+target/python/bin/pip install --quiet --disable-pip-version-check ezdxf
+export PATH="$PWD/target/python/bin:$PATH"
 
 MONGE_REQUIRE_ALL=1 NODEVICE_SELECT=1 cargo test --locked --all-features "$@"

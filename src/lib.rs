@@ -20,7 +20,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `render` | scenes of named parts, file formats, both renderers, comparison and drawings |
+//! | `render` | scenes of named parts, file formats, both renderers, sections, holes, comparison and drawings |
 //! | `fbx` | FBX files, through a library in C |
 //! | `job` | camera files, suites and verification, as the command line has them |
 //! | `wgpu` | drawing into a texture of the caller's own device |
@@ -42,6 +42,8 @@ mod bulk;
 mod cli;
 #[cfg(feature = "render")]
 mod compare;
+#[cfg(feature = "render")]
+mod diff;
 #[cfg(feature = "render")]
 mod drawing;
 #[cfg(all(test, feature = "render", target_os = "linux"))]
@@ -74,11 +76,16 @@ mod wording;
 #[cfg(feature = "render")]
 pub use {
     compare::{Area, Cause, Comparison, SizeMismatch, Tolerance, compare, diff_picture},
+    diff::{Difference, PartChanges},
     drawing::{Drawing, DrawingError, Layout, Paper, Sheet},
+    geometry::{Hole, HoleKind, Plane},
     import::{BackFaces, ImportError, LoadOptions, Model},
     picture::{Buffers, Colour, DepthMap, IdMap, NormalMap, Picture, PictureError},
     render::{Backend, Hidden, RenderError, Renderer, Samples, Settings, Style, Verdict, Verification},
-    scene::{Animation, Hit, Material, Mesh, MeshBuilder, MeshError, NodeId, Part, Scene, SceneError},
+    scene::{
+        Animation, Hit, Material, Mesh, MeshBuilder, MeshError, NodeId, Part, Scene, SceneError, Section,
+        SectionFacts,
+    },
 };
 
 /// The `monge` binary, and no part of the API. Its code is here so that what it shares with the library stays private.

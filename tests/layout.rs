@@ -10,7 +10,7 @@ const ROWS: &[&[&str]] = &[
     &["camera", "bulk", "paths", "wording"],
     &["picture", "geometry"],
     &["scene"],
-    &["import", "compare", "outline"],
+    &["import", "compare", "diff", "outline"],
     &["render"],
     &["drawing"],
     &["job"],

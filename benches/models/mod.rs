@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::io::Write;
 use std::path::Path;
 
-use monge::glam::{DVec3, Vec3};
+use monge::glam::{DVec2, DVec3, Vec3};
 use serde_json::json;
 
 /// A bumpy torus, which hides much of itself.
@@ -26,6 +26,77 @@ fn mesh(triangles: usize) -> (Vec<Vec3>, Vec<[u32; 3]>) {
     ((0..around * across).map(point).collect(), (0..around * across).flat_map(quad).collect())
 }
 
+fn stl(points: &[Vec3], faces: &[[u32; 3]]) -> Vec<u8> {
+    let mut bytes = [&[0; 80][..], &(faces.len() as u32).to_le_bytes()].concat();
+    for face in faces {
+        bytes.extend(
+            [&[0; 12], bytemuck::cast_slice(&face.map(|vertex| points[vertex as usize])), &[0; 2]].concat(),
+        );
+    }
+    bytes
+}
+
+/// A square plate of tiles with a hole in each.
+fn perforated(triangles: usize) -> Vec<[Vec3; 3]> {
+    const SIDES: usize = 64;
+    let tiles = ((triangles / (6 * SIDES)) as f64).sqrt().round();
+    let mut faces = Vec::new();
+    for (tile, side) in
+        (0..(tiles * tiles) as usize).flat_map(|tile| (0..SIDES).map(move |side| (tile, side)))
+    {
+        let middle = DVec3::new(tile as f64 % tiles, (tile as f64 / tiles).floor(), 0.0);
+        let [round, square] = [false, true].map(|is_square| {
+            [side, side + 1].map(|side| {
+                let turn = std::f64::consts::TAU * (side % SIDES) as f64 / SIDES as f64;
+                let outward = DVec3::new(turn.cos(), turn.sin(), 0.0);
+                let on_border = (outward / outward.abs().max_element() * 512.0).round() / 1024.0;
+                (middle + if is_square { on_border } else { outward * 0.3 }).as_vec3()
+            })
+        });
+        let raised = |ends: [Vec3; 2]| ends.map(|end| end.with_z(0.5));
+        let between = square[0].midpoint(square[1]).truncate();
+        let is_outermost = between.min_element() == -0.5 || between.max_element() == tiles as f32 - 0.5;
+        let quads = [
+            (raised(square), raised(round)),
+            (raised(round), round),
+            (round, square),
+            (square, raised(square)),
+        ];
+        for ([a, b], [d, c]) in quads.into_iter().take(3 + usize::from(is_outermost)) {
+            faces.extend([[a, b, c], [a, c, d]]);
+        }
+    }
+    faces
+}
+
+/// Writes `dented.stl` and `remeshed.stl`, which are `mesh.stl` with a dent and cut otherwise, `perforated.stl`, and
+/// `cone.stl`, which has a fifth as many triangles.
+#[allow(dead_code, reason = "not every benchmark loads these")]
+pub fn write_machined(folder: &Path, triangles: usize) -> std::io::Result<()> {
+    let (mut points, faces) = mesh(triangles);
+    let middle = points[0];
+    points.iter_mut().for_each(|point| point.x -= (0.3 - point.distance(middle)).max(0.0) / 10.0);
+    std::fs::write(folder.join("dented.stl"), stl(&points, &faces))?;
+    let (points, faces) = mesh(triangles * 9 / 10);
+    std::fs::write(folder.join("remeshed.stl"), stl(&points, &faces))?;
+
+    let slivers = triangles / 10;
+    let rim = |index: usize| {
+        DVec2::from_angle(std::f64::consts::TAU * (index % slivers) as f64 / slivers as f64)
+            .extend(0.0)
+            .as_vec3()
+    };
+    let cone = (0..slivers)
+        .flat_map(|at| [[rim(at), rim(at + 1), Vec3::Z * 2.0], [rim(at + 1), rim(at), Vec3::ZERO]]);
+    [("perforated.stl", perforated(triangles)), ("cone.stl", cone.collect())].into_iter().try_for_each(
+        |(name, corners)| {
+            let faces: Vec<_> =
+                (0..corners.len() as u32).map(|face| [0, 1, 2].map(|corner| 3 * face + corner)).collect();
+            std::fs::write(folder.join(name), stl(corners.as_flattened(), &faces))
+        },
+    )
+}
+
 /// Writes `mesh.obj`, `mesh.stl`, `mesh.ply` and `mesh.gltf`.
 pub fn write_models(folder: &Path, triangles: usize) -> std::io::Result<()> {
     let (points, faces) = mesh(triangles);
@@ -33,7 +104,6 @@ pub fn write_models(folder: &Path, triangles: usize) -> std::io::Result<()> {
     points.iter().for_each(|point| _ = writeln!(obj, "v {:.6} {:.6} {:.6}", point.x, point.y, point.z));
     faces.iter().for_each(|[a, b, c]| _ = writeln!(obj, "f {} {} {}", a + 1, b + 1, c + 1));
 
-    let mut stl = [&[0; 80][..], &(faces.len() as u32).to_le_bytes()].concat();
     let mut ply = format!(
         "ply\nformat binary_little_endian 1.0\nelement vertex {}\nproperty float x\nproperty float y\nproperty float z\n\
          element face {}\nproperty list uchar uint vertex_indices\nend_header\n",
@@ -45,9 +115,6 @@ pub fn write_models(folder: &Path, triangles: usize) -> std::io::Result<()> {
         (bytemuck::cast_slice(&points), bytemuck::cast_slice(&faces));
     ply.extend(point_bytes);
     for face in &faces {
-        stl.extend(
-            [&[0; 12], bytemuck::cast_slice(&face.map(|vertex| points[vertex as usize])), &[0; 2]].concat(),
-        );
         ply.extend([&[3], bytemuck::cast_slice(face)].concat());
     }
     let gltf = json!({
@@ -62,7 +129,7 @@ pub fn write_models(folder: &Path, triangles: usize) -> std::io::Result<()> {
     });
     let files = [
         ("obj", obj.into_bytes()),
-        ("stl", stl),
+        ("stl", stl(&points, &faces)),
         ("ply", ply),
         ("gltf", gltf.to_string().into_bytes()),
         ("bin", [point_bytes, face_bytes].concat()),

@@ -69,6 +69,28 @@ impl Bounds {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn touches(&self, other: &Self) -> bool {
+        self.min.cmple(other.max).all() & other.min.cmple(self.max).all()
+    }
+
+    pub(crate) fn widened(&self, margin: f64) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    /// 0 for a point within it.
+    #[inline(always)]
+    pub(crate) fn distance_squared(&self, point: DVec3) -> f64 {
+        (self.min - point).max(point - self.max).max(DVec3::ZERO).length_squared()
+    }
+
+    /// How far rounding to f32, or to six digits, may have moved a point in it.
+    pub(crate) fn rounding(&self) -> f64 {
+        let reach = self.min.abs().max(self.max.abs()).max_element();
+        // Coordinates that are far larger than the box can only have been stored as f64.
+        (1e-6 * self.scale()).max((1.2e-7 * reach).min(1e-4 * self.scale()))
+    }
+
     /// A length to scale margins and tolerances by, which is above 0 even for a single point.
     pub(crate) fn scale(&self) -> f64 {
         Some(self.diagonal()).filter(|&diagonal| diagonal > 0.0).unwrap_or(1.0)

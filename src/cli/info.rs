@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Args;
 use serde_json::json;
 
 use super::status::Status;
 use super::terminal;
 use crate::camera::Bounds;
-use crate::job::info::{AdapterFacts, ModelFacts, PartFacts, adapters};
+use crate::geometry::Hole;
+use crate::job::info::{AdapterFacts, ModelFacts, PartFacts, adapters, kind_name};
 use crate::job::json::json_text;
 use crate::job::options::choices::UNITS_MM;
 use crate::job::options::{LoadArgs, SceneOptions};
@@ -19,7 +20,7 @@ use crate::wording::{figure, figures};
 
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  monge info part.stl --json\n  monge info gearbox.glb --only 'gear*'\n  monge info"
+    after_help = "Examples:\n  monge info part.stl --json\n  monge info gearbox.glb --only 'gear*'\n  monge info flange.stl --holes --section z=4\n  monge info"
 )]
 pub struct InfoArgs {
     /// The model's file
@@ -27,6 +28,9 @@ pub struct InfoArgs {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// Find the cylindrical holes
+    #[arg(long, requires = "model")]
+    holes: bool,
     /// The model's unit [default: as the file says, m for glTF, else mm]
     #[arg(long, value_parser = UNITS_MM)]
     units: Option<f64>,
@@ -40,10 +44,12 @@ pub fn run(args: &InfoArgs, reporter: &Reporter) -> Result<Status> {
     let Some(path) = &args.model else {
         return terminal::print(describe_adapters(args.json)).map(|()| Status::Done);
     };
-    let mut model = reporter.load(path, &args.scene.load_options(&args.load.options()))?;
-    args.scene.apply(&mut model).with_context(|| path.display().to_string())?;
+    let model = reporter.load(path, &args.scene.load_options(&args.load.options()))?;
+    let mut model = reporter.arrange(path, model, |model| args.scene.arranged(model))?;
     model.unit_mm = args.units.unwrap_or(model.unit_mm);
-    let facts = reporter.time("measure", || ModelFacts::new(&model));
+    let holes = args.holes.then(|| reporter.time("holes", || model.scene.holes()));
+    let mut facts = reporter.time("measure", || ModelFacts::new(&model));
+    facts.holes = holes;
     terminal::print(if args.json { json_text(&facts.to_json()) } else { describe_model(path, &facts) })?;
     Ok(Status::Done)
 }
@@ -58,15 +64,20 @@ fn describe_model(path: &Path, facts: &ModelFacts) -> String {
         ("up", facts.up.to_owned()),
         ("units", facts.units.to_owned()),
     ];
+    let section = facts.section.as_ref().map(|facts| {
+        ("section", format!("area {}, perimeter {}", figure(facts.area), figure(facts.perimeter)))
+    });
     let animation = |(index, (name, duration)): (usize, &(String, f64))| {
         ("animation", format!("{index} {}, {} s", wording::printable(name), figure(*duration)))
     };
     let rows = counts
         .map(|(name, count)| (name, count.to_string()))
         .chain(measures)
+        .chain(section)
         .chain(facts.animations.iter().enumerate().map(animation));
     let summary: String = rows.map(|(name, value)| format!("  {name:<10} {value}\n")).collect();
-    format!("{}\n{summary}\n{}", path.display(), table_of_parts(&facts.parts))
+    let holes = facts.holes.as_ref().map(|holes| format!("\n\n{}", table_of_holes(holes)));
+    format!("{}\n{summary}\n{}{}", path.display(), table_of_parts(&facts.parts), holes.unwrap_or_default())
 }
 
 fn describe_bounds(bounds: Bounds) -> String {
@@ -74,8 +85,6 @@ fn describe_bounds(bounds: Bounds) -> String {
 }
 
 fn table_of_parts(parts: &[PartFacts]) -> String {
-    /// One long path must not push every row's figures out of sight.
-    const WIDEST: usize = 60;
     let cells = |part: &PartFacts| {
         [
             part.id.to_string(),
@@ -86,13 +95,40 @@ fn table_of_parts(parts: &[PartFacts]) -> String {
             describe_bounds(part.bounds),
         ]
     };
-    let heading = ["id", "part", "triangles", "area", "volume", "bounds"].map(str::to_owned);
-    let rows: Vec<_> = [heading].into_iter().chain(parts.iter().map(cells)).collect();
+    table(["id", "part", "triangles", "area", "volume", "bounds"], parts.iter().map(cells))
+}
+
+fn table_of_holes(holes: &[Hole]) -> String {
+    let cells = |hole: &Hole| {
+        // Enough decimals for a hundred-thousandth of the diameter, and not the noise below it.
+        let step = libm::exp10(libm::log10(hole.diameter).floor() - 4.0);
+        let length = |value: f64| (value / step).round() * step;
+        [
+            hole.part.to_string(),
+            kind_name(hole.kind).to_owned(),
+            figure(length(hole.diameter)),
+            figure(length(hole.depth)),
+            figures(&((hole.axis * 1e4).round() / 1e4).to_array()),
+            figures(&hole.centre.to_array().map(length)),
+        ]
+    };
+    if holes.is_empty() {
+        "  no holes".to_owned()
+    } else {
+        table(["part", "hole", "diameter", "depth", "axis", "centre"], holes.iter().map(cells))
+    }
+}
+
+/// The second and the last column are text, and the others figures.
+fn table(heading: [&str; 6], rows: impl Iterator<Item = [String; 6]>) -> String {
+    /// One long path must not push every row's figures out of sight.
+    const WIDEST: usize = 60;
+    let rows: Vec<_> = [heading.map(str::to_owned)].into_iter().chain(rows).collect();
     let width =
         |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(WIDEST);
     let [a, b, c, d, e] = std::array::from_fn(width);
-    let line = |[id, path, triangles, area, volume, bounds]: &[String; 6]| {
-        format!("  {id:>a$}  {path:b$}  {triangles:>c$}  {area:>d$}  {volume:>e$}  {bounds}")
+    let line = |row: &[String; 6]| {
+        format!("  {:>a$}  {:b$}  {:>c$}  {:>d$}  {:>e$}  {}", row[0], row[1], row[2], row[3], row[4], row[5])
     };
     rows.iter().map(line).collect::<Vec<_>>().join("\n")
 }

@@ -4,6 +4,7 @@ mod backend;
 mod check;
 mod compare;
 mod desktop;
+mod diff;
 mod explain;
 mod info;
 mod render;
@@ -33,9 +34,10 @@ Examples:
   monge render part.stl -p isometric -o part.png   a true isometric picture
   monge sheet part.stl -o part.pdf                 three views at one scale
   monge explain --eye 0,2,5 --point 1,0,0          follow a point to its pixel
+  monge diff old.stl new.stl -o changes.png        what changed between two models
   monge check                                      the views in monge.toml against their baselines
 
-Exit status: 0 done or equal, 1 pictures differ, 2 error.";
+Exit status: 0 done or equal, 1 pictures or models differ, 2 error.";
 
 /// A 3D viewer and renderer in which every classical planar projection is exact
 #[derive(Parser)]
@@ -55,7 +57,7 @@ struct Cli {
 enum Command {
     /// Open models in a window; with none, the built-in house
     View(ViewArgs),
-    /// Make pictures with no window: PNG, SVG, PDF, GIF or APNG
+    /// Make pictures with no window: PNG, SVG, PDF, DXF, GIF or APNG
     Render(render::RenderArgs),
     /// Draw front, top, side and a pictorial view at one true scale on a page
     Sheet(sheet::SheetArgs),
@@ -65,6 +67,8 @@ enum Command {
     Verify(verify::VerifyArgs),
     /// Compare two pictures from any renderer
     Compare(compare::CompareArgs),
+    /// Say what changed between two models
+    Diff(diff::DiffArgs),
     /// Run a suite of views against stored baselines
     Check(check::CheckArgs),
     /// Show a model's facts; with no model, the graphics adapters
@@ -120,6 +124,7 @@ fn run(command: Command) -> Result<Status> {
         Command::Explain(args) => explain::run(&args, &reporter),
         Command::Verify(args) => verify::run(&args, &reporter),
         Command::Compare(args) => compare::run(&args, &reporter),
+        Command::Diff(args) => diff::run(&args, &reporter),
         Command::Check(args) => check::run(&args, &reporter),
         Command::Info(args) => info::run(&args, &reporter),
         Command::Thumbnail(args) => desktop::thumbnail(&args, &reporter),

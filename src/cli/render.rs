@@ -14,6 +14,7 @@ const EXAMPLES: &str = "\
 Examples:
   monge render part.stl -p isometric --style outlined -o part.png
   monge render part.stl -p cabinet --style lines --scale 1:2 -o part.svg
+  monge render plate.stl --section z --hatch off -o plate.dxf
   monge render parts/ -p front,top -o 'out/{model}-{projection}.png'
   monge render gearbox.glb --hide 'cover*' --explode 1 -o parts.png --ids-out parts.npy
   monge render scan.ply --turntable 36 -o 'turn/{frame}.png'

@@ -13,6 +13,8 @@ The camera options are for the pictorial view.
 
 Examples:
   monge sheet part.stl -o part.pdf
+  monge sheet part.stl --section -y -o section.pdf
+  monge sheet gearbox.glb --explode 1 --paper a3 -o assembly.pdf
   monge sheet part.stl --paper a3 --layout first-angle -p cabinet --title 'Motor bracket' -o part.svg";
 
 #[derive(Args)]

@@ -7,10 +7,13 @@ use skrifa::instance::{LocationRef, Size};
 use skrifa::outline::OutlinePen;
 use skrifa::{FontRef, MetadataProvider};
 
+use super::path::Path;
+use super::symbols;
+
 static FONT: LazyLock<FontRef> =
     LazyLock::new(|| FontRef::new(epaint_default_fonts::UBUNTU_LIGHT).expect("the built-in font is sound"));
 
-/// A PDF font has 256 codes, and each label has a font of its own.
+/// More would be too small to read, where a label must fit a box.
 const MOST_CHARACTERS: usize = 200;
 
 /// One line of text.
@@ -54,7 +57,9 @@ impl Label {
 
     /// Whether the built-in font has all of its characters.
     pub fn is_covered(&self) -> bool {
-        self.text.chars().all(|character| FONT.charmap().map(character).is_some())
+        self.text
+            .chars()
+            .all(|character| FONT.charmap().map(character).is_some() || symbols::shape(character).is_some())
     }
 
     pub fn page_from_text(&self) -> DAffine2 {
@@ -65,14 +70,17 @@ impl Label {
     }
 
     /// Its shape on the page, to be filled by the non-zero rule.
-    pub fn contours(&self) -> Vec<Vec<DVec2>> {
+    pub fn contours(&self) -> Vec<Path> {
         let mut contours = Vec::new();
         let mut pen = DVec2::ZERO;
         for glyph in self.text.chars().map(glyph) {
             let place = |contour: &Vec<DVec2>| {
-                contour.iter().map(|&point| self.page_from_text().transform_point2(pen + point)).collect()
+                contour
+                    .iter()
+                    .map(|&point| self.page_from_text().transform_point2(pen + point))
+                    .collect::<Vec<_>>()
             };
-            contours.extend(glyph.contours.iter().map(place));
+            contours.extend(glyph.contours.iter().map(place).map(Path::from));
             pen.x += glyph.advance;
         }
         contours
@@ -81,6 +89,9 @@ impl Label {
 
 /// A character that the font lacks gets its empty box.
 pub fn glyph(character: char) -> Glyph {
+    if let Some(contours) = symbols::shape(character) {
+        return Glyph { contours, advance: symbols::ADVANCE };
+    }
     let id = FONT.charmap().map(character).unwrap_or_default();
     let size = Size::new(UNITS);
     let advance = FONT.glyph_metrics(size, LocationRef::default()).advance_width(id).unwrap_or_default();

@@ -3,7 +3,8 @@
 use glam::{DVec2, UVec2};
 
 use super::font::Label;
-use super::page::{Drawing, Group, Pen};
+use super::page::{Drawing, Group};
+use super::pen::Pen;
 use super::raster;
 use crate::camera::Size;
 use crate::picture::{Colour, Picture, PictureError, check_size};
@@ -34,7 +35,7 @@ pub fn arrange(
         ..Group::new("captions", Pen { colour, ..Pen::black(0.0) }, Vec::new())
     };
     // A millimetre of this page is a pixel.
-    let page = Drawing { size_mm: whole.as_dvec2(), title: String::new(), background, groups: vec![text] };
+    let page = Drawing::page(whole.as_dvec2(), background, vec![text]);
     let mut sheet = raster::paint(&page, 1.0)?;
     for (index, picture) in pictures.iter().enumerate() {
         let start = (corner(index) + (largest - sides(picture)) / 2).as_usizevec2();

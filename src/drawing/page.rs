@@ -3,6 +3,8 @@
 use glam::DVec2;
 
 use super::font;
+use super::path::Path;
+use super::pen::Pen;
 use super::scale::ScaleName;
 use crate::camera::CameraError;
 use crate::picture::Colour;
@@ -19,6 +21,8 @@ pub enum DrawingError {
     NoVectorForm(Style),
     #[error("at {} the views do not fit the paper; the largest standard scale that fits is {}", ScaleName(*asked), ScaleName(*largest))]
     TooLarge { asked: f64, largest: f64 },
+    #[error("the paper has no room for so many views, at any scale")]
+    NoRoom,
     #[error(transparent)]
     Camera(#[from] CameraError),
     #[error(transparent)]
@@ -49,6 +53,11 @@ pub struct Drawing {
     pub(super) background: Colour,
     /// From the bottom up.
     pub(super) groups: Vec<Group>,
+    /// The point of the page that is the origin in DXF.
+    pub(super) origin_mm: DVec2,
+    /// A sheet's, which DXF undoes so that its views measure true.
+    pub(super) scale: f64,
+    pub(super) warnings: Vec<String>,
 }
 
 /// Marks that share a name and a pen. The origin is the page's top left corner, and y runs down.
@@ -56,40 +65,42 @@ pub struct Drawing {
 pub struct Group {
     pub name: String,
     pub pen: Pen,
-    /// A closed path ends on its first point.
-    pub paths: Vec<Vec<DVec2>>,
+    pub paths: Vec<Path>,
     pub labels: Vec<font::Label>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Pen {
-    pub colour: Colour,
-    /// 0 fills the paths.
-    pub width_mm: f64,
-    pub dashed: bool,
-}
-
-impl Pen {
-    pub const fn black(width_mm: f64) -> Self {
-        Self { colour: Colour::BLACK, width_mm, dashed: false }
-    }
-
-    /// The lengths of a dash and a gap. With round ends they come to ISO 128's 12 and 3 widths.
-    pub fn dashes_mm(&self) -> Option<[f64; 2]> {
-        self.dashed.then_some([11.0 * self.width_mm, 4.0 * self.width_mm])
-    }
-}
-
 impl Group {
-    pub fn new(name: impl Into<String>, pen: Pen, paths: Vec<Vec<DVec2>>) -> Self {
+    pub fn new(name: impl Into<String>, pen: Pen, paths: Vec<Path>) -> Self {
         Self { name: name.into(), pen, paths, labels: Vec::new() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.paths.is_empty() && self.labels.is_empty()
     }
 }
 
 impl Drawing {
+    pub(super) fn page(size_mm: DVec2, background: Colour, groups: Vec<Group>) -> Self {
+        let origin_mm = size_mm.with_x(0.0);
+        Self {
+            size_mm,
+            title: String::new(),
+            background,
+            groups,
+            origin_mm,
+            scale: 1.0,
+            warnings: Vec::new(),
+        }
+    }
+
     /// The page's width and height in millimetres.
     pub fn size_mm(&self) -> DVec2 {
         self.size_mm
+    }
+
+    /// What a sheet had no room for, or cannot show.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 }
 
@@ -100,13 +111,5 @@ pub fn checked_dpi(dpi: f64) -> Result<f64, RenderError> {
         Ok(dpi)
     } else {
         Err(RenderError::OutOfRange { name: "dpi", value: dpi, least, most })
-    }
-}
-
-/// A path less its last point if that closes it, and whether it does.
-pub fn open_part(path: &[DVec2]) -> (&[DVec2], bool) {
-    match path {
-        [first, _, .., last] if first == last => (&path[..path.len() - 1], true),
-        _ => (path, false),
     }
 }

@@ -1,9 +1,10 @@
-use glam::DVec2;
 use tiny_skia::{
-    Color, FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, StrokeDash, Transform,
+    Color, FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, StrokeDash, Transform,
 };
 
 use super::page::{Drawing, Group};
+use super::path::{Path, Step};
+use super::pen::{LineType, Pen};
 use crate::camera::Size;
 use crate::picture::{Picture, PictureError, check_size};
 
@@ -18,25 +19,21 @@ pub fn paint(drawing: &Drawing, px_per_mm: f64) -> Result<Picture, PictureError>
 
     for Group { pen, paths, labels, .. } in &drawing.groups {
         let mut paint = Paint::default();
-        paint.set_color_rgba8(pen.colour.0[0], pen.colour.0[1], pen.colour.0[2], 255);
-        let dash = pen
-            .dashes_mm()
-            .and_then(|lengths| StrokeDash::new(lengths.map(|length| length as f32).to_vec(), 0.0));
-        let stroke = Stroke {
-            width: pen.width_mm as f32,
-            line_cap: LineCap::Round,
-            line_join: LineJoin::Round,
-            dash,
-            ..Stroke::default()
-        };
-        for shape in
-            trace(paths).into_iter().chain(labels.iter().filter_map(|label| trace(&label.contours())))
-        {
+        let [red, green, blue, alpha] = pen.colour.0;
+        paint.set_color_rgba8(red, green, blue, alpha);
+        // Paths that have dashes of their own are drawn one by one.
+        let together =
+            if pen.fits_dashes && pen.line_type != LineType::Continuous { 1 } else { paths.len().max(1) };
+        for paths in paths.chunks(together) {
+            let Some(shape) = trace(paths) else { continue };
             if pen.width_mm > 0.0 {
-                pixmap.stroke_path(&shape, &paint, &stroke, px_from_mm, None);
+                pixmap.stroke_path(&shape, &paint, &stroke(pen, &paths[0]), px_from_mm, None);
             } else {
                 pixmap.fill_path(&shape, &paint, FillRule::Winding, px_from_mm, None);
             }
+        }
+        for shape in labels.iter().filter_map(|label| trace(&label.contours())) {
+            pixmap.fill_path(&shape, &paint, FillRule::Winding, px_from_mm, None);
         }
     }
     let straight = pixmap.pixels().iter().map(|pixel| pixel.demultiply());
@@ -46,10 +43,28 @@ pub fn paint(drawing: &Drawing, px_per_mm: f64) -> Result<Picture, PictureError>
     )
 }
 
-fn trace(paths: &[Vec<DVec2>]) -> Option<Path> {
+fn stroke(pen: &Pen, path: &Path) -> Stroke {
+    Stroke {
+        width: pen.width_mm as f32,
+        line_cap: LineCap::Round,
+        line_join: LineJoin::Round,
+        dash: StrokeDash::new(pen.dashes_mm(path).iter().map(|&length| length as f32).collect(), 0.0),
+        ..Stroke::default()
+    }
+}
+
+fn trace(paths: &[Path]) -> Option<tiny_skia::Path> {
     let mut builder = PathBuilder::new();
-    for (index, point) in paths.iter().flat_map(|path| path.iter().map(|point| point.as_vec2()).enumerate()) {
-        if index == 0 { builder.move_to(point.x, point.y) } else { builder.line_to(point.x, point.y) }
+    for step in paths.iter().flat_map(Path::steps) {
+        match step {
+            Step::Move(to) => builder.move_to(to.x as f32, to.y as f32),
+            Step::Line(to) => builder.line_to(to.x as f32, to.y as f32),
+            Step::Cubic(points) => {
+                let [a, b, to] = points.map(|point| point.as_vec2());
+                builder.cubic_to(a.x, a.y, b.x, b.y, to.x, to.y);
+            }
+            Step::Close => builder.close(),
+        }
     }
     builder.finish()
 }

@@ -1,11 +1,10 @@
-use std::fmt::{
-    Write, {self},
-};
-
-use glam::DVec2;
+use std::fmt::{self, Write};
 
 use super::font::Label;
-use super::page::{Drawing, Group, open_part};
+use super::page::{Drawing, Group};
+use super::path::Path;
+use super::pen::LineType;
+use crate::geometry::circle::Circle;
 use crate::picture::Colour;
 
 /// Text that stays text in XML and HTML, between tags or in a quoted attribute.
@@ -76,31 +75,61 @@ fn write_group(svg: &mut String, Group { name, pen, paths, labels }: &Group) -> 
     } else {
         write!(svg, r#"fill="{colour}""#)?;
     }
-    if let Some([dash, gap]) = pen.dashes_mm() {
-        write!(svg, r#" stroke-dasharray="{} {}""#, Mm(dash), Mm(gap))?;
+    if pen.colour.0[3] < 255 {
+        write!(svg, r#" opacity="{}""#, Mm(f64::from(pen.colour.0[3]) / 255.0))?;
     }
-    writeln!(svg, ">")?;
-    paths.chunks(1).try_for_each(|path| write_path(svg, path))?;
+    writeln!(svg, "{}>", dash_attribute(&pen.pattern_mm()))?;
+    for path in paths {
+        let has_own_dashes = pen.fits_dashes && pen.line_type != LineType::Continuous;
+        let dashes = match pen.dashes_mm(path) {
+            _ if !has_own_dashes => String::new(),
+            dashes if dashes.is_empty() => r#" stroke-dasharray="none""#.to_owned(),
+            dashes => dash_attribute(&dashes),
+        };
+        match path.as_circle() {
+            Some(Circle { centre, radius }) => writeln!(
+                svg,
+                r#"<circle cx="{}" cy="{}" r="{}"{dashes}/>"#,
+                Mm(centre.x),
+                Mm(centre.y),
+                Mm(radius)
+            )?,
+            None => write_path(svg, std::slice::from_ref(path), &dashes)?,
+        }
+    }
     labels.iter().try_for_each(|label| write_label(svg, label))?;
     writeln!(svg, "</g>")
 }
 
-fn write_path(svg: &mut String, contours: &[Vec<DVec2>]) -> fmt::Result {
+fn dash_attribute(lengths: &[f64]) -> String {
+    let lengths: Vec<_> = lengths.iter().map(|&length| Mm(length).to_string()).collect();
+    if lengths.is_empty() { String::new() } else { format!(r#" stroke-dasharray="{}""#, lengths.join(" ")) }
+}
+
+fn write_path(svg: &mut String, contours: &[Path], attributes: &str) -> fmt::Result {
     svg.push_str(r#"<path d=""#);
-    for (points, closed) in contours.iter().map(|contour| open_part(contour)) {
-        for (index, point) in points.iter().enumerate() {
-            write!(svg, "{}{} {}", if index == 0 { "M" } else { " L" }, Mm(point.x), Mm(point.y))?;
+    for contour in contours.iter().filter(|contour| !contour.points.is_empty()) {
+        write!(svg, "M{} {}", Mm(contour.points[0].x), Mm(contour.points[0].y))?;
+        for piece in contour.open_pieces() {
+            match piece.arc() {
+                Some(Circle { radius, .. }) => {
+                    let is_large = u8::from(piece.sweep.abs() > std::f64::consts::PI);
+                    write!(svg, " A{0} {0} 0 {is_large} {1} ", Mm(radius), u8::from(piece.sweep > 0.0))?
+                }
+                None => svg.push_str(" L"),
+            }
+            write!(svg, "{} {}", Mm(piece.end.x), Mm(piece.end.y))?;
         }
-        svg.push_str(if closed { " Z" } else { "" });
+        svg.push_str(if contour.is_closed() { " Z" } else { "" });
     }
-    writeln!(svg, r#""/>"#)
+    writeln!(svg, r#""{attributes}/>"#)
 }
 
 /// Outlines that need no font, under clear text that can be searched and copied. Text that the built-in font
 /// cannot write is left to the reader's fonts.
 fn write_label(svg: &mut String, label: &Label) -> fmt::Result {
     if label.is_covered() && !label.text.trim().is_empty() {
-        write_path(svg, &label.contours())?;
+        write_path(svg, &label.contours(), "")?;
     }
     let placement = [label.direction, label.direction.perp(), label.origin]
         .map(|pair| format!("{} {}", Mm(pair.x), Mm(pair.y)));

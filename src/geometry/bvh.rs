@@ -49,7 +49,9 @@ impl Bvh {
         let items: Vec<_> = centres.iter().map(|&(_, item)| item).collect();
         drop(centres);
         let mut boxes = vec![Bounds::EMPTY; 2 * count.div_ceil(most_in_leaf).next_power_of_two()];
-        enclose(&mut boxes, Node { index: 0, items: &items }, most_in_leaf, &box_of);
+        let around =
+            |items: &[u32]| items.iter().fold(Bounds::EMPTY, |all, &item| all.union(box_of(item as usize)));
+        summarise(&mut boxes, Node { index: 0, items: &items }, most_in_leaf, &around, &Bounds::union);
         Self { boxes, items, most_in_leaf }
     }
 
@@ -58,18 +60,50 @@ impl Bvh {
     }
 
     /// Calls `visit` with the items of each leaf whose box `wanted` accepts, lesser z first, until it breaks.
-    pub fn search(&self, wanted: impl Fn(&Bounds) -> bool, mut visit: impl FnMut(usize) -> ControlFlow<()>) {
+    pub fn search(&self, wanted: impl Fn(&Bounds) -> bool, visit: impl FnMut(usize) -> ControlFlow<()>) {
+        self.search_nodes(|_, bounds| wanted(bounds), visit);
+    }
+
+    /// The same, where `wanted` also gets the node's index into a [`summary`](Self::summary).
+    pub fn search_nodes(
+        &self,
+        wanted: impl Fn(usize, &Bounds) -> bool,
+        mut visit: impl FnMut(usize) -> ControlFlow<()>,
+    ) {
         let _ = self.descend(self.root(), &wanted, &mut visit);
+    }
+
+    /// A value for each node: a leaf's from its items, and any other's from its two children's.
+    pub fn summary<T: Copy + Default>(
+        &self,
+        of_items: impl Fn(&[u32]) -> T,
+        join: impl Fn(T, T) -> T,
+    ) -> Vec<T> {
+        let mut values = vec![T::default(); self.boxes.len()];
+        summarise(&mut values, self.root(), self.most_in_leaf, &of_items, &join);
+        values
+    }
+
+    /// The items, with those that are near each other together.
+    pub fn items(&self) -> &[u32] {
+        &self.items
     }
 
     /// The items that may touch `region`.
     pub fn near(&self, region: Bounds, mut visit: impl FnMut(usize)) {
-        let touches =
-            |bounds: &Bounds| bounds.min.cmple(region.max).all() && region.min.cmple(bounds.max).all();
-        self.search(touches, |item| {
-            visit(item);
-            ControlFlow::Continue(())
-        });
+        self.search(
+            |bounds| bounds.touches(&region),
+            |item| {
+                visit(item);
+                ControlFlow::Continue(())
+            },
+        );
+    }
+
+    /// Whether any of those passes a test.
+    pub fn any_near(&self, region: Bounds, mut passes: impl FnMut(usize) -> bool) -> bool {
+        let mut visit = |item| if passes(item) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+        self.descend(self.root(), &|_, bounds| bounds.touches(&region), &mut visit).is_break()
     }
 
     /// The least of all items' costs, with what goes with it, by branch and bound.
@@ -82,14 +116,21 @@ impl Bvh {
     ) -> Option<(f64, T)> {
         let mut least = f64::INFINITY;
         let mut best = None;
-        let mut waiting = vec![(f64::NEG_INFINITY, self.root())];
+        let mut waiting = Vec::with_capacity(32);
+        waiting.push((f64::NEG_INFINITY, self.root()));
         while let Some((bound, node)) = waiting.pop() {
             if bound >= least {
                 continue;
             }
             if node.items.len() > self.most_in_leaf {
-                let [a, b] = node.children().map(|child| (lower_bound(&self.boxes[child.index]), child));
-                waiting.extend(if a.0 <= b.0 { [b, a] } else { [a, b] });
+                let [low, high] = node.children();
+                let a = (lower_bound(&self.boxes[low.index]), low);
+                let b = (lower_bound(&self.boxes[high.index]), high);
+                for child in if a.0 <= b.0 { [b, a] } else { [a, b] } {
+                    if child.0 < least {
+                        waiting.push(child);
+                    }
+                }
                 continue;
             }
             for &item in node.items {
@@ -105,10 +146,10 @@ impl Bvh {
     fn descend(
         &self,
         node: Node,
-        wanted: &impl Fn(&Bounds) -> bool,
+        wanted: &impl Fn(usize, &Bounds) -> bool,
         visit: &mut impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        if !wanted(&self.boxes[node.index]) {
+        if !wanted(node.index, &self.boxes[node.index]) {
             return ControlFlow::Continue(());
         }
         if node.items.len() <= self.most_in_leaf {
@@ -142,17 +183,18 @@ fn arrange(centres: &mut [(DVec3, u32)], most_in_leaf: usize) {
     }
 }
 
-fn enclose(
-    boxes: &mut [Bounds],
+fn summarise<T: Copy>(
+    values: &mut [T],
     node: Node,
     most_in_leaf: usize,
-    box_of: &impl Fn(usize) -> Bounds,
-) -> Bounds {
-    boxes[node.index] = if node.items.len() <= most_in_leaf {
-        node.items.iter().fold(Bounds::EMPTY, |all, &item| all.union(box_of(item as usize)))
+    of_items: &impl Fn(&[u32]) -> T,
+    join: &impl Fn(T, T) -> T,
+) -> T {
+    values[node.index] = if node.items.len() <= most_in_leaf {
+        of_items(node.items)
     } else {
-        let [low, high] = node.children().map(|child| enclose(boxes, child, most_in_leaf, box_of));
-        low.union(high)
+        let [low, high] = node.children().map(|child| summarise(values, child, most_in_leaf, of_items, join));
+        join(low, high)
     };
-    boxes[node.index]
+    values[node.index]
 }

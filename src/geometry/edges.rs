@@ -4,12 +4,9 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::bvh::Bvh;
-use super::triangles::Triangles;
+use super::triangles::{SEAM, Triangles};
 use crate::bulk::{Groups, grouped, vertices_to_a_task};
 use crate::camera::{Bounds, angle};
-
-/// Edges this close, as a share of the mesh's size, are one edge: it covers coordinates printed to six digits.
-const SEAM: f64 = 2e-5;
 
 /// Faces that meet at more than this shade apart, and by default get a line between them.
 pub const CREASE_DEGREES: f64 = 30.0;
@@ -37,7 +34,7 @@ pub enum Joint {
 }
 
 /// A side of one triangle, as the index of the corner that it starts from.
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 pub struct Side(pub u32);
 
 impl Side {
@@ -45,11 +42,17 @@ impl Side {
         self.0 / 3
     }
 
+    #[inline(always)]
+    pub fn of_face(face: u32) -> [Self; 3] {
+        [Self(3 * face), Self(3 * face + 1), Self(3 * face + 2)]
+    }
+
     /// Its start, its end, and the vertex across from it.
-    fn vertices(self, indices: &[[u32; 3]]) -> [u32; 3] {
-        let mut triangle = indices[self.face() as usize];
-        triangle.rotate_left(self.0 as usize % 3);
-        triangle
+    #[inline(always)]
+    pub fn vertices(self, indices: &[[u32; 3]]) -> [u32; 3] {
+        let triangle = indices[self.face() as usize];
+        let start = self.0 as usize % 3;
+        [triangle[start], triangle[(start + 1) % 3], triangle[(start + 2) % 3]]
     }
 
     fn ends(self, indices: &[[u32; 3]]) -> [u32; 2] {
@@ -57,12 +60,24 @@ impl Side {
         [start, end]
     }
 
-    fn points(self, triangles: Triangles) -> [DVec3; 3] {
-        self.vertices(triangles.indices).map(|vertex| triangles.positions[vertex as usize])
+    #[inline(always)]
+    pub fn points(self, triangles: Triangles) -> [DVec3; 3] {
+        let [start, end, across] = self.vertices(triangles.indices);
+        [
+            triangles.positions[start as usize],
+            triangles.positions[end as usize],
+            triangles.positions[across as usize],
+        ]
+    }
+
+    /// How far the vertex across from it is from its line.
+    pub fn height(self, triangles: Triangles) -> f64 {
+        let [start, end, across] = self.points(triangles);
+        (across - start).reject_from(end - start).length()
     }
 
     /// The unit vector that leads from it straight into its face.
-    fn wing(self, triangles: Triangles) -> DVec3 {
+    pub fn wing(self, triangles: Triangles) -> DVec3 {
         let [start, end, across] = self.points(triangles);
         (across - start).reject_from(end - start).normalize_or_zero()
     }
@@ -87,6 +102,24 @@ impl Edges {
             Some(&[a, b]) => Joint::Pair { faces: [Side(a).face(), Side(b).face()], flipped: false },
             None => self.others[index - self.plain.len()].joint,
         }
+    }
+
+    /// The side that each of two faces has along an edge, and whether they are wound against each other.
+    pub fn sides(&self, triangles: Triangles, index: usize) -> Option<([Side; 2], bool)> {
+        if let Some(corners) = self.plain.get(index) {
+            return Some((corners.map(Side), false));
+        }
+        let Edge { ends, joint: Joint::Pair { faces, flipped } } = self.others[index - self.plain.len()]
+        else {
+            return None;
+        };
+        let [start, end] = ends.map(|vertex| triangles.positions[vertex as usize]);
+        let distance = |side: Side| {
+            let [a, b, _] = side.points(triangles);
+            (start.midpoint(end) - a).reject_from(b - a).length_squared()
+        };
+        let nearer = |a: Side, b: Side| if distance(b) < distance(a) { b } else { a };
+        Some((faces.map(|face| Side::of_face(face).into_iter().fold(Side(3 * face), nearer)), flipped))
     }
 
     pub fn ends(&self, indices: &[[u32; 3]], index: usize) -> [u32; 2] {
@@ -133,17 +166,12 @@ impl ListedSide {
 
 /// `welded` are the same triangles, with one vertex standing for all at its position.
 pub fn find_edges(triangles: Triangles, welded: &[[u32; 3]]) -> Edges {
-    let seam = SEAM * triangles.scale;
-    // A sliver's normal is noise. Without it its neighbours' sides lie open, and are stitched like a T-junction.
-    let is_sound = |face: usize| {
-        let [a, b, c] = triangles.corners(face);
-        let cross = (b - a).cross(c - a).length_squared();
-        let is_wide_beside = |side: f64| (cross > side * (seam * seam / 16.0)) | (cross > side * side * 1e-6);
-        is_wide_beside(a.distance_squared(b))
-            & is_wide_beside(b.distance_squared(c))
-            & is_wide_beside(c.distance_squared(a))
-    };
-    let sound: Vec<bool> = (0..welded.len()).into_par_iter().with_min_len(1 << 12).map(is_sound).collect();
+    // Without the slivers their neighbours' sides lie open, and are stitched like a T-junction.
+    let sound: Vec<bool> = (0..welded.len())
+        .into_par_iter()
+        .with_min_len(1 << 12)
+        .map(|face| triangles.is_sound(face))
+        .collect();
 
     // Each task owns the edges whose lower vertex is in its range.
     let vertices = triangles.positions.len();
@@ -168,7 +196,7 @@ pub fn find_edges(triangles: Triangles, welded: &[[u32; 3]]) -> Edges {
     });
     let (mut edges, open) = all.unwrap_or_default();
     edges.plain.shrink_to_fit();
-    edges.others.extend(stitch(triangles, &open));
+    edges.others.extend(stitch(triangles, &open).into_iter().map(|(_, edge)| edge));
     edges
 }
 
@@ -209,7 +237,8 @@ fn join(triangles: Triangles, sides: impl Iterator<Item = Side>) -> Joint {
 }
 
 /// Pairs up open sides that run along each other, as they do at T-junctions and between badly welded triangles.
-pub fn stitch(triangles: Triangles, open: &[Side]) -> Vec<Edge> {
+/// Each edge comes with one of its sides.
+pub fn stitch(triangles: Triangles, open: &[Side]) -> Vec<(Side, Edge)> {
     let seam = SEAM * triangles.scale;
     let around = |side: &Side| {
         let [start, end, _] = side.points(triangles);
@@ -252,7 +281,7 @@ pub fn stitch(triangles: Triangles, open: &[Side]) -> Vec<Edge> {
                 joint: join(triangles, others.map(|other| open[other]).chain([side])),
             })
         };
-        cuts.windows(2).filter_map(edge_between).collect::<Vec<_>>()
+        cuts.windows(2).filter_map(edge_between).map(|edge| (side, edge)).collect::<Vec<_>>()
     };
     open.par_iter().with_min_len(64).enumerate().flat_map_iter(edges_along).collect()
 }

@@ -51,6 +51,32 @@ impl Shading {
         Self { normals: normals.iter().map(|&normal| normal.into()).collect(), ..Self::default() }
     }
 
+    /// From the normals at each triangle's corners.
+    pub fn from_corners(triangles: Triangles, normals_of: impl Fn(usize) -> [Vec3; 3]) -> Self {
+        let mut shading = Self { normals: vec![Vec3A::NAN; triangles.positions.len()], ..Self::default() };
+        let mut faces = Vec::new();
+        let mut changed = Vec::new();
+        for (face, &triangle) in triangles.indices.iter().enumerate() {
+            let mut corners = triangle;
+            for (vertex, normal) in corners.iter_mut().zip(normals_of(face).map(Vec3A::from)) {
+                let known = &mut shading.normals[*vertex as usize];
+                if known.is_nan() {
+                    *known = normal;
+                } else if !known.abs_diff_eq(normal, 1e-5) {
+                    shading.copies.push(std::mem::replace(vertex, shading.normals.len() as u32));
+                    shading.normals.push(normal);
+                }
+            }
+            if corners != triangle {
+                faces.push(face as u32);
+                changed.push(corners);
+            }
+        }
+        shading.normals.iter_mut().filter(|normal| normal.is_nan()).for_each(|normal| *normal = Vec3A::ZERO);
+        shading.set_apart(triangles.indices, &faces);
+        Self { changed, ..shading }
+    }
+
     /// `welded` are the same triangles through `firsts`, which takes each vertex to the first at its position.
     pub(super) fn new(
         triangles: Triangles,

@@ -5,12 +5,15 @@ use std::sync::{Arc, OnceLock};
 use glam::{DMat3, DMat4, DVec3};
 
 use super::edges::Edges;
+use super::facets::Facets;
+use super::holes::{Hole, find_holes};
 use super::normals::Shading;
 use super::outermost::{Outermost, reach_of};
 use super::ray::RayCaster;
+use super::real_edges::RealEdges;
+use super::solid::Solid;
 use super::topology::Topology;
 use super::triangles::{NormalHints, Triangles, cofactors};
-use super::volume::volume;
 use crate::bulk::cached;
 use crate::camera::{Bounds, Ray};
 
@@ -22,7 +25,10 @@ pub struct Shape {
     pub bounds: Bounds,
     outermost: Outermost,
     ray_caster: RayCaster,
-    volume: OnceLock<Option<f64>>,
+    solid: OnceLock<Solid>,
+    facets: OnceLock<Facets>,
+    real_edges: OnceLock<RealEdges>,
+    holes: OnceLock<Vec<Hole>>,
 }
 
 impl Shape {
@@ -34,7 +40,10 @@ impl Shape {
             bounds,
             outermost,
             ray_caster: RayCaster::default(),
-            volume: OnceLock::new(),
+            solid: OnceLock::new(),
+            facets: OnceLock::new(),
+            real_edges: OnceLock::new(),
+            holes: OnceLock::new(),
         }
     }
 
@@ -52,8 +61,50 @@ impl Shape {
         self.topology.firsts(&self.positions)
     }
 
+    /// A face's vertices, with one standing for all at its position.
+    pub fn welded_corners(&self, face: usize) -> [usize; 3] {
+        let firsts = self.firsts();
+        self.topology.triangles[face]
+            .map(|vertex| firsts.get(vertex as usize).copied().unwrap_or(vertex) as usize)
+    }
+
     pub fn edges(&self) -> &Edges {
         self.topology.edges(self.triangles())
+    }
+
+    pub fn solid(&self) -> &Solid {
+        cached(&self.solid, || Solid::new(self.triangles(), &self.topology.welded(&self.positions)))
+    }
+
+    pub fn facets(&self) -> &Facets {
+        cached(&self.facets, || Facets::new(self.triangles(), self.edges()))
+    }
+
+    pub fn real_edges(&self) -> &RealEdges {
+        cached(&self.real_edges, || {
+            RealEdges::new(self.triangles(), self.edges(), self.facets(), self.firsts())
+        })
+    }
+
+    /// In world space.
+    pub fn holes(&self, world_from_object: DMat4) -> Vec<Hole> {
+        let linear = DMat3::from_mat4(world_from_object);
+        let scale = linear.x_axis.length();
+        let keeps_shapes = (linear.transpose() * linear / (scale * scale)).abs_diff_eq(DMat3::IDENTITY, 1e-5);
+        if !keeps_shapes {
+            let positions =
+                self.positions.iter().map(|&point| world_from_object.transform_point3(point)).collect();
+            // The copy shares the topology, whose edges must not depend on the shape that asks first.
+            self.edges();
+            return Self::new(positions, Arc::clone(&self.topology)).holes(DMat4::IDENTITY);
+        }
+        let own = cached(&self.holes, || {
+            let (facets, solid) = rayon::join(|| self.facets(), || self.solid());
+            let clearance =
+                |ray| self.cast(DMat4::IDENTITY, ray, |_| true).map_or(f64::INFINITY, |hit| hit.0);
+            find_holes(self.triangles(), facets, &solid.facings, clearance)
+        });
+        own.iter().map(|hole| hole.transformed(world_from_object, scale)).collect()
     }
 
     /// How many segments its wireframe has: its edges, and then its lines.
@@ -88,8 +139,7 @@ impl Shape {
 
     /// `None` unless its triangles enclose something.
     pub fn volume(&self, world_from_object: DMat4) -> Option<f64> {
-        let own = cached(&self.volume, || volume(self.triangles(), &self.topology.welded(&self.positions)));
-        own.map(|volume| volume * DMat3::from_mat4(world_from_object).determinant().abs())
+        self.solid().volume.map(|volume| volume * DMat3::from_mat4(world_from_object).determinant().abs())
     }
 
     /// The vertex that lies farthest along `direction` in world space, if its dot product with it is above `reach`.

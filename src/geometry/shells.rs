@@ -1,4 +1,4 @@
-//! Sorts a mesh's faces into closed shells, each wound one way.
+//! Sorts a mesh's faces into shells, each wound one way.
 //!
 //! Two faces that alone share an edge belong together, and the way that they run along it says whether one must be
 //! turned over to agree with the other. That gives patches, and each patch is wound as most of its faces were. Where
@@ -8,107 +8,81 @@
 use std::collections::BTreeMap;
 
 use super::edges::{Joint, ListedSide, stitch};
+use super::sets::{Membership, Sets};
 use super::triangles::Triangles;
 use crate::bulk::grouped;
 
-/// A face's shell, as the index of one of that shell's faces, and whether it is wound against the shell.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Membership {
-    pub shell: u32,
-    pub is_flipped: bool,
+pub struct Shells {
+    /// For each face, its shell and whether it is wound against it.
+    pub members: Vec<Membership>,
+    /// By the shell's number.
+    pub is_open: Vec<bool>,
 }
 
-/// Disjoint sets of faces. Each face links toward the root of its set.
-struct Sets(Vec<Membership>);
-
-impl Sets {
-    fn new(faces: usize) -> Self {
-        Self((0..faces as u32).map(|shell| Membership { shell, is_flipped: false }).collect())
-    }
-
-    fn find(&mut self, face: u32) -> Membership {
-        let mut found = Membership { shell: face, is_flipped: false };
-        loop {
-            let parent = self.0[found.shell as usize];
-            if parent.shell == found.shell {
-                return found;
-            }
-            // Linking to the grandparent halves the path for the next search.
-            let grandparent = self.0[parent.shell as usize];
-            let link = Membership {
-                shell: grandparent.shell,
-                is_flipped: parent.is_flipped != grandparent.is_flipped,
-            };
-            self.0[found.shell as usize] = link;
-            found = Membership { shell: link.shell, is_flipped: found.is_flipped != link.is_flipped };
-        }
-    }
-
-    /// `None` if the two are in one set already and say otherwise there, as on a Klein bottle.
-    fn join(&mut self, faces: [u32; 2], are_opposed: bool) -> Option<()> {
-        let [a, b] = faces.map(|face| self.find(face));
-        let is_flipped = a.is_flipped ^ b.is_flipped ^ are_opposed;
-        if a.shell == b.shell {
-            return (!is_flipped).then_some(());
-        }
-        self.0[a.shell.max(b.shell) as usize] = Membership { shell: a.shell.min(b.shell), is_flipped };
-        Some(())
-    }
-}
-
-/// Each face's shell; `None` if the surface is not closed. `welded` must have three different vertices each.
-pub fn closed_shells(triangles: Triangles, welded: &[[u32; 3]]) -> Option<Vec<Membership>> {
+/// `welded` must have three different vertices each.
+pub fn find_shells(triangles: Triangles, welded: &[[u32; 3]]) -> Shells {
     let listed = (0..).zip(welded).flat_map(|(face, &triangle)| ListedSide::of_triangle(face, triangle));
     let (mut sides, groups) = grouped(triangles.positions.len(), listed);
     let mut patches = Sets::new(welded.len());
-    let mut open = Vec::new();
+    let mut unpaired = Vec::new();
     let mut junctions = Vec::new();
+    let mut leaks = Vec::new();
+    let mut pair = |faces: [u32; 2], are_opposed| {
+        leaks.extend((!patches.join_turned(faces, are_opposed)).then_some(faces[0]));
+    };
     for range in groups.ranges() {
         for together in ListedSide::by_edge(&mut sides[range]) {
             match *together {
-                [only] => open.push(only.side()),
-                [a, b] => patches
-                    .join([a.side().face(), b.side().face()], a.runs_downward() == b.runs_downward())?,
+                [only] => unpaired.push(only.side()),
+                [a, b] => pair([a.side().face(), b.side().face()], a.runs_downward() == b.runs_downward()),
                 _ => junctions.push(together.to_vec()),
             }
         }
     }
-    for edge in stitch(triangles, &open) {
-        let Joint::Pair { faces, flipped } = edge.joint else { return None };
-        patches.join(faces, flipped)?;
+    let mut borders = Vec::new();
+    for (side, edge) in stitch(triangles, &unpaired) {
+        match edge.joint {
+            Joint::Pair { faces, flipped } => pair(faces, flipped),
+            _ => borders.push(side.face()),
+        }
     }
     let mut members: Vec<_> = (0..welded.len() as u32).map(|face| patches.find(face)).collect();
     wind_by_majority(&mut members);
-    join_at_junctions(&mut members, &junctions)?;
-    Some(members)
+    leaks.extend(join_at_junctions(&mut members, &junctions));
+    let mut is_open = vec![false; members.len()];
+    for face in leaks.into_iter().chain(borders) {
+        is_open[members[face as usize].set as usize] = true;
+    }
+    Shells { members, is_open }
 }
 
 fn wind_by_majority(members: &mut [Membership]) {
     let mut votes_to_flip = vec![0_i32; members.len()];
     for member in &*members {
-        votes_to_flip[member.shell as usize] += if member.is_flipped { 1 } else { -1 };
+        votes_to_flip[member.set as usize] += if member.is_flipped { 1 } else { -1 };
     }
     for member in members {
-        member.is_flipped ^= votes_to_flip[member.shell as usize] > 0;
+        member.is_flipped ^= votes_to_flip[member.set as usize] > 0;
     }
 }
 
-fn join_at_junctions(members: &mut [Membership], junctions: &[Vec<ListedSide>]) -> Option<()> {
+/// Gives a face of each shell that a junction leaves open.
+fn join_at_junctions(members: &mut [Membership], junctions: &[Vec<ListedSide>]) -> Vec<u32> {
     let mut shells = Sets::new(members.len());
+    let mut leaks = Vec::new();
     for sides in junctions {
         let mut balances = BTreeMap::<u32, i32>::new();
         for listed in sides {
             let member = members[listed.side().face() as usize];
-            *balances.entry(member.shell).or_default() +=
+            *balances.entry(member.set).or_default() +=
                 if listed.runs_downward() == member.is_flipped { 1 } else { -1 };
         }
-        if balances.values().sum::<i32>() != 0 {
-            return None;
-        }
+        let is_balanced = balances.values().sum::<i32>() == 0;
         let open: Vec<_> =
             balances.into_iter().filter(|&(_, balance)| balance != 0).map(|(patch, _)| patch).collect();
-        open.array_windows().try_for_each(|&pair| shells.join(pair, false))?;
+        open.array_windows().for_each(|&pair| shells.join(pair));
+        leaks.extend(open.first().filter(|_| !is_balanced));
     }
-    members.iter_mut().for_each(|member| member.shell = shells.find(member.shell).shell);
-    Some(())
+    members.iter_mut().for_each(|member| member.set = shells.find(member.set).set);
+    leaks
 }

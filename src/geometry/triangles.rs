@@ -2,6 +2,9 @@
 
 use glam::{DMat3, DMat4, DVec3, Vec3};
 
+/// Edges this close, as a share of the mesh's size, are one edge: it covers coordinates printed to six digits.
+pub const SEAM: f64 = 2e-5;
+
 #[derive(Clone, Copy)]
 pub struct Triangles<'a> {
     pub positions: &'a [DVec3],
@@ -22,6 +25,18 @@ impl Triangles<'_> {
     pub fn cross(&self, face: usize) -> DVec3 {
         let [a, b, c] = self.corners(face);
         (b - a).cross(c - a)
+    }
+
+    /// False for a sliver, whose normal is noise.
+    #[inline(always)]
+    pub fn is_sound(&self, face: usize) -> bool {
+        let seam = SEAM * self.scale;
+        let [a, b, c] = self.corners(face);
+        let cross = (b - a).cross(c - a).length_squared();
+        let is_wide_beside = |side: f64| (cross > side * (seam * seam / 16.0)) | (cross > side * side * 1e-6);
+        is_wide_beside(a.distance_squared(b))
+            & is_wide_beside(b.distance_squared(c))
+            & is_wide_beside(c.distance_squared(a))
     }
 }
 

@@ -3,12 +3,13 @@
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::options::choices::{BACKENDS, UNITS_MM};
+use super::options::choices::{BACKENDS, unit_name};
 use crate::camera::Bounds;
+use crate::geometry::{Hole, HoleKind};
 use crate::import::Model;
 use crate::render::Backend;
 use crate::render::gpu::adapter;
-use crate::scene::{Counts, Part};
+use crate::scene::{Counts, Instance, Part, SectionFacts};
 
 /// Of the parts that are visible, in world space.
 pub struct ModelFacts {
@@ -21,6 +22,10 @@ pub struct ModelFacts {
     /// Each one's name and duration.
     pub animations: Vec<(String, f64)>,
     pub parts: Vec<PartFacts>,
+    /// Where there is a section.
+    pub section: Option<SectionFacts>,
+    /// Where they are asked for.
+    pub holes: Option<Vec<Hole>>,
     warnings: Vec<String>,
 }
 
@@ -36,15 +41,17 @@ pub struct PartFacts {
 }
 
 impl PartFacts {
-    pub fn new(part: &Part) -> Self {
+    /// `instance` is what is posed of the part, so a section counts.
+    fn new(part: &Part, instance: &Instance) -> Self {
+        let shape = instance.portion.shape();
         Self {
             id: part.id(),
             name: part.name().to_owned(),
             path: part.path(),
-            counts: part.counts(),
-            area: part.area(),
-            volume: part.volume(),
-            bounds: part.bounds(),
+            counts: instance.portion.counts(),
+            area: shape.area(instance.world_from_object),
+            volume: shape.volume(instance.world_from_object),
+            bounds: shape.bounds_in(&instance.world_from_object),
         }
     }
 
@@ -67,7 +74,7 @@ impl ModelFacts {
         let posed = scene.posed();
         // First, since it splits each mesh and finds its volume once, which parts side by side would each do.
         let volume = scene.volume();
-        let visible: Vec<_> = scene.parts().filter(Part::is_visible).collect();
+        let of_part = |instance: &Instance| Some(PartFacts::new(&scene.part(instance.id())?, instance));
         Self {
             counts: [
                 ("triangles", posed.counts.triangles),
@@ -82,17 +89,15 @@ impl ModelFacts {
             bounds: scene.bounds(),
             up: if model.up.element_sum() < 0.0 { ["-x", "-y", "-z"] } else { ["x", "y", "z"] }
                 [model.up.abs().max_position()],
-            units: UNITS_MM
-                .0
-                .iter()
-                .find(|(_, unit)| (unit / model.unit_mm - 1.0).abs() < 1e-6)
-                .map_or_else(|| format!("{} mm", model.unit_mm), |(name, _)| (*name).to_owned()),
+            units: unit_name(model.unit_mm),
             animations: model
                 .animations()
                 .iter()
                 .map(|animation| (animation.name().to_owned(), animation.duration()))
                 .collect(),
-            parts: visible.par_iter().map(PartFacts::new).collect(),
+            parts: posed.parts().par_iter().filter_map(of_part).collect(),
+            section: (!scene.section().planes.is_empty()).then(|| scene.section_facts()),
+            holes: None,
             warnings: model.warnings.clone(),
         }
     }
@@ -117,8 +122,33 @@ impl ModelFacts {
             ("warnings", json!(self.warnings)),
             ("parts", self.parts.iter().map(PartFacts::to_json).collect()),
         ];
-        counts.into_iter().chain(measures).collect()
+        let section = self
+            .section
+            .as_ref()
+            .map(|facts| ("section", json!({ "area": facts.area, "perimeter": facts.perimeter })));
+        let holes = self.holes.as_ref().map(|holes| ("holes", holes.iter().map(hole_json).collect()));
+        counts.into_iter().chain(measures).chain(section).chain(holes).collect()
     }
+}
+
+pub fn kind_name(kind: HoleKind) -> &'static str {
+    match kind {
+        HoleKind::Through => "through",
+        HoleKind::Blind => "blind",
+        HoleKind::Counterbore => "counterbore",
+    }
+}
+
+fn hole_json(hole: &Hole) -> Value {
+    json!({
+        "diameter": hole.diameter,
+        "centre": hole.centre.to_array(),
+        "axis": hole.axis.to_array(),
+        "depth": hole.depth,
+        "through": hole.kind == HoleKind::Through,
+        "kind": kind_name(hole.kind),
+        "part": hole.part,
+    })
 }
 
 pub struct AdapterFacts {

@@ -8,6 +8,7 @@ mod camera_doubts;
 pub(crate) mod camera_file;
 pub(crate) mod comparison;
 pub(crate) mod desktop;
+pub(crate) mod diff;
 mod error;
 pub(crate) mod explain;
 pub(crate) mod files;

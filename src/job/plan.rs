@@ -7,7 +7,9 @@ use glam::{DMat4, DVec3};
 
 use super::camera_file::CameraFile;
 use super::framed::Framed;
-use super::options::{CameraOptions, FrameOptions, ScaleOptions, SceneOptions, ViewOptions};
+use super::options::{
+    CameraOptions, FrameOptions, ScaleOptions, SceneOptions, ViewOptions, section_warnings,
+};
 use super::progress::{Progress, Reporter};
 use super::source::{Source, misnomer, named_views};
 use crate::camera::{Camera, Family, ProjectionName, Size, Subject, View};
@@ -28,6 +30,8 @@ pub struct Plan {
     pub scene: SceneOptions,
     /// A page has no pixels, so their limit does not apply.
     pub is_vector: bool,
+    /// Whether a page gets circles and arcs.
+    pub arcs: bool,
     up: Option<DVec3>,
     /// The size that was asked for, if any.
     size: Option<Size>,
@@ -63,6 +67,7 @@ impl Plan {
             transform: camera.transform.as_ref().map_or(DMat4::IDENTITY, |transform| transform.matrix),
             scene: scene.clone(),
             is_vector: false,
+            arcs: picture.arcs,
             up: camera.up,
             size: picture.size,
             scale: ScaleOptions { scale: picture.scale.ratio(), ..picture.scale },
@@ -102,19 +107,26 @@ impl Plan {
 
     /// Loads a model, and places it.
     pub fn load(&self, path: &Path, options: &LoadOptions, reporter: &Reporter) -> Result<Model> {
-        self.place(reporter.load(path, &self.scene.load_options(options))?)
-            .with_context(|| path.display().to_string())
+        let model = reporter.load(path, &self.scene.load_options(options))?;
+        reporter.arrange(path, model, |model| self.place(model))
     }
 
-    /// Poses it, hides and explodes parts, and applies the model matrix and the options that stand in for what a file says.
+    /// Poses it, hides and explodes parts, cuts it, and applies the model matrix and the options that stand in for what
+    /// a file says.
     pub fn place(&self, mut model: Model) -> Result<Model> {
         self.scene.apply(&mut model)?;
         if self.transform != DMat4::IDENTITY {
+            ensure!(
+                self.transform.determinant() != 0.0 || model.scene.section().planes.is_empty(),
+                "--section cannot cut a model that --transform flattens"
+            );
             model.scene.transform(self.transform);
-            if model.scene.bounds().is_empty() || !model.scene.bounds().diagonal().is_finite() {
+            let bounds = model.scene.uncut().bounds();
+            if bounds.is_empty() || !bounds.diagonal().is_finite() {
                 bail!("--transform takes the model past the largest number");
             }
         }
+        model.warnings.extend(section_warnings(&model.scene)?);
         model.up = self.up.unwrap_or(model.up);
         model.unit_mm = self.scale.units.unwrap_or(model.unit_mm);
         Ok(model)

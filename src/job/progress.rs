@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use crate::import::{LoadOptions, Model};
 use crate::render::gpu::adapter;
@@ -64,6 +64,21 @@ impl<'a> Reporter<'a> {
     pub fn load(&self, path: &Path, options: &LoadOptions) -> Result<Model> {
         let model = self.time("load", || Model::load_with(path, options))?;
         model.warnings.iter().for_each(|warning| self.warn(format_args!("{}: {warning}", path.display())));
+        Ok(model)
+    }
+
+    /// Lets `change` pose or cut a model from `path`, and reports the warnings that this adds.
+    pub fn arrange(
+        &self,
+        path: &Path,
+        model: Model,
+        change: impl FnOnce(Model) -> Result<Model>,
+    ) -> Result<Model> {
+        let known = model.warnings.len();
+        let model = self.time("arrange", || change(model)).with_context(|| path.display().to_string())?;
+        model.warnings[known..]
+            .iter()
+            .for_each(|warning| self.warn(format_args!("{}: {warning}", path.display())));
         Ok(model)
     }
 

@@ -6,7 +6,7 @@ use anyhow::{Result, bail, ensure};
 use clap::Args;
 
 use super::batch::names::{FileFormat, Placeholders, fill};
-use super::options::choices::{HIDDEN, LAYOUTS, PAPERS};
+use super::options::choices::{HIDDEN, LAYOUTS, PAPERS, SWITCH};
 use super::options::{
     CameraOptions, FrameOptions, LoadArgs, PictureOptions, ScaleOptions, SceneOptions, ViewOptions,
 };
@@ -23,7 +23,7 @@ use crate::render::Hidden;
 pub struct SheetOptions {
     /// The model's file
     model: PathBuf,
-    /// A .pdf, .svg or .png
+    /// A .pdf, .svg, .dxf or .png
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
     /// The page's size [default: a4]
@@ -44,6 +44,18 @@ pub struct SheetOptions {
     /// Faces that meet at more than this get a line [default: 30]
     #[arg(long, value_name = "DEG", allow_hyphen_values = true)]
     crease_angle: Option<f64>,
+    /// Draw shallow real edges, and no facets or specks [default: on]
+    #[arg(long, value_name = "on|off", value_parser = SWITCH, hide_possible_values = true)]
+    clean_lines: Option<bool>,
+    /// Centre lines and callouts for holes [default: on]
+    #[arg(long, value_name = "on|off", value_parser = SWITCH, hide_possible_values = true)]
+    holes: Option<bool>,
+    /// A list of the parts, with balloons [default: on with --explode]
+    #[arg(long, value_name = "on|off", value_parser = SWITCH, hide_possible_values = true)]
+    parts_list: Option<bool>,
+    /// A sheet always has circles and arcs
+    #[arg(long, hide = true)]
+    arcs: bool,
     #[command(flatten)]
     load: LoadArgs,
     #[command(flatten)]
@@ -57,7 +69,7 @@ pub struct SheetOptions {
 /// The name of the sheet's file, and what it holds.
 pub fn make(options: &SheetOptions, reporter: &Reporter) -> Result<(PathBuf, Vec<u8>)> {
     let format = FileFormat::of(&options.output)?;
-    ensure!(!format.is_movie(), "a sheet is a .pdf, .svg or .png");
+    ensure!(!format.is_movie(), "a sheet is a .pdf, .svg, .dxf or .png");
     ensure!(
         options.scene.fits_bulk != Some(true),
         "a sheet measures the whole model, and cannot use --fit bulk"
@@ -90,14 +102,17 @@ pub fn make(options: &SheetOptions, reporter: &Reporter) -> Result<(PathBuf, Vec
         pictorial: View { up: model.up, true_axes: options.scale.true_axes, ..**pictorial },
         hidden: options.hidden.unwrap_or(default.hidden),
         crease_angle: options.crease_angle.unwrap_or(default.crease_angle),
+        clean_lines: options.clean_lines.unwrap_or(default.clean_lines),
+        holes: options.holes.unwrap_or(default.holes),
+        parts_list: options.parts_list,
         title: options.title.clone().unwrap_or_else(|| paths::stem(&options.model)),
         background: if format == FileFormat::Png { Colour::WHITE } else { default.background },
     };
     let drawing = reporter.time("hidden lines", || sheet.draw(&model.scene))?;
     let dpi = options.scale.dpi.unwrap_or(200.0);
+    drawing.warnings().iter().for_each(|warning| reporter.warn(warning));
     let bytes = match format {
-        FileFormat::Svg => drawing.to_svg().into_bytes(),
-        FileFormat::Pdf => drawing.to_pdf(),
+        _ if format.is_vector() => format.encode(&drawing, model.unit_mm),
         _ => drawing.to_picture(dpi)?.to_png_with(PngOptions { dpi: Some(dpi), compact: true }),
     };
     let placeholders = Placeholders {

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 use super::culling::{culled_edges, culled_faces};
 use super::segment::{Role, Wanted};
 use super::stage::{Candidate, Stage};
-use crate::geometry::{Joint, cofactors, cos_crease};
+use super::{cuts, hatching};
+use crate::geometry::{CREASE_DEGREES, Joint, cofactors, cos_crease};
 use crate::scene::{Instance, Posed};
 
 /// A face whose normal is within this cosine of square to its projector is seen edge-on.
@@ -15,16 +16,17 @@ const EDGE_ON: f64 = 1e-6;
 const RUN: usize = 4096;
 
 pub fn find(scene: &Posed, stage: &Stage, wanted: Wanted) -> Vec<Candidate> {
-    if wanted.crease_angle.is_some() {
-        // Before the instances run side by side, or each of a mesh's would find its edges again.
-        scene.batches().collect::<Vec<_>>().par_iter().for_each(|batch| _ = batch.portion().shape().edges());
+    let mut found: Vec<_> =
+        scene.instances.par_iter().flat_map_iter(|instance| of_instance(instance, stage, wanted)).collect();
+    if wanted.crease_angle.is_some() && !wanted.wireframe {
+        found.extend(cuts::find(scene, stage));
     }
-    scene.instances.par_iter().flat_map_iter(|instance| of_instance(instance, stage, wanted)).collect()
+    found.extend(wanted.hatch_px.into_iter().flat_map(|spacing_px| hatching::find(scene, stage, spacing_px)));
+    found
 }
 
 fn of_instance(instance: &Instance, stage: &Stage, wanted: Wanted) -> Vec<Candidate> {
-    let mut found =
-        wanted.crease_angle.map_or(Vec::new(), |angle| edges_of(instance, stage, angle, wanted.wireframe));
+    let mut found = wanted.crease_angle.map_or(Vec::new(), |angle| edges_of(instance, stage, angle, wanted));
     let mesh = instance.mesh();
     let view_from_object = stage.view_from_world * instance.world_from_object;
     let in_view = |vertex: u32| view_from_object.transform_point3(mesh.positions()[vertex as usize]);
@@ -44,7 +46,8 @@ fn of_instance(instance: &Instance, stage: &Stage, wanted: Wanted) -> Vec<Candid
 }
 
 /// An instance's silhouettes, boundaries and creases, or with `wireframe` all of its edges.
-fn edges_of(instance: &Instance, stage: &Stage, crease_angle: f64, wireframe: bool) -> Vec<Candidate> {
+fn edges_of(instance: &Instance, stage: &Stage, crease_angle: f64, wanted: Wanted) -> Vec<Candidate> {
+    let wireframe = wanted.wireframe;
     let shape = instance.portion.shape();
     let triangles = shape.triangles();
     let view_from_object = stage.view_from_world * instance.world_from_object;
@@ -60,8 +63,12 @@ fn edges_of(instance: &Instance, stage: &Stage, crease_angle: f64, wireframe: bo
     };
     let faces: Vec<(Vec3, f32)> =
         (0..triangles.indices.len()).into_par_iter().with_min_len(RUN).map(describe).collect();
-    let cos_crease = cos_crease(crease_angle);
-    let role = |joint: Joint| match joint {
+    let edges = shape.edges();
+    let is_real = if wanted.clean { &shape.real_edges().is_real[..] } else { &[] };
+    // Real edges are told from facets by more than their angle, so only one above the usual sets a limit to them.
+    let cos_crease =
+        if wanted.clean && crease_angle <= CREASE_DEGREES { f32::INFINITY } else { cos_crease(crease_angle) };
+    let role = |edge: usize| match edges.joint(edge) {
         _ if wireframe => Some(Role::Crease),
         Joint::Boundary => Some(Role::Outline),
         Joint::Junction => Some(Role::Crease),
@@ -72,14 +79,17 @@ fn edges_of(instance: &Instance, stage: &Stage, crease_angle: f64, wireframe: bo
             if facing_a != sign * facing_b {
                 Some(Role::Outline)
             } else {
-                (sign * normal_a.dot(normal_b) < cos_crease && normal_a != Vec3::ZERO).then_some(Role::Crease)
+                let is_sharp = sign * normal_a.dot(normal_b) < cos_crease && normal_a != Vec3::ZERO;
+                (is_sharp && is_real.get(edge) != Some(&false)).then_some(Role::Crease)
             }
         }
     };
-    let edges = shape.edges();
     let of_run = |start: usize| {
         let run = start..edges.count().min(start + RUN);
-        run.filter_map(|edge| role(edges.joint(edge)).map(|role| (edges.ends(triangles.indices, edge), role)))
+        run.filter_map(|edge| {
+            role(edge)
+                .map(|role| (edges.ends(triangles.indices, edge), (role, is_real.get(edge) == Some(&false))))
+        })
     };
     let (ends, roles): (Vec<_>, Vec<_>) =
         (0..edges.count()).into_par_iter().step_by(RUN).flat_map_iter(of_run).unzip();
@@ -88,7 +98,8 @@ fn edges_of(instance: &Instance, stage: &Stage, crease_angle: f64, wireframe: bo
     let candidate = |edge: usize| {
         Some(Candidate {
             is_culled: are_culled[edge],
-            ..stage.candidate(ends[edge].map(in_view), roles[edge])?
+            is_smooth: roles[edge].1,
+            ..stage.candidate(ends[edge].map(in_view), roles[edge].0)?
         })
     };
     (0..ends.len()).into_par_iter().with_min_len(RUN).filter_map(candidate).collect()

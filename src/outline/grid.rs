@@ -66,6 +66,10 @@ impl DepthGrid {
         let first = a.place.min(b.place).min(c.place);
         let last = a.place.max(b.place).max(c.place);
         let is_behind = |farthest: f32| (farthest >= a.depth) | (farthest >= b.depth) | (farthest >= c.depth);
+        // To look through the large box of a slanting sliver would take longer than to keep it.
+        if (last - first).min_element() > 32 {
+            return true;
+        }
         if (last - first).max_element() > 1 {
             return self.rows(first, last).any(|row| self.farthest[row].iter().copied().any(is_behind));
         }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::polyline::Polyline;
 use super::segment::{Segment, Wanted};
 use super::stage::Stage;
-use super::{features, overlap, polyline, visibility};
+use super::{features, overlap, polyline, specks, visibility};
 use crate::camera::{Bounds, Camera, Size};
 use crate::scene::Posed;
 
@@ -19,7 +19,22 @@ pub struct Lines {
 }
 
 impl Lines {
+    /// Works out what is the same from every camera. Instances that run side by side would each do so for their mesh.
+    pub fn prepare(scene: &Posed, wanted: Wanted) {
+        if wanted.crease_angle.is_none() {
+            return;
+        }
+        scene.batches().collect::<Vec<_>>().par_iter().for_each(|batch| {
+            let shape = batch.portion().shape();
+            if wanted.clean { _ = shape.real_edges() } else { _ = shape.edges() }
+        });
+        if !wanted.wireframe {
+            scene.crossings();
+        }
+    }
+
     pub fn find(scene: &Posed, camera: &Camera, size: Size, wanted: Wanted) -> Self {
+        Self::prepare(scene, wanted);
         let stage = Stage::new(scene, camera, size);
         let candidates = features::find(scene, &stage, wanted);
         let extent = Bounds::around(
@@ -36,7 +51,11 @@ impl Lines {
             .par_iter()
             .with_min_len(16)
             .flat_map_iter(|candidate| occluders.cut(candidate, wanted.hidden));
-        Self { segments: pieces.collect(), tolerance_px }
+        let mut segments = pieces.collect();
+        if wanted.clean {
+            specks::remove(&mut segments, extent.diagonal());
+        }
+        Self { segments, tolerance_px }
     }
 
     /// The lines as a pen would draw them: no stretch twice, nothing hidden under a visible line, and joined up.

@@ -4,13 +4,17 @@
 //! so there is no bias to tune, and nothing z-fights or shows through.
 
 mod culling;
+mod cuts;
 mod features;
 mod grid;
+mod hatching;
 pub mod intervals;
 mod lines;
 mod overlap;
 mod polyline;
 mod segment;
+mod slants;
+mod specks;
 mod stage;
 mod visibility;
 

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::intervals::{Intervals, WHOLE, where_positive};
 use super::segment::{Role, Segment};
+use super::slants::SlantTree;
 use crate::camera::Bounds;
-use crate::geometry::Bvh;
 
 /// Each segment gives way to those of an earlier role, and to longer ones of its own.
 pub fn remove(mut segments: Vec<Segment>, tolerance_px: f64) -> Vec<Segment> {
@@ -24,9 +24,10 @@ pub fn remove(mut segments: Vec<Segment>, tolerance_px: f64) -> Vec<Segment> {
         )
     };
     let boxes: Vec<_> = segments.iter().enumerate().map(around).collect();
-    let bvh = Bvh::new(&boxes);
+    let tree = SlantTree::new(&boxes, |index| segments[index].ends);
 
-    let remainder = |(index, &Segment { ends: [start, end], role }): (usize, &Segment)| {
+    let remainder = |(index, &segment): (usize, &Segment)| {
+        let Segment { ends: [start, end], role, .. } = segment;
         let (direction, length) = (end - start).normalize_and_length();
         let own = boxes[index];
         let mut kept = Intervals::whole();
@@ -35,7 +36,7 @@ pub fn remove(mut segments: Vec<Segment>, tolerance_px: f64) -> Vec<Segment> {
                 && bounds.min.cmplt(own.max).all()
                 && own.min.xy().cmple(bounds.max.xy()).all()
         };
-        bvh.search(may_cover, |other| {
+        tree.search([start, end], 1.5 * tolerance_px, may_cover, |other| {
             let [a, b] = segments[other].ends.map(|point| point - start);
             let along_a = direction.dot(a) / length;
             let along_b = direction.dot(b) / length;
@@ -50,7 +51,7 @@ pub fn remove(mut segments: Vec<Segment>, tolerance_px: f64) -> Vec<Segment> {
             }
             if kept.0.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
-        kept.0.into_iter().map(move |piece| Segment { ends: piece.map(|t| start.lerp(end, t)), role })
+        kept.0.into_iter().map(move |piece| Segment { ends: piece.map(|t| start.lerp(end, t)), ..segment })
     };
     segments.par_iter().enumerate().flat_map_iter(remainder).collect()
 }

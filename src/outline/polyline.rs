@@ -19,7 +19,7 @@ pub fn join(segments: Vec<Segment>, gap_px: f64) -> Vec<Polyline> {
     let bvh = Bvh::new(&ends.iter().map(|end| Bounds::around([end.extend(0.0)])).collect::<Vec<_>>());
     let mut used = vec![false; segments.len()];
     let mut polylines = Vec::new();
-    for (first, &Segment { ends: seed, role }) in segments.iter().enumerate() {
+    for (first, &Segment { ends: seed, role, .. }) in segments.iter().enumerate() {
         if std::mem::replace(&mut used[first], true) {
             continue;
         }

@@ -11,12 +11,16 @@ pub enum Role {
     Line(Option<Colour>),
     /// A point of the model's own.
     Point(Option<Colour>),
+    /// The border of a section's cap.
+    Cut,
     /// A silhouette or a boundary: the surface is seen on one side of it only.
     Outline,
-    /// A crease between two faces that are both seen.
+    /// A crease between two faces that are both seen, or the line in which two surfaces cross.
     Crease,
     /// An outline, crease or line behind a surface.
     Hidden,
+    /// A line of the hatching on a cap.
+    Hatch,
 }
 
 /// A straight piece of line, in pixels.
@@ -24,6 +28,8 @@ pub enum Role {
 pub struct Segment {
     pub ends: [DVec2; 2],
     pub role: Role,
+    /// It is known to be no real edge, but a silhouette of a smooth surface.
+    pub is_smooth: bool,
 }
 
 /// Which lines to look for. The model's own lines are always among them.
@@ -31,6 +37,10 @@ pub struct Segment {
 pub struct Wanted {
     /// Creases sharper than this many degrees, with silhouettes and boundaries; `None` for no edges.
     pub crease_angle: Option<f64>,
+    /// Real edges however shallow, and no facets or noise.
+    pub clean: bool,
+    /// The distance between the lines of hatching; `None` for none.
+    pub hatch_px: Option<f64>,
     pub points: bool,
     pub hidden: bool,
     /// Every edge, with nothing hidden.

@@ -35,6 +35,8 @@ pub struct Candidate {
     pub role: Role,
     /// It has no face that is drawn, so it can only be a hidden line.
     pub is_culled: bool,
+    /// It is known to be no real edge, but a silhouette of a smooth surface.
+    pub is_smooth: bool,
 }
 
 impl Stage {
@@ -82,6 +84,7 @@ impl Stage {
             ends,
             role,
             is_culled: false,
+            is_smooth: false,
         })
     }
 }

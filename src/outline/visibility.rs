@@ -12,10 +12,11 @@ use super::culling::culled_faces;
 use super::grid::{Cell, DepthGrid};
 use super::intervals::{Interval, Intervals, WHOLE, where_positive};
 use super::segment::{Role, Segment};
+use super::slants::SlantTree;
 use super::stage::{Candidate, End, Stage};
 use crate::bulk::select;
 use crate::camera::{Bounds, ClipPlane};
-use crate::geometry::Bvh;
+
 use crate::scene::{Instance, Posed};
 
 /// A triangle that may hide something.
@@ -30,7 +31,7 @@ struct Occluder {
 pub struct Occluders {
     triangles: Vec<Occluder>,
     boxes: Vec<Bounds>,
-    bvh: Bvh,
+    tree: SlantTree,
     nudge_px: f64,
 }
 
@@ -42,8 +43,9 @@ impl Occluders {
             .par_iter()
             .flat_map_iter(|instance| Occluder::of_instance(instance, stage, &grid))
             .collect();
-        let (triangles, boxes): (Vec<_>, Vec<_>) = found.into_iter().flatten().unzip();
-        Self { bvh: Bvh::new(&boxes), triangles, boxes, nudge_px }
+        let (triangles, boxes): (Vec<Occluder>, Vec<_>) = found.into_iter().flatten().unzip();
+        let tree = SlantTree::new(&boxes, |index| triangles[index].corners);
+        Self { tree, triangles, boxes, nudge_px }
     }
 
     /// The visible pieces of a candidate, and the hidden ones if they are wanted.
@@ -72,7 +74,7 @@ impl Occluders {
                 & (off_line <= 2.0 * self.nudge_px)
         };
         let mut sides = [Intervals::whole(), Intervals::whole()];
-        self.bvh.search(in_reach, |index| {
+        self.tree.search([start.xy(), end.xy()], 1.5 * self.nudge_px, in_reach, |index| {
             if !in_reach(&self.boxes[index]) {
                 return ControlFlow::Continue(());
             }
@@ -96,13 +98,18 @@ impl Occluders {
         // A hidden edge that ends in a visible corner peeps out for a few nudges.
         let visible = Intervals::outside([&hidden, &hidden], (8.0 * self.nudge_px / length).min(0.5));
         let pieces = |set: Intervals, role| {
-            set.0
-                .into_iter()
-                .map(move |piece| Segment { ends: piece.map(|t| start.xy().lerp(end.xy(), t)), role })
+            set.0.into_iter().map(move |piece| Segment {
+                ends: piece.map(|t| start.xy().lerp(end.xy(), t)),
+                role,
+                is_smooth: candidate.is_smooth,
+            })
         };
         pieces(visible, candidate.role)
             .filter(|_| !candidate.is_culled)
-            .chain(pieces(hidden, Role::Hidden).filter(|_| keep_hidden && !is_point))
+            .chain(
+                pieces(hidden, Role::Hidden)
+                    .filter(|_| keep_hidden && !is_point && candidate.role != Role::Hatch),
+            )
             .collect()
     }
 }

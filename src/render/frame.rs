@@ -151,6 +151,12 @@ impl<'a> Frame<'a> {
         }
     }
 
+    /// The same, and all else that the lines of every view have in common.
+    pub fn prepare_with_lines(scene: &Posed, settings: &Settings) {
+        Self::prepare(scene, settings.style);
+        Lines::prepare(scene, settings.wanted_lines());
+    }
+
     pub fn samples(&self) -> u32 {
         if self.output == Output::Colour { self.settings.samples as u32 } else { 1 }
     }
@@ -244,14 +250,14 @@ pub fn strokes(scene: &Posed, camera: &Camera, settings: &Settings) -> Vec<Strok
         Role::Point(colour) => {
             Stroke { ends, colour: settings.mark_colour(colour), width_px: settings.point_size }
         }
-        Role::Outline | Role::Crease => Stroke { ends, colour: ink, width_px },
-        Role::Hidden => {
+        Role::Cut | Role::Outline | Role::Crease => Stroke { ends, colour: ink, width_px },
+        Role::Hidden | Role::Hatch => {
             Stroke { ends, colour: ink, width_px: settings.even((width_px * 0.6).max(width_px.min(1.0))) }
         }
     };
     let lines = Lines::find(scene, camera, settings.size, wanted);
     let visible = lines.segments.iter().filter(|segment| match segment.role {
-        Role::Outline | Role::Crease => settings.style.has_outlines(),
+        Role::Cut | Role::Outline | Role::Crease => settings.style.has_outlines(),
         role => role != Role::Hidden,
     });
     let mut strokes: Vec<_> = visible.map(|segment| stroke(segment.ends, segment.role)).collect();

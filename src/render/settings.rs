@@ -91,6 +91,11 @@ pub struct Settings {
     pub point_size: f64,
     /// Faces that meet at more than this many degrees get a line between them.
     pub crease_angle: f64,
+    /// Tells real edges from facets and noise by the surfaces beside them: a shallow chamfer gets a line, and a scan's
+    /// specks get none. Off by default.
+    pub clean_lines: bool,
+    /// Hatches a section's caps in the style `Lines`; on by default.
+    pub hatch: bool,
     /// For every style but `Wireframe`, which hides nothing.
     pub hidden: Hidden,
     /// Spares a software driver the triangles that cannot show; on by default. Off, it gets what hardware gets.
@@ -110,6 +115,8 @@ impl Default for Settings {
             line_width: None,
             point_size: 4.0,
             crease_angle: CREASE_DEGREES,
+            clean_lines: false,
+            hatch: true,
             hidden: Hidden::default(),
             software_help: true,
         }
@@ -134,7 +141,14 @@ impl Settings {
         let wireframe = self.style == Style::Wireframe;
         let hidden = self.hidden == Hidden::Dashed && !wireframe;
         let crease_angle = (self.style.has_outlines() || wireframe || hidden).then_some(self.crease_angle);
-        Wanted { crease_angle, points: !self.style.has_surfaces(), hidden, wireframe }
+        Wanted {
+            crease_angle,
+            clean: self.clean_lines && crease_angle.is_some() && !wireframe,
+            hatch_px: (self.hatch && self.style == Style::Lines).then(|| 6.0 * self.line_width_px().max(1.5)),
+            points: !self.style.has_surfaces(),
+            hidden,
+            wireframe,
+        }
     }
 
     pub(crate) fn surface_colour(&self) -> Colour {

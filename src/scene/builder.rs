@@ -196,6 +196,8 @@ impl MeshBuilder {
             piece_of: self.piece_of,
             whole: Arc::new(Subset::new(Vec::new(), self.primitives)),
             rank: u32::MAX,
+            caps: Vec::new(),
+            cut_from: None,
             cache: Default::default(),
         };
         Salvaged { mesh, dropped, origins }

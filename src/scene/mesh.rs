@@ -1,3 +1,4 @@
+use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
@@ -6,6 +7,7 @@ use super::material::Material;
 use super::primitive::Primitive;
 use super::subset::Subset;
 use crate::bulk::cached;
+use crate::geometry::nearest::barycentric;
 use crate::geometry::{NormalHints, Shading, Shape, weld};
 use crate::picture::Colour;
 
@@ -38,7 +40,19 @@ pub struct Mesh {
     pub(crate) whole: Arc<Subset>,
     /// Meshes are drawn by rank, and of two faces in one plane the first shows. It is a mesh's place in its file.
     pub(crate) rank: u32,
+    /// Its flat faces where a section has cut it. Their triangles come after all others.
+    pub(crate) caps: Vec<Cap>,
+    /// For a mesh that a section has left: the whole one, and there the triangle of each of these but the caps'.
+    pub(super) cut_from: Option<(Arc<Mesh>, Vec<u32>)>,
     pub(super) cache: Cache,
+}
+
+/// The face that one plane has cut in one solid.
+#[derive(Debug, Clone)]
+pub struct Cap {
+    /// Anticlockwise as seen from outside the solid.
+    pub triangles: Range<usize>,
+    pub border: Vec<[u32; 2]>,
 }
 
 #[derive(Debug, Default)]
@@ -81,6 +95,8 @@ impl Mesh {
             piece_of: self.piece_of.clone(),
             whole: Arc::new(Subset::new(Vec::new(), self.whole.primitives.clone())),
             rank: self.rank,
+            caps: Vec::new(),
+            cut_from: None,
             cache: Cache::default(),
         }
     }
@@ -136,7 +152,28 @@ impl Mesh {
     }
 
     pub(crate) fn shading(&self) -> &Shading {
-        cached(&self.cache.shading, || self.shape.shading(&self.hints))
+        cached(&self.cache.shading, || {
+            let Some((whole, sources)) = &self.cut_from else { return self.shape.shading(&self.hints) };
+            // Normals that were made anew would show the cut triangles' shapes.
+            Shading::from_corners(self.shape.triangles(), |face| match sources.get(face) {
+                Some(&source) => self.corners(face).map(|corner| whole.normal_at(source as usize, corner)),
+                None => [self.shape.triangles().cross(face).normalize_or_zero().as_vec3(); 3],
+            })
+        })
+    }
+
+    /// The normal that a point of a triangle is lit with.
+    pub(crate) fn normal_at(&self, face: usize, point: DVec3) -> Vec3 {
+        let shading = self.shading();
+        let normals = shading
+            .triangle(self.triangles(), face)
+            .map(|vertex| Vec3::from(shading.normals[vertex as usize]));
+        let corners = self.corners(face);
+        if let Some(corner) = corners.iter().position(|&corner| corner == point) {
+            return normals[corner];
+        }
+        let weights = barycentric(corners, point).as_vec3();
+        (normals[0] * weights.x + normals[1] * weights.y + normals[2] * weights.z).normalize_or(normals[0])
     }
 
     /// The piece that a vertex belongs to; 0 in a mesh that is all one.
@@ -163,11 +200,13 @@ impl Mesh {
             _ => {
                 let mut last = self.cache.last_union.lock().unwrap_or_else(PoisonError::into_inner);
                 last.take_if(|last| last.pieces != pieces);
-                let restrict =
-                    || Arc::new(self.whole.restricted_to(pieces, &self.shape.topology, &self.piece_of));
-                Arc::clone(last.get_or_insert_with(restrict))
+                Arc::clone(last.get_or_insert_with(|| self.union_of(pieces)))
             }
         }
+    }
+
+    pub(super) fn union_of(&self, pieces: Vec<u32>) -> Arc<Subset> {
+        Arc::new(self.whole.restricted_to(pieces, &self.shape.topology, &self.piece_of))
     }
 
     /// Numbers the pieces that have any vertex from 0, and gives the numbers that they had.

@@ -1,11 +1,14 @@
 //! What there is to draw: named parts in a tree, over shared meshes and materials.
 //!
-//! A [`Scene`] is what users edit. Hiding and exploding act when it is posed, and renderers and drawings see only the
-//! result: a flat list of [`Instance`]s.
+//! A [`Scene`] is what users edit. Hiding, exploding and cutting act when it is posed, and renderers and drawings see
+//! only the result: a flat list of [`Instance`]s.
 
 mod animation;
 mod builder;
+mod crossings;
+mod cutting;
 mod deform;
+mod instance;
 mod material;
 mod mesh;
 mod nodes;
@@ -15,6 +18,7 @@ mod posed;
 mod posing;
 mod primitive;
 mod rig;
+mod section;
 mod strays;
 mod subset;
 mod texture;
@@ -24,16 +28,20 @@ pub use animation::Animation;
 pub(crate) use animation::{Interpolation, Property, Track};
 pub(crate) use builder::Salvaged;
 pub use builder::{MeshBuilder, MeshError};
+pub(crate) use crossings::CrossingLine;
 pub(crate) use deform::{Deformable, Deformers, Influence, Offset};
+pub(crate) use instance::{Instance, Portion};
 pub use material::Material;
 pub(crate) use material::{Alpha, Sampler, Wrap};
+pub(crate) use mesh::Cap;
 pub use mesh::Mesh;
 pub use nodes::{NodeId, SceneError};
 pub use part::Part;
 pub use posed::Hit;
-pub(crate) use posed::{Batch, Instance, Portion, Posed};
+pub(crate) use posed::{Batch, Posed};
 pub(crate) use primitive::{Counts, Primitive};
 pub(crate) use rig::{Bone, DeformedPart, Joint, Rig};
+pub use section::{Section, SectionFacts};
 pub(crate) use strays::bulk_bounds;
 pub(crate) use subset::Subset;
 pub(crate) use texture::Texture;

@@ -30,8 +30,13 @@ pub enum SceneError {
     NoSuchAnimation { index: usize, count: usize },
     #[error("a time must be a finite number of seconds, got {0}")]
     BadTime(f64),
+    #[error("a section's plane needs a normal that is not zero, and finite numbers")]
+    BadPlane,
+    #[error("a section may have up to {MOST_PLANES} planes, got {0}")]
+    TooManyPlanes(usize),
 }
 
+pub const MOST_PLANES: usize = 32;
 pub const MOST_EXPLOSION: f64 = 1000.0;
 
 fn near_names(names: &[String]) -> String {

@@ -7,7 +7,7 @@ use super::primitive::Counts;
 use crate::camera::Bounds;
 
 /// A node of a [`Scene`](crate::Scene) that has geometry, as it stands now. Measures are in world space, and leave out
-/// the parts below it.
+/// the parts below it. A section does not change them.
 ///
 /// ```
 /// let model = monge::Model::load("assets/bracket.stl")?;

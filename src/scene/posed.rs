@@ -2,88 +2,17 @@
 
 use std::sync::{Arc, OnceLock};
 
-use glam::{DMat3, DMat4, DVec3};
+use glam::DVec3;
 use rayon::prelude::*;
 
+use super::crossings::{CrossingLine, find_crossings};
+use super::instance::{Instance, Portion};
 use super::material::Alpha;
 use super::mesh::Mesh;
 use super::primitive::{Counts, Primitive};
-use super::subset::Subset;
 use crate::bulk::cached;
 use crate::camera::{Bounds, Ray, Subject};
-use crate::geometry::{Bvh, Shape, entry_distance, reach_of};
-
-/// All of a mesh, or some of its pieces.
-#[derive(Debug, Clone)]
-pub struct Portion {
-    pub mesh: Arc<Mesh>,
-    pub subset: Arc<Subset>,
-}
-
-impl Portion {
-    pub fn primitives(&self) -> &[Primitive] {
-        &self.subset.primitives
-    }
-
-    pub fn counts(&self) -> Counts {
-        self.subset.counts
-    }
-
-    pub fn has_single_sided(&self) -> bool {
-        self.primitives().iter().any(|primitive| primitive.material.is_single_sided)
-    }
-
-    /// Its geometry alone. The indices are not the mesh's, unless it is all of the mesh.
-    pub fn shape(&self) -> &Shape {
-        self.subset.shape(&self.mesh.shape)
-    }
-}
-
-/// One place where a portion stands.
-#[derive(Debug, Clone)]
-pub struct Instance {
-    pub portion: Portion,
-    pub world_from_object: DMat4,
-    /// The part id of the mesh's first piece. The other pieces' follow it.
-    pub first_id: u32,
-}
-
-impl Instance {
-    pub fn mesh(&self) -> &Arc<Mesh> {
-        &self.portion.mesh
-    }
-
-    /// A mirror turns the winding of the faces that point outward.
-    pub fn is_mirrored(&self) -> bool {
-        DMat3::from_mat4(self.world_from_object).determinant() < 0.0
-    }
-
-    /// A triangle's normal in world space, of any length, on the side that is its front.
-    pub fn front_normal(&self, face: usize) -> DVec3 {
-        let [a, b, c] =
-            self.mesh().corners(face).map(|corner| self.world_from_object.transform_point3(corner));
-        (b - a).cross(c - a) * if self.is_mirrored() { -1.0 } else { 1.0 }
-    }
-
-    pub fn id_at(&self, vertex: u32) -> u32 {
-        self.first_id + self.mesh().piece_of(vertex)
-    }
-
-    /// Pieces that are each closed may touch or overlap. Open ones may still close together.
-    fn volume(&self) -> Option<f64> {
-        let Portion { mesh, subset } = &self.portion;
-        let pieces = mesh
-            .pieces()
-            .par_iter()
-            .filter(|piece| piece.counts.triangles > 0 && subset.has(piece.pieces[0]));
-        let volumes: Option<Vec<_>> =
-            pieces.map(|piece| piece.shape(&mesh.shape).volume(self.world_from_object)).collect();
-        match volumes {
-            Some(volumes) if !volumes.is_empty() => Some(volumes.iter().sum()),
-            _ => self.portion.shape().volume(self.world_from_object),
-        }
-    }
-}
+use crate::geometry::{Bvh, Hole, entry_distance, reach_of};
 
 /// Instances in a row that have one portion.
 #[derive(Clone, Copy)]
@@ -131,6 +60,9 @@ pub struct Posed {
     /// In the order of drawing. Those of one mesh stand together.
     pub instances: Vec<Instance>,
     pub counts: Counts,
+    /// The ids of the parts that a section has cut and could not cap, in order.
+    pub uncapped: Vec<u32>,
+    crossings: OnceLock<Vec<CrossingLine>>,
     bounds: OnceLock<Bounds>,
     /// Over the instances, so that a fit or a ray need not visit each.
     tree: OnceLock<Bvh>,
@@ -139,7 +71,14 @@ pub struct Posed {
 impl Posed {
     pub fn new(instances: Vec<Instance>) -> Self {
         let counts = instances.iter().map(|instance| instance.portion.counts()).sum();
-        Self { instances, counts, bounds: OnceLock::new(), tree: OnceLock::new() }
+        Self {
+            instances,
+            counts,
+            uncapped: Vec::new(),
+            crossings: OnceLock::new(),
+            bounds: OnceLock::new(),
+            tree: OnceLock::new(),
+        }
     }
 
     pub fn triangle_count(&self) -> usize {
@@ -171,7 +110,45 @@ impl Posed {
         surfaces.map(Instance::volume).sum::<Option<f64>>().filter(|_| self.counts.triangles > 0)
     }
 
+    /// An instance for each part, by id.
+    pub fn parts(&self) -> Vec<Instance> {
+        let of_instance = |instance: &Instance| {
+            instance.portion.pieces().into_iter().map(|piece| instance.with(piece)).collect::<Vec<_>>()
+        };
+        let mut parts: Vec<_> = self.instances.iter().flat_map(of_instance).collect();
+        parts.sort_by_key(Instance::id);
+        parts
+    }
+
+    /// By part, then from the widest, then by place.
+    pub fn holes(&self) -> Vec<Hole> {
+        // One of each batch first, or each of a mesh's instances would find its holes again.
+        self.batches().collect::<Vec<_>>().par_iter().for_each(|batch| _ = batch.instances[0].holes());
+        let mut holes: Vec<_> = self.instances.par_iter().flat_map_iter(Instance::holes).collect();
+        let step = 1e-4 * self.bounds().scale();
+        holes.sort_by_key(|hole| {
+            (
+                hole.part,
+                -(hole.diameter / step).round() as i64,
+                (hole.centre / step).round().as_i64vec3().to_array(),
+            )
+        });
+        holes
+    }
+
+    /// Where surfaces pass through each other.
+    pub fn crossings(&self) -> &[CrossingLine] {
+        cached::<Vec<_>>(&self.crossings, || find_crossings(&self.instances, self.bounds().rounding() * 2.0))
+    }
+
     pub fn hit(&self, ray: Ray) -> Option<Hit> {
+        let (distance, instance, face) = self.cast(ray)?;
+        let part = instance.id_at(instance.mesh().triangles()[face][0]);
+        Some(Hit { point: ray.origin + ray.direction * distance, distance, part })
+    }
+
+    /// The distance to the first triangle that a ray meets, its instance, and its index in that one's mesh.
+    pub fn cast(&self, ray: Ray) -> Option<(f64, &Instance, usize)> {
         let cast = |index: usize, _| {
             let instance = &self.instances[index];
             let Portion { mesh, subset } = &instance.portion;
@@ -181,14 +158,13 @@ impl Posed {
                 subset.has(mesh.piece_of(first_vertex(face)))
                     && !(mesh.primitive_of_face(face).material.is_single_sided && is_culled(face))
             };
-            let reach = instance.portion.shape().bounds.transformed(instance.world_from_object);
-            entry_distance(&reach, ray.origin, ray.direction).is_finite().then_some(())?;
+            entry_distance(&instance.reach(), ray.origin, ray.direction).is_finite().then_some(())?;
             let (distance, face) = mesh.shape.cast(instance.world_from_object, ray, is_shown)?;
-            Some((distance, instance.id_at(first_vertex(face))))
+            Some((distance, (instance, face)))
         };
-        let (distance, part) =
+        let (distance, (instance, face)) =
             self.tree().least(|bounds| entry_distance(bounds, ray.origin, ray.direction), cast)?;
-        Some(Hit { point: ray.origin + ray.direction * distance, distance, part })
+        Some((distance, instance, face))
     }
 
     /// Whether any triangle is blended.
@@ -205,10 +181,8 @@ impl Posed {
     }
 
     fn tree(&self) -> &Bvh {
-        let reach =
-            |instance: &Instance| instance.portion.shape().bounds.transformed(instance.world_from_object);
         cached(&self.tree, || {
-            Bvh::new(&self.instances.par_iter().with_min_len(256).map(reach).collect::<Vec<_>>())
+            Bvh::new(&self.instances.par_iter().with_min_len(256).map(Instance::reach).collect::<Vec<_>>())
         })
     }
 }

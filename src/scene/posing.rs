@@ -6,8 +6,9 @@ use std::sync::{Arc, OnceLock};
 use glam::{DMat4, DVec3};
 use rayon::prelude::*;
 
+use super::instance::{Instance, Portion};
 use super::nodes::{Content, NodeId, Nodes};
-use super::posed::{Instance, Portion, Posed};
+use super::posed::Posed;
 use crate::bulk::cached;
 use crate::camera::Bounds;
 
@@ -51,16 +52,23 @@ impl Assembly {
     pub fn pose(&self, nodes: &Nodes, explosion: f64, is_wanted: impl Fn(NodeId) -> bool) -> Posed {
         let mut instances = Vec::new();
         for same_mesh in shown_by_mesh(nodes, is_wanted) {
-            let placed = same_mesh
-                .iter()
-                .map(|&(node, content)| (content, self.world_from_object(nodes, node, explosion)));
-            let (pieces, wholes): (Vec<_>, Vec<_>) = placed.partition(|(content, _)| content.piece.is_some());
-            instances.extend(join_pieces(&pieces));
-            instances.extend(wholes.into_iter().map(|(content, world_from_object)| Instance {
-                portion: Portion { mesh: Arc::clone(&content.mesh), subset: Arc::clone(&content.mesh.whole) },
-                world_from_object,
-                first_id: content.id,
-            }));
+            let place = |(node, content): (NodeId, &Content)| {
+                let world_from_object = self.world_from_object(nodes, node, explosion);
+                let instance = Instance {
+                    portion: Portion {
+                        mesh: Arc::clone(&content.mesh),
+                        subset: Arc::clone(&content.mesh.whole),
+                    },
+                    world_from_object,
+                    first_id: content.id - content.piece.unwrap_or(0),
+                    displacement: (world_from_object.w_axis - self.world_from_node[node.0].w_axis).truncate(),
+                };
+                (instance, content.piece)
+            };
+            let (pieces, wholes): (Vec<_>, Vec<_>) =
+                same_mesh.into_iter().partition(|(_, content)| content.piece.is_some());
+            instances.extend(join_pieces(pieces.into_iter().map(place)));
+            instances.extend(wholes.into_iter().map(|whole| place(whole).0));
         }
         Posed::new(instances)
     }
@@ -80,22 +88,23 @@ fn shown_by_mesh(nodes: &Nodes, is_wanted: impl Fn(NodeId) -> bool) -> Vec<Vec<(
 }
 
 /// One instance for all pieces of a mesh that have one matrix, so that they stay one surface.
-fn join_pieces(placed: &[(&Content, DMat4)]) -> Vec<Instance> {
-    let Some((first, _)) = placed.first() else { return Vec::new() };
-    let mut groups: Vec<(DMat4, Vec<u32>)> = Vec::new();
+/// Each piece comes with an instance of its whole mesh.
+fn join_pieces(placed: impl Iterator<Item = (Instance, Option<u32>)>) -> Vec<Instance> {
+    let mut groups: Vec<(Instance, Vec<u32>)> = Vec::new();
     let mut group_of_matrix = HashMap::new();
-    for &(content, matrix) in placed {
-        let group = *group_of_matrix.entry(matrix.to_cols_array().map(f64::to_bits)).or_insert_with(|| {
-            groups.push((matrix, Vec::new()));
-            groups.len() - 1
-        });
-        groups[group].1.extend(content.piece);
+    for (whole, piece) in placed {
+        let group = *group_of_matrix
+            .entry(whole.world_from_object.to_cols_array().map(f64::to_bits))
+            .or_insert_with(|| {
+                groups.push((whole, Vec::new()));
+                groups.len() - 1
+            });
+        groups[group].1.extend(piece);
     }
-    let piece_count = first.mesh.piece_count();
-    let instance = |(world_from_object, pieces)| Instance {
-        portion: Portion { mesh: Arc::clone(&first.mesh), subset: first.mesh.subset(pieces, piece_count) },
-        world_from_object,
-        first_id: first.id - first.piece.unwrap_or(0),
+    let piece_count = groups.first().map_or(0, |(whole, _)| whole.mesh().piece_count());
+    let restrict = |(mut instance, pieces): (Instance, _)| {
+        instance.portion.subset = instance.mesh().subset(pieces, piece_count);
+        instance
     };
-    groups.into_iter().map(instance).collect()
+    groups.into_iter().map(restrict).collect()
 }

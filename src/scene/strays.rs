@@ -2,7 +2,8 @@
 
 use glam::DVec3;
 
-use super::posed::{Instance, Posed};
+use super::instance::Instance;
+use super::posed::Posed;
 use crate::camera::Bounds;
 
 /// A sample of about this many triangles or points says where the bulk is.

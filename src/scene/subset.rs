@@ -21,12 +21,14 @@ pub struct Subset {
     pub counts: Counts,
     /// A copy of its geometry alone, in which the cuts to the other pieces are boundaries.
     shape: OnceLock<Box<Shape>>,
+    /// Those of its pieces that are not closed, where others are.
+    pub(super) open_pieces: OnceLock<Arc<Subset>>,
 }
 
 impl Subset {
     pub fn new(pieces: Vec<u32>, primitives: Vec<Primitive>) -> Self {
         let counts = primitives.iter().map(Primitive::counts).sum();
-        Self { pieces, primitives, counts, shape: OnceLock::new() }
+        Self { pieces, primitives, counts, shape: OnceLock::new(), open_pieces: OnceLock::new() }
     }
 
     pub fn is_whole(&self) -> bool {

@@ -11,12 +11,15 @@ use super::part::Part;
 use super::pattern;
 use super::posed::{Hit, Posed};
 use super::posing::Assembly;
+use super::section::{Section, SectionFacts};
 use crate::bulk::cached;
 use crate::camera::{Bounds, Ray, Subject};
+use crate::geometry::{Hole, Plane};
 
 /// Named parts in a tree, over shared meshes. A clone shares the meshes too.
 ///
-/// Counts, measures, rays and the fit see only the parts that are visible. A [`Renderer`](crate::Renderer) uploads a
+/// Counts, measures, rays and the fit see only the parts that are visible, as a [`Section`] leaves them.
+/// A [`Renderer`](crate::Renderer) uploads a
 /// mesh once, however its parts are added, moved, hidden or removed.
 ///
 /// ```
@@ -48,7 +51,10 @@ pub struct Scene {
     /// The product of all that [`transform`](Self::transform) was given.
     world_from_file: DMat4,
     assembly: OnceLock<Arc<Assembly>>,
+    section: Section,
+    /// Before it is cut.
     posed: OnceLock<Arc<Posed>>,
+    cut: OnceLock<Arc<Posed>>,
 }
 
 /// Building and changing.
@@ -122,7 +128,15 @@ impl Scene {
     /// there. 0 puts them back.
     pub fn explode(&mut self, factor: f64) -> Result<(), SceneError> {
         self.explosion = checked_explosion(factor)?;
-        self.posed.take();
+        self.forget_pose();
+        Ok(())
+    }
+
+    /// Cuts the scene, in place of any earlier section. The planes are in the file's coordinates: they move with
+    /// [`transform`](Self::transform), and a part that is exploded takes its cut along.
+    pub fn set_section(&mut self, section: Section) -> Result<(), SceneError> {
+        self.section = section.checked()?;
+        self.cut.take();
         Ok(())
     }
 
@@ -165,7 +179,7 @@ impl Scene {
 
     /// Shows or hides just these nodes, and not those below them.
     pub(crate) fn set_each_visible(&mut self, nodes: &[NodeId], is_visible: bool) {
-        self.posed.take();
+        self.forget_pose();
         let all = Arc::make_mut(&mut self.nodes);
         for &node in nodes {
             if let Some(content) = all.content_mut(node) {
@@ -196,9 +210,14 @@ impl Scene {
         Ok(node)
     }
 
+    fn forget_pose(&mut self) {
+        self.posed = OnceLock::new();
+        self.cut = OnceLock::new();
+    }
+
     fn nodes_to_move(&mut self) -> &mut Nodes {
         self.assembly.take();
-        self.posed.take();
+        self.forget_pose();
         Arc::make_mut(&mut self.nodes)
     }
 }
@@ -284,14 +303,72 @@ impl Scene {
         self.posed().hit(ray)
     }
 
+    /// What cuts it.
+    pub fn section(&self) -> &Section {
+        &self.section
+    }
+
+    /// The measures of the section's caps.
+    pub fn section_facts(&self) -> SectionFacts {
+        SectionFacts::new(self.posed())
+    }
+
+    /// The cylindrical holes of the visible parts, in world space. A section does not change them.
+    ///
+    /// ```
+    /// let flange = monge::Model::load("examples/flange.stl")?.scene;
+    /// let bolts = flange.holes().into_iter().filter(|hole| (hole.diameter - 6.5).abs() < 1e-4);
+    /// assert_eq!(bolts.filter(|hole| hole.kind == monge::HoleKind::Through).count(), 4);
+    /// # Ok::<(), monge::ImportError>(())
+    /// ```
+    pub fn holes(&self) -> Vec<Hole> {
+        self.uncut().holes()
+    }
+
     pub(crate) fn posed(&self) -> &Arc<Posed> {
+        if self.section.planes.is_empty() {
+            return self.uncut();
+        }
+        cached(&self.cut, || Arc::new(self.section.apply(self.uncut(), self.world_from_file.inverse())))
+    }
+
+    /// The same scene, neither cut nor exploded.
+    pub(crate) fn assembled(&self) -> Self {
+        let posed =
+            if self.explosion == 0.0 { OnceLock::from(Arc::clone(self.uncut())) } else { OnceLock::new() };
+        Self { section: Section::default(), explosion: 0.0, posed, cut: OnceLock::new(), ..self.clone() }
+    }
+
+    /// The least and the greatest of `normal` · p over the assembled scene, in the file's coordinates.
+    pub(crate) fn range_along(&self, normal: DVec3) -> [f64; 2] {
+        let in_world = self.plane_in_world(Plane::new(normal, 0.0)).normal;
+        let file_from_world = self.world_from_file.inverse();
+        let assembled = self.assembled();
+        [-in_world, in_world].map(|direction| {
+            assembled
+                .farthest(direction)
+                .map_or(0.0, |point| normal.dot(file_from_world.transform_point3(point)))
+        })
+    }
+
+    /// A plane of the file's space, with a unit normal.
+    pub(crate) fn plane_in_world(&self, plane: Plane) -> Plane {
+        plane.in_space(self.world_from_file.inverse())
+    }
+
+    pub(crate) fn uncut(&self) -> &Arc<Posed> {
         cached(&self.posed, || Arc::new(self.assembly().pose(&self.nodes, self.explosion, |_| true)))
     }
 
     /// What is visible of a node and all below it.
     pub(crate) fn posed_subtree(&self, node: NodeId) -> Posed {
         let subtree: HashSet<_> = self.nodes.subtrees(&[node]).into_iter().collect();
-        self.assembly().pose(&self.nodes, self.explosion, |node| subtree.contains(&node))
+        let whole = self.assembly().pose(&self.nodes, self.explosion, |node| subtree.contains(&node));
+        if self.section.planes.is_empty() {
+            whole
+        } else {
+            self.section.apply(&whole, self.world_from_file.inverse())
+        }
     }
 
     pub(crate) fn nodes(&self) -> &Nodes {

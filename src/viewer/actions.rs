@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use glam::DVec2;
 
-use super::input::{Action, PartAction, Request, Switch};
+use super::input::{Action, InspectAction, Page, PartAction, Request, Switch};
 use super::orbit::{FOV_RANGE, Orbit, RATIO_RANGE};
 use super::panes::{Content, Mode, Pane};
 use super::state::{State, named_views};
@@ -47,6 +47,7 @@ impl State {
             }
             Action::Toggle(switch) => self.toggle(switch),
             Action::Fit => self.glide(now, Self::fit),
+            Action::Orbit { at, by } if self.drag_plane(at, by, now) => {}
             Action::Orbit { at, .. }
             | Action::Pan { at, .. }
             | Action::Zoom { at, .. }
@@ -54,16 +55,26 @@ impl State {
                 let pane = self.pane_at(at, now)?;
                 self.point(action, &pane, at - pane.origin.as_dvec2(), now);
             }
+            Action::SelectAt { at } if self.measuring.tool.is_some() => {
+                self.snap_at(at, now).into_iter().for_each(|snap| self.measuring.pick(snap))
+            }
             Action::SelectAt { at } => {
                 let scene = &self.model.scene;
                 let node = self.hit_at(at, now).and_then(|hit| scene.part(hit.part)).map(|part| part.node());
-                self.shown.part_tree |= node.is_some() && scene.parts().nth(1).is_some();
+                if node.is_some() && scene.parts().nth(1).is_some() {
+                    self.shown.page = Page::Parts;
+                }
                 self.tree.reveal(scene, node);
                 self.select(node);
             }
+            Action::Inspect(action) => self.inspect(action),
+            Action::Open(page) => self.shown.page = page,
             Action::Play(action) => self.play(action, now),
             Action::Parts(action) => self.act_on_parts(action, now),
             Action::CloseOverlays if self.shown.help => self.shown.help = false,
+            Action::CloseOverlays if self.measuring.tool.is_some() => {
+                self.inspect(InspectAction::Measure(None))
+            }
             Action::CloseOverlays => self.select(None),
             Action::Request(request) => return Some(request),
         }
@@ -95,7 +106,7 @@ impl State {
             Switch::Help => self.shown.help = on,
             Switch::Panel => self.shown.panel = on,
             Switch::PartTree => {
-                self.shown.part_tree = on;
+                self.shown.page = if on { Page::Parts } else { Page::View };
                 self.shown.panel = true;
             }
         }

@@ -14,15 +14,16 @@ use winit::window::{Theme, Window};
 use super::background::Background;
 use super::display::Display;
 use super::host::Host;
-use super::input::{Action, PartAction, PlayAction, Pointer, Request, Switch, key_action};
+use super::input::{Action, InspectAction, PartAction, PlayAction, Pointer, Request, Switch, key_action};
 use super::layout::Layout;
 use super::loader::{Event, Loader};
 use super::panel::Status;
 use super::part_panel::SelectionFacts;
 use super::quality::{Quality, is_light, pane_settings};
 use super::state::State;
-use super::{export, overlay, panel, theme};
+use super::{export, overlay, panel, snap, theme};
 use crate::camera::Size;
+use crate::geometry::Hole;
 use crate::job::Progress;
 use crate::render::frame::Frame;
 use crate::render::{Backend, Settings, Style};
@@ -66,6 +67,8 @@ pub struct App {
     facts: Background<(u64, NodeId), SelectionFacts>,
     /// The style whose normals and edges are worked out, by the scene's generation.
     prepared: Background<(u64, Style), ()>,
+    /// The holes of a scene that is prepared for snapping, by its generation.
+    snaps: Background<u64, Vec<Hole>>,
     /// The last style that could be drawn without waiting.
     drawn_style: Style,
     /// By how often the window has got the focus, since that is when the setting may have changed.
@@ -77,7 +80,7 @@ pub struct App {
 impl App {
     pub fn new(event_loop: &ActiveEventLoop, session: Session) -> Result<Self> {
         let Session { mut state, mut loader, placement, host, backend, size } = session;
-        loader.load(&state.plan, state.settings.style, &host.reporter);
+        loader.load(&state.plan, state.settings, &host.reporter);
         let size: winit::dpi::Size = match size {
             Some(size) => winit::dpi::PhysicalSize::new(size.width, size.height).into(),
             None => winit::dpi::LogicalSize::new(1200, 800).into(),
@@ -93,6 +96,7 @@ impl App {
             title: state.title(),
             facts: Background::new(&loader.wake()),
             prepared: Background::new(&loader.wake()),
+            snaps: Background::new(&loader.wake()),
             drawn_style: state.settings.style,
             desktop_is_dark: Background::new(&loader.wake()),
             times_focused: 0,
@@ -234,7 +238,8 @@ impl App {
         let style = settings.style;
         let work = || {
             let scene = Arc::clone(scene);
-            move || Frame::prepare(&scene, style)
+            let settings = *settings;
+            move || Frame::prepare_with_lines(&scene, &settings)
         };
         if style == self.drawn_style
             || is_light(scene)
@@ -251,6 +256,7 @@ impl App {
             | Action::Pan { .. }
             | Action::Zoom { .. }
             | Action::Play(PlayAction::Seek(_))
+            | Action::Inspect(InspectAction::MovePlane(_))
             | Action::Parts(PartAction::Explode(_)) => self.quality.moved(now),
             Action::CloseOverlays => self.status.error = None,
             _ => {}
@@ -318,7 +324,7 @@ impl App {
         let reloads = self
             .reload_at
             .take_if(is_due)
-            .map(|_| self.loader.load(&self.state.plan, self.state.settings.style, &self.host.reporter));
+            .map(|_| self.loader.load(&self.state.plan, self.state.settings, &self.host.reporter));
         let notice_ends = self.notice_until.take_if(is_due).map(|_| self.status.notice = None);
         if self.redraw_at.take_if(is_due).is_some() || reloads.or(notice_ends).is_some() {
             self.window.request_redraw();
@@ -330,11 +336,29 @@ impl App {
         [self.redraw_at, self.reload_at, self.notice_until].into_iter().flatten().min()
     }
 
+    /// Cuts the scene, though a large one only when the drag is over, and finds the point that a click would pick.
+    fn keep_tools_up(&mut self, now: Instant) {
+        let state = &mut self.state;
+        let is_dragging = self.pointer.is_dragging() || self.egui.egui_ctx().dragged_id().is_some();
+        if !is_dragging || is_light(state.model.scene.uncut()) {
+            state.settle_section();
+        }
+        state.cutting.drag.take_if(|_| !is_dragging);
+        if state.measuring.tool.is_some() && state.measuring.holes.is_none() {
+            let scene = state.model.scene.clone();
+            state.measuring.holes =
+                self.snaps.get(state.generation, || move || snap::prepare(&scene)).cloned();
+        }
+        state.measuring.under_cursor =
+            self.pointer.position.filter(|_| !is_dragging).and_then(|at| state.snap_at(at, now));
+    }
+
     fn redraw(&mut self, now: Instant) -> Result<()> {
         if self.display.size().area() == 0 {
             return Ok(());
         }
         let is_playing = self.state.advance(now);
+        self.keep_tools_up(now);
         let layout = self.layout();
         let is_dark = self.is_dark();
         let settings = self.settings_to_draw();

@@ -40,7 +40,8 @@ pub fn run(models: &[PathBuf], load: LoadOptions, options: &ViewOptions, host: H
         backend != Backend::Cpu,
         "the window is drawn by wgpu, so it cannot use --backend cpu; `monge render` can"
     );
-    let plan = Plan::new(options, FrameOptions::default(), &[])?;
+    let mut plan = Plan::new(options, FrameOptions::default(), &[])?;
+    plan.settings.clean_lines = options.picture.clean_lines.unwrap_or(true);
     ensure!(plan.sources.len() == 1, "the window starts in one projection; there, P goes to the next");
     let files = files::expand_all(models)?;
     if let Some(missing) = files.iter().find(|file| !file.exists()) {

@@ -9,8 +9,8 @@ use glam::DVec3;
 
 use super::state::State;
 use crate::job::camera_file;
-use crate::job::options::choices::{DEPTH_MODES, HIDDEN, SAMPLES, STYLES, UNITS_MM};
-use crate::job::options::{PartOptions, PictureOptions, SceneOptions, ViewOptions};
+use crate::job::options::choices::{DEPTH_MODES, HIDDEN, SAMPLES, STYLES, SWITCH, UNITS_MM};
+use crate::job::options::{PartOptions, PictureOptions, SceneOptions, SectionOptions, ViewOptions};
 use crate::job::shell::{path_word, shell_word};
 use crate::job::source::Source;
 use crate::paths;
@@ -73,7 +73,16 @@ impl State {
         let (animation, time) =
             self.playback.moment.map(|(animation, time)| (animation.to_string(), time)).unzip();
         let parts = PartOptions::describing(&self.model.scene);
-        words.extend(SceneOptions { animation, time, parts, ..self.plan.scene.clone() }.words());
+        words.extend(
+            SceneOptions {
+                animation,
+                time,
+                parts,
+                section: SectionOptions::describing(&self.model.scene),
+                ..self.plan.scene.clone()
+            }
+            .words(),
+        );
         words.extend(picture_words(&self.main_settings()));
         words.push(format!("-o {}", shell_word(&(self.output_stem() + ".png"))));
         words.join(" ")
@@ -101,6 +110,8 @@ fn picture_words(settings: &Settings) -> Vec<String> {
             ("line-colour", colour(settings.line_colour)),
             ("line-width", settings.line_width.map(|width| width.to_string())),
             ("point-size", Some(settings.point_size.to_string())),
+            ("clean-lines", Some(SWITCH.name_of(settings.wanted_lines().clean).to_owned())),
+            ("hatch", Some(SWITCH.name_of(settings.hatch).to_owned())),
             ("crease-angle", Some(settings.crease_angle.to_string())),
         ]
     };

@@ -6,6 +6,7 @@ use glam::DVec2;
 use winit::event::MouseButton;
 use winit::keyboard::{Key, KeyCode, ModifiersState, NamedKey, PhysicalKey};
 
+use super::measuring::Tool;
 use crate::camera::ProjectionName::{
     *, {self},
 };
@@ -45,13 +46,16 @@ pub enum Action {
     CentreOn {
         at: DVec2,
     },
-    /// A click, which selects the part under it.
+    /// A click, which selects the part under it, or picks a point to measure.
     SelectAt {
         at: DVec2,
     },
     Parts(PartAction),
     Play(PlayAction),
+    Inspect(InspectAction),
     CloseOverlays,
+    /// Shows a page of the panel.
+    Open(Page),
     Request(Request),
 }
 
@@ -65,6 +69,20 @@ pub enum PlayAction {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
+pub enum InspectAction {
+    ToggleSection,
+    AddPlane,
+    /// The axis with this index.
+    CutAcross(usize),
+    FlipPlane,
+    /// To this offset.
+    MovePlane(f64),
+    ToggleCutaway,
+    Measure(Option<Tool>),
+    NextTool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum PartAction {
     Select(NodeId),
     SetVisible(NodeId, bool),
@@ -73,6 +91,13 @@ pub enum PartAction {
     FrameSelected,
     ShowAll,
     Explode(f64),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Page {
+    View,
+    Parts,
+    Inspect,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -112,6 +137,8 @@ pub const BINDINGS: &[(&str, &str)] = &[
     ("Enter, Home", "fit"),
     ("click, T", "select a part, the part tree"),
     ("Delete, I, F, U", "hide, isolate, frame it; show all"),
+    ("S", "cut a section; drag its frame"),
+    ("M", "measure a distance, angle or diameter"),
     ("Space", "play or pause an animation"),
     ("1  3  7", "front, right, top"),
     ("Ctrl + 1  3  7", "back, left, bottom"),
@@ -185,6 +212,8 @@ fn letter_action(letter: &str, control: bool, shift: bool) -> Option<Action> {
         ("q", _) => Action::Toggle(Switch::FourViews),
         ("g", _) => Action::Toggle(Switch::Grid),
         ("x", _) => Action::Toggle(Switch::Axes),
+        ("s", _) => Action::Inspect(InspectAction::ToggleSection),
+        ("m", _) => Action::Inspect(InspectAction::NextTool),
         ("t", _) => Action::Toggle(Switch::PartTree),
         ("i", _) => Action::Parts(PartAction::IsolateSelected),
         ("f", _) => Action::Parts(PartAction::FrameSelected),

@@ -14,7 +14,7 @@ use crate::job::files;
 use crate::job::options::SceneOptions;
 use crate::job::plan::Plan;
 use crate::job::progress::Reporter;
-use crate::render::Style;
+use crate::render::Settings;
 use crate::render::frame::Frame;
 
 /// What other threads tell the window.
@@ -102,7 +102,7 @@ impl Loader {
         Ok(())
     }
 
-    pub fn load(&mut self, plan: &Plan, style: Style, reporter: &Reporter) {
+    pub fn load(&mut self, plan: &Plan, settings: Settings, reporter: &Reporter) {
         let Some(path) = self.path().cloned() else { return };
         self.watch(std::slice::from_ref(&path), reporter);
         self.loads += 1;
@@ -118,7 +118,7 @@ impl Loader {
             let model = Model::load_with(&path, &options)
                 .map_err(anyhow::Error::from)
                 .and_then(|model| plan.place(model));
-            let model = model.inspect(|model| Frame::prepare(model.scene.posed(), style));
+            let model = model.inspect(|model| Frame::prepare_with_lines(model.scene.posed(), &settings));
             let posed = model.as_ref().ok().map(|model| Arc::clone(model.scene.posed()));
             // The window may have closed meanwhile.
             let _ = proxy.send_event(Event::Loaded(number, model.map(Box::new)));

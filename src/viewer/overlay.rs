@@ -3,6 +3,8 @@
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, TextureId, pos2, vec2};
 use glam::{DVec2, DVec3, Vec4Swizzles};
 
+use super::canvas::Canvas;
+use super::inspect_overlay;
 use super::panes::{Content, Mode, Pane};
 use super::state::State;
 use super::{guides, observer};
@@ -16,15 +18,6 @@ const AXES: [(&str, Color32); 3] = [
 ];
 const VOLUME: Color32 = Color32::from_rgb(52, 110, 219);
 const PROJECTOR: Color32 = Color32::from_rgb(226, 128, 20);
-
-/// A pane, and a painter that is clipped to it.
-struct Canvas<'a> {
-    painter: Painter,
-    pane: &'a Pane,
-    rect: Rect,
-    ink: Color32,
-    paper: Color32,
-}
 
 /// `picture` is the main pane's.
 pub fn paint(painter: &Painter, state: &State, panes: &[Pane], picture: TextureId) {
@@ -50,6 +43,9 @@ pub fn paint(painter: &Painter, state: &State, panes: &[Pane], picture: TextureI
         } else if state.shown.axes {
             canvas.axes();
         }
+        if pane.content != Content::Observer {
+            inspect_overlay::paint(&canvas, state);
+        }
         if pane.content == Content::Main && state.shown.vanishing_points {
             canvas.vanishing_points(state);
         }
@@ -57,28 +53,6 @@ pub fn paint(painter: &Painter, state: &State, panes: &[Pane], picture: TextureI
 }
 
 impl Canvas<'_> {
-    fn position(&self, pixel: DVec2) -> Pos2 {
-        self.rect.min + vec2(pixel.x as f32, pixel.y as f32) / self.painter.pixels_per_point()
-    }
-
-    fn line(&self, ends: [DVec2; 2], width: f32, colour: Color32) {
-        self.painter.line_segment(ends.map(|end| self.position(end)), Stroke::new(width, colour));
-    }
-
-    /// Text on a patch of the background, moved as far as it takes to lie within the pane.
-    fn label(&self, at: Pos2, anchor: Align2, text: &str, colour: Color32) {
-        let galley = self.painter.layout_no_wrap(text.to_owned(), FontId::proportional(13.0), colour);
-        let wanted = anchor.anchor_size(at, galley.size());
-        let room = self.rect.shrink(6.0);
-        let corner = wanted.min.min(room.max - galley.size()).max(room.min);
-        self.painter.rect_filled(
-            Rect::from_min_size(corner, galley.size()).expand(2.0),
-            3.0,
-            self.paper.gamma_multiply(0.8),
-        );
-        self.painter.galley(corner, galley, colour);
-    }
-
     fn caption(&self, text: &str) {
         self.painter.rect_stroke(
             self.rect,

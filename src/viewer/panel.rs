@@ -3,14 +3,14 @@
 use egui::{Align2, Color32, Context, Pos2, Rect, RichText, Slider, Ui, vec2};
 use glam::{DMat4, DVec3};
 
-use super::input::{Action, BINDINGS, PlayAction, Request, Switch, key_names};
+use super::input::{Action, BINDINGS, Page, PlayAction, Request, Switch, key_names};
 use super::layout::{Dock, Layout, PANEL_WIDTH};
 use super::orbit::{FOV_RANGE, Orbit, RATIO_RANGE};
 use super::panes::{Mode, Pane};
-use super::part_panel;
 use super::part_panel::SelectionFacts;
 use super::state::{State, named_views};
 use super::widgets::heading;
+use super::{inspect_panel, part_panel};
 use crate::camera::rows::to_rows;
 use crate::camera::{Camera, DepthMode, Family, ProjectionName, Viewport};
 use crate::job::options::choices::STYLES;
@@ -66,8 +66,10 @@ pub fn show(ui: &mut Ui, state: &mut State, layout: Layout, main: &Pane, status:
             model_facts(ui, state, status, &mut actions);
             timeline(ui, state, &mut actions);
             tabs(ui, state, &mut actions);
-            if state.shown.part_tree {
-                return part_panel::show(ui, state, status.selection, &mut actions);
+            match state.shown.page {
+                Page::Parts => return part_panel::show(ui, state, status.selection, &mut actions),
+                Page::Inspect => return inspect_panel::show(ui, state, &mut actions),
+                Page::View => {}
             }
             egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                 projections(ui, state, &mut actions);
@@ -144,14 +146,18 @@ fn timeline(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
 
 fn tabs(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
     ui.add_space(4.0);
-    ui.columns(2, |columns| {
-        for (ui, (text, is_tree)) in columns.iter_mut().zip([("View", false), ("Parts", true)]) {
-            let is_open = state.shown.part_tree == is_tree;
-            let tab = ui.add_sized([ui.available_width(), 20.0], egui::Button::new(text).selected(is_open));
-            actions.extend(
-                (tab.on_hover_text("Key: T").clicked() && !is_open)
-                    .then_some(Action::Toggle(Switch::PartTree)),
+    let pages = [
+        (Page::View, "View", "Key: T"),
+        (Page::Parts, "Parts", "Key: T"),
+        (Page::Inspect, "Inspect", "Keys: S, M"),
+    ];
+    ui.columns(pages.len(), |columns| {
+        for (ui, (page, text, keys)) in columns.iter_mut().zip(pages) {
+            let tab = ui.add_sized(
+                [ui.available_width(), 20.0],
+                egui::Button::new(text).selected(state.shown.page == page),
             );
+            actions.extend(tab.on_hover_text(keys).clicked().then_some(Action::Open(page)));
         }
     });
 }
@@ -242,6 +248,9 @@ fn switches(ui: &mut Ui, state: &mut State, actions: &mut Vec<Action>) {
         if ui.add(egui::Button::new("hidden edges").selected(dashed)).clicked() {
             state.settings.hidden = if dashed { Hidden::Removed } else { Hidden::Dashed };
         }
+        let clean = ui.add(egui::Button::new("clean lines").selected(state.settings.clean_lines));
+        state.settings.clean_lines ^=
+            clean.on_hover_text("Shallow real edges, and no facets or specks").clicked();
         for (switch, text, key) in [
             (Switch::Grid, "grid", "G"),
             (Switch::Axes, "axes", "X"),

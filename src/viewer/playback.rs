@@ -37,7 +37,7 @@ impl State {
             Ok(()) => Playback { moment: Some((animation, seconds)), shown_at },
             Err(_) => Playback::default(),
         };
-        self.generation += 1;
+        self.note_change();
         self.select(self.tree.selected);
     }
 }

@@ -7,7 +7,9 @@ use std::time::Instant;
 
 use glam::{DVec2, DVec3};
 
-use super::input::Switch;
+use super::cutting::Cutting;
+use super::input::{Page, Switch};
+use super::measuring::Measuring;
 use super::observer::Observer;
 use super::orbit::Orbit;
 use super::panes::{Content, Mode, Pane};
@@ -15,6 +17,7 @@ use super::part_tree::PartTree;
 use super::transition::Transition;
 use crate::camera::{Camera, ProjectionName, Size, Subject, View, Viewport};
 use crate::import::Model;
+use crate::job::options::section_warnings;
 use crate::job::plan::Plan;
 use crate::job::source::Source;
 use crate::render::Settings;
@@ -38,6 +41,8 @@ pub struct State {
     pub settings: Settings,
     pub tree: PartTree,
     pub playback: Playback,
+    pub cutting: Cutting,
+    pub measuring: Measuring,
     /// What is visible of the selected node and all below it.
     pub selection: Option<Arc<Posed>>,
     pub mode: Mode,
@@ -62,8 +67,7 @@ pub struct Shown {
     pub axes: bool,
     pub help: bool,
     pub panel: bool,
-    /// In the panel, in place of the view's controls.
-    pub part_tree: bool,
+    pub page: Page,
 }
 
 impl State {
@@ -75,6 +79,8 @@ impl State {
             settings: plan.settings,
             tree: PartTree::new(&model.scene),
             selection: None,
+            cutting: Cutting { section: model.scene.section().clone(), drag: None },
+            measuring: Measuring::default(),
             playback: Playback::default(),
             plan,
             model,
@@ -90,7 +96,7 @@ impl State {
                 axes: true,
                 help: false,
                 panel: true,
-                part_tree: false,
+                page: Page::View,
             },
             transition: None,
             twin: None,
@@ -152,10 +158,13 @@ impl State {
         {
             self.playback = Playback::default();
         }
+        let arranged =
+            arranged.and_then(|()| section_warnings(&model.scene)).map(|more| model.warnings.extend(more));
+        self.cutting.section = model.scene.section().clone();
         self.tree = PartTree::new(&model.scene);
         self.model = model;
         self.path = Some(path);
-        self.generation += 1;
+        self.note_change();
         self.select(None);
         if is_first || (!is_reload && self.given.is_some()) {
             self.start_as_planned();
@@ -167,6 +176,12 @@ impl State {
         arranged
     }
 
+    /// What was drawn or measured of the scene no longer holds.
+    pub fn note_change(&mut self) {
+        self.generation += 1;
+        self.measuring = Measuring { tool: self.measuring.tool, ..Measuring::default() };
+    }
+
     pub fn select(&mut self, node: Option<NodeId>) {
         self.tree.selected = node;
         self.selection = node.map(|node| Arc::new(self.model.scene.posed_subtree(node)));
@@ -175,7 +190,7 @@ impl State {
     pub fn change_parts(&mut self, change: impl FnOnce(&mut Scene) -> Result<(), SceneError>) {
         // The panel offers only nodes and factors that the scene takes.
         let _ = change(&mut self.model.scene);
-        self.generation += 1;
+        self.note_change();
         self.tree.note_visibility(&self.model.scene);
         self.select(self.tree.selected);
     }
@@ -276,7 +291,7 @@ impl State {
             Switch::Axes => self.shown.axes,
             Switch::Help => self.shown.help,
             Switch::Panel => self.shown.panel,
-            Switch::PartTree => self.shown.panel && self.shown.part_tree,
+            Switch::PartTree => self.shown.panel && self.shown.page == Page::Parts,
         }
     }
 
@@ -332,7 +347,7 @@ impl State {
     }
 }
 
-/// Hides and explodes a reloaded scene as the one before was. Parts are known by their paths, and then by their ids.
+/// Hides, explodes and cuts a reloaded scene as the one before was. Parts are known by their paths, and then by their ids.
 fn arrange_like(scene: &mut Scene, before: &Scene) -> anyhow::Result<()> {
     let paths = |is_visible| {
         before.parts().filter(|part| part.is_visible() == is_visible).map(|part| part.path()).collect()
@@ -345,5 +360,6 @@ fn arrange_like(scene: &mut Scene, before: &Scene) -> anyhow::Result<()> {
     };
     let nodes: Vec<_> = scene.parts().filter(was_hidden).map(|part| part.node()).collect();
     scene.set_each_visible(&nodes, false);
+    scene.set_section(before.section().clone())?;
     Ok(scene.explode(before.explosion())?)
 }

@@ -6,11 +6,13 @@ use glam::{DMat4, DVec2, DVec3, dvec2};
 use winit::event::MouseButton;
 use winit::keyboard::{Key, KeyCode, ModifiersState, NamedKey, NativeKeyCode, PhysicalKey};
 
-use super::input::{Action, PartAction, Pointer, Request, Switch, key_action};
+use super::input::{Action, InspectAction, PartAction, Pointer, Request, Switch, key_action};
+use super::measuring::Tool;
 use super::part_tree::PartTree;
 use super::quality::{Level, Quality};
+use super::snap::Feature;
 use super::state::{State, named_views};
-use super::{export, observer};
+use super::{export, observer, snap};
 use crate::camera::ProjectionName::{
     *, {self},
 };
@@ -404,4 +406,62 @@ fn the_tree_folds_searches_and_reveals() {
     assert_eq!(rows(&tree), [(arm, 0), (leg, 0), (foot, 1)]);
     tree.set_search(&scene, "hAN".into());
     assert_eq!(rows(&tree), [(hand, 0)]);
+}
+
+fn flange(options: &str) -> State {
+    let model = Model::load(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/flange.stl")).unwrap();
+    State::new(plan(options.split_whitespace()), model, None, Size::new(900, 700))
+}
+
+fn pixel_of(state: &State, point: [f64; 3]) -> DVec2 {
+    state.camera().project(point.into(), &Viewport::new(state.main_size())).truncate()
+}
+
+#[test]
+fn the_sections_frame_follows_the_pointer_and_is_copied() {
+    let mut state = flange("-p isometric");
+    apply(&mut state, Action::Inspect(InspectAction::ToggleSection));
+    apply(&mut state, Action::Inspect(InspectAction::CutAcross(2)));
+    let [corner, next, ..] = state.cutting.frame(&state.model.scene).unwrap();
+    let grip = corner.midpoint(next);
+    let at = pixel_of(&state, grip.into());
+    let by = pixel_of(&state, grip.with_z(2.0).into()) - at;
+    let orbit = state.orbit;
+    (0..2).for_each(|_| apply(&mut state, Action::Orbit { at, by: by / 2.0 }));
+    state.settle_section();
+    assert!((state.model.scene.bounds().max.z - 2.0).abs() < 1e-6 && state.orbit == orbit);
+    assert!(state.command(&[]).contains("--section z="));
+
+    apply(&mut state, Action::Orbit { at: DVec2::splat(3.0), by });
+    apply(&mut state, Action::Inspect(InspectAction::ToggleSection));
+    state.settle_section();
+    assert!(state.model.scene.bounds().max.z == 26.0 && state.orbit != orbit);
+}
+
+#[test]
+fn clicks_snap_to_hole_centres_vertices_and_edges_and_are_measured() {
+    let mut state = flange("-p trimetric");
+    state.measuring.holes = Some(snap::prepare(&state.model.scene));
+    let mut measure = |tool, points: &[[f64; 3]]| {
+        apply(&mut state, Action::Inspect(InspectAction::Measure(Some(tool))));
+        for &point in points {
+            let at = pixel_of(&state, point) + dvec2(2.0, -3.0);
+            apply(&mut state, Action::SelectAt { at });
+        }
+        (state.measuring.reading().unwrap().text("mm"), state.measuring.picks[0])
+    };
+    let corners = [[-30.0, -20.0, 10.0], [30.0, -20.0, 10.0], [30.0, 20.0, 10.0]];
+    assert_eq!(measure(Tool::Distance, &corners[..2]).0, "60 mm");
+    assert_eq!(measure(Tool::Distance, &[[32.0, -30.0, 10.0], [32.0, -30.0, 0.0]]).0, "10 mm");
+    assert_eq!(measure(Tool::Angle, &corners).0, "90°");
+    assert_eq!(measure(Tool::Diameter, &[[0.0, 10.0, 20.0]]).0, "Ø 20 mm");
+    assert_eq!(
+        measure(Tool::Diameter, &[[18.0, 0.0, 10.0], [0.0, -18.0, 10.0], [12.728, -12.728, 10.0]]).0,
+        "Ø 36 mm"
+    );
+    let (_, on_edge) = measure(Tool::Distance, &[[5.0, -30.0, 10.0], corners[0]]);
+    assert!(
+        on_edge.feature == Feature::Edge
+            && on_edge.point.with_x(0.0).distance(DVec3::new(0.0, -30.0, 10.0)) < 1e-9
+    );
 }

@@ -6,12 +6,12 @@ use monge::glam::{DVec2, DVec3, dvec2, dvec3};
 use crate::lines::{length, polylines};
 use crate::support::*;
 
-fn place(svg: &str, group: &str) -> (DVec2, DVec2) {
+pub fn place(svg: &str, group: &str) -> (DVec2, DVec2) {
     let bounds = Bounds::around(polylines(svg, group).concat().into_iter().map(|point| point.extend(0.0)));
     (bounds.centre().truncate(), (bounds.max - bounds.min).truncate())
 }
 
-fn texts(svg: &str) -> Vec<String> {
+pub fn texts(svg: &str) -> Vec<String> {
     roxmltree::Document::parse(svg)
         .unwrap()
         .descendants()

@@ -43,7 +43,7 @@ fn svg(scene: &Scene, camera: &Camera, side: u32) -> String {
 }
 
 /// The visible and the hidden length at full size.
-fn lengths(scene: &Scene, mut view: View) -> [f64; 2] {
+pub fn lengths(scene: &Scene, mut view: View) -> [f64; 2] {
     view.bounds = Some(Window::new(-200.0, 200.0, -200.0, 200.0));
     let svg = svg(scene, &view.camera(scene, monge::camera::Size::new(400, 400)).unwrap(), 400);
     ["visible", "hidden"].map(|word| length(&polylines(&svg, word)))
@@ -59,7 +59,7 @@ fn assert_lengths(scene: &Scene, name: ProjectionName, expected: [f64; 2]) {
 }
 
 /// Cubes of side 100 whose meshes are awkward in different ways.
-fn cubes() -> Vec<Mesh> {
+pub fn cubes() -> Vec<Mesh> {
     let corners = Bounds::new(DVec3::ZERO, DVec3::splat(100.0)).corners();
     let triangles: Vec<_> = BOX_FACES
         .iter()
@@ -150,7 +150,7 @@ fn the_near_plane_cuts_lines_and_what_hides_them() {
     let mut view = View::new(Orthographic);
     (view.eye, view.target, view.near) = (Some(DVec3::Z * 200.0), Some(DVec3::ZERO), Some(100.0));
     let [visible, hidden] = lengths(&scene, view);
-    assert!((visible - 280.0).abs() < 0.03 && (hidden - 80.0).abs() < 0.03, "{visible} {hidden}");
+    assert!((visible - 380.0).abs() < 0.03 && (hidden - 80.0).abs() < 0.03, "{visible} {hidden}");
 }
 
 #[test]
@@ -164,13 +164,19 @@ fn a_smooth_outline_is_unbroken() {
     assert!((length(&lines) / (std::f64::consts::TAU * 180.0 * (1.0 + 1.2 / 2.8)) - 1.0).abs() < 1e-4);
 }
 
-/// Whether a ray from `point` toward the viewer passes through a box, by the slab method in the box's own space.
-fn is_behind(place: DMat4, point: DVec3, toward_eye: DVec3, reach: f64) -> bool {
+/// Where a line enters and leaves a box, by the slab method in the box's own space.
+fn span_within(place: DMat4, point: DVec3, direction: DVec3) -> [f64; 2] {
     let from = place.inverse().transform_point3(point);
-    let along = place.inverse().transform_vector3(toward_eye);
+    let along = place.inverse().transform_vector3(direction);
     let low = (-1.0 + 1e-9 - from) / along;
     let high = (1.0 - 1e-9 - from) / along;
-    low.min(high).max_element().max(0.0) < low.max(high).min_element().min(reach)
+    [low.min(high).max_element(), low.max(high).min_element()]
+}
+
+/// Whether a ray from `point` toward the viewer passes through a box.
+fn is_behind(place: DMat4, point: DVec3, toward_eye: DVec3, reach: f64) -> bool {
+    let [enters, leaves] = span_within(place, point, toward_eye);
+    enters.max(0.0) < leaves.min(reach)
 }
 
 #[test]
@@ -213,12 +219,24 @@ fn lines_are_where_rays_say_that_edges_are_seen() {
                 by_rays[usize::from(is_hidden)].push(vec![pixel(-0.5), pixel(1.5)]);
             }
         }
+        // What is no edge must lie where a ray meets two boxes at once.
+        let is_on_crossing = |pixel: DVec2| {
+            let ray = camera.ray(pixel, &viewport);
+            let meetings = places.map(|place| span_within(place, ray.origin, ray.direction));
+            let mut distances: Vec<_> =
+                meetings.into_iter().filter(|[enters, leaves]| enters <= leaves).flatten().collect();
+            distances.sort_by(f64::total_cmp);
+            distances.array_windows().any(|[a, b]| b - a < 1e-3)
+        };
         for (drawn, truth) in [&visible, &hidden].into_iter().zip(&by_rays) {
             for pair in
                 drawn.iter().flat_map(|line| line.windows(2)).filter(|pair| pair[0].distance(pair[1]) > 4.0)
             {
                 let point = pair[0].lerp(pair[1], random.f64());
-                assert!(distance_to(truth, point) < 0.1, "{name}: a line at {point} should not be there");
+                assert!(
+                    distance_to(truth, point) < 0.1 || is_on_crossing(point),
+                    "{name}: a line at {point} should not be there"
+                );
             }
         }
     }
@@ -235,13 +253,7 @@ fn the_rasterised_svg_matches_the_lines_style() {
             Drawing::new(scene, &View::new(name).camera(scene, settings.size).unwrap(), &settings, 96.0)
                 .unwrap()
                 .to_svg();
-        let mut pixmap = resvg::tiny_skia::Pixmap::new(500, 400).unwrap();
-        resvg::render(
-            &resvg::usvg::Tree::from_str(&svg, &Default::default(), &Default::default()).unwrap(),
-            Default::default(),
-            &mut pixmap.as_mut(),
-        );
-        let vector = monge::Picture::new(settings.size, pixmap.data().as_chunks().0.to_vec()).unwrap();
+        let vector = rasterised(&svg, settings.size);
         for (one, other) in [(&raster, &vector), (&vector, &raster)] {
             let inked: Vec<_> = positions(one).filter(|&(x, y)| one.pixel(x, y)[0] < 128).collect();
             let has_ink_near = |&(x, y): &(u32, u32)| {

@@ -9,12 +9,15 @@ mod compare;
 mod dense;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod desktop;
+mod diff;
 mod drawing;
 #[cfg(target_os = "linux")]
 #[path = "../support/drivers.rs"]
 mod drivers;
+mod dxf;
 mod formats;
 mod gltf;
+mod holes;
 mod hostile;
 mod library;
 mod lines;
@@ -28,8 +31,12 @@ mod other_drivers;
 mod parts;
 mod pictures;
 mod rays;
+mod real_edges;
 mod reference;
 mod reported;
+mod sections;
+mod sheets;
+mod solids;
 mod support;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod window;

@@ -197,8 +197,11 @@ fn hidden_and_exploded_parts_look_as_a_file_that_has_them_so() {
             both(&format!("render --size 200x120 --style {style} --backend {backend}"), "png");
             assert_same(&folder.picture("twin.png"), &folder.picture("ours.png"));
         }
-        both("sheet --title row --dpi 40", "png");
-        assert_same(&folder.picture("twin.png"), &folder.picture("ours.png"));
+        // A sheet's measured views are never exploded.
+        if !options.contains("explode") {
+            both("sheet --title row --dpi 40", "png");
+            assert_same(&folder.picture("twin.png"), &folder.picture("ours.png"));
+        }
         both("render -p front", "svg");
         assert_eq!(folder.text("ours.svg").len(), folder.text("twin.svg").len());
     }

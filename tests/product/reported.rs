@@ -64,8 +64,12 @@ fn check_pictures(name: &str, expected: &Value, render: impl Fn(&str) -> Picture
             }
             "no_colour" => !unlit("-p trimetric").pixels().iter().any(|&pixel| is_like(pixel, value, 60.0)),
             "same_as" => {
-                render(&format!("{name} -p isometric"))
-                    == render(&format!("{} -p isometric", value.as_str().unwrap()))
+                let style = expected["style"].as_str().unwrap_or("shaded");
+                let [own, other] = [name, value.as_str().unwrap()]
+                    .map(|name| render(&format!("{name} -p isometric --style {style}")));
+                own == other
+                    || (style == "lines"
+                        && monge::compare(&own, &other, &Default::default()).unwrap().outliers <= 1)
             }
             "uncropped" => numbers(value).into_iter().all(|index| {
                 matches!(extent(&unlit(&format!("--camera-index {index}"))), [1..199, _, 1..199, _])

@@ -250,3 +250,12 @@ pub fn encode_srgb(linear: f64) -> u8 {
     (255.0 * if linear <= 0.0031308 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 })
         .round() as u8
 }
+
+/// An SVG as resvg draws it at 96 dpi, on white.
+pub fn rasterised(svg: &str, size: Size) -> Picture {
+    let mut pixmap = resvg::tiny_skia::Pixmap::new(size.width, size.height).unwrap();
+    pixmap.fill(resvg::tiny_skia::Color::WHITE);
+    let tree = resvg::usvg::Tree::from_str(svg, &Default::default(), &Default::default()).unwrap();
+    resvg::render(&tree, Default::default(), &mut pixmap.as_mut());
+    Picture::new(size, pixmap.data().as_chunks().0.to_vec()).unwrap()
+}

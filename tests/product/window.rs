@@ -45,13 +45,13 @@ fn keys_change_the_view_and_what_is_saved_reproduces_it() {
             window.expect_same_as(&format!("house-{name}-2.png"));
             let style = if name == "cabinet" { "outlined" } else { "lines" };
             folder
-                .monge(&format!("render house.obj --camera house-{name}.json --style {style} -o saved.png"))
+                .monge(&format!("render house.obj --camera house-{name}.json --style {style} --clean-lines on -o saved.png"))
                 .exits(0);
             window.expect_same_as("saved.png");
         }
     }
     let mut before = window.expect_picture("any picture", |_| true);
-    for key in ["g", "l", "o", "q", "h"] {
+    for key in ["g", "s", "l", "o", "q", "h"] {
         window.send(&format!("key {key}"));
         before = window.expect_picture(key, |picture| *picture != before);
     }

@@ -12,8 +12,10 @@ pub use pipeline::{Failure, Save};
 pub use work::BatchOptions;
 
 use super::files;
+use super::options::ViewOptions;
 use super::plan::Plan;
 use super::progress::{Progress, Reporter};
+use crate::camera::ProjectionName;
 use crate::drawing::DrawingError;
 use crate::paths::has_extension;
 use crate::picture::Colour;
@@ -38,6 +40,8 @@ pub fn run(options: &BatchOptions, save: Save, reporter: &Reporter) -> Result<Ba
         ensure!(!style.has_surfaces(), DrawingError::NoVectorForm(style));
         view.picture.background.get_or_insert(Colour::TRANSPARENT);
     }
+    ensure!(format.is_vector() || !view.picture.arcs, "--arcs is for drawings: .svg, .pdf or .dxf");
+    let optional = if format == FileFormat::Dxf { default_to_full_size(&mut view) } else { Vec::new() };
     for (map, path) in options.maps() {
         let is_npy = has_extension(path, "npy");
         ensure!(is_npy, "--{}-out writes NumPy's format, so {} must end in .npy", map.name(), path.display());
@@ -48,7 +52,7 @@ pub fn run(options: &BatchOptions, save: Save, reporter: &Reporter) -> Result<Ba
         let shows_animation = view.scene.animation.is_some() && view.scene.time.is_none();
         *if shows_animation { &mut frames.frames } else { &mut frames.turntable } = Some(MOVIE_FRAMES);
     }
-    let mut plan = Plan::new(&view, frames, &[])?;
+    let mut plan = Plan::new(&view, frames, &optional)?;
     plan.is_vector = format.is_vector();
     let mut models = files::expand_all(&options.models)?;
     models.sort();
@@ -65,4 +69,22 @@ pub fn run(options: &BatchOptions, save: Save, reporter: &Reporter) -> Result<Ba
     let run = pipeline::Run { plan: &plan, format, collection, load: options.load.options(), save, reporter };
     let (renderer, failures) = run.all(backend, &work)?;
     Ok(BatchResults { pictures, failures, renderer: Some(renderer) })
+}
+
+/// DXF is a view from the top at 1:1, unless other options say otherwise. Gives the options that were not asked for.
+fn default_to_full_size(view: &mut ViewOptions) -> Vec<String> {
+    let camera = &mut view.camera;
+    let is_whole_camera = camera.camera.is_some() || camera.camera_index.is_some();
+    if camera.projection.is_empty()
+        && !is_whole_camera
+        && camera.view(ProjectionName::Top).is_ok_and(|view| view.given().is_empty())
+    {
+        camera.projection.push(Some(ProjectionName::Top));
+    }
+    let is_told = view.picture.scale.ratio().is_some() || is_whole_camera || camera.bounds.is_some();
+    if is_told {
+        return Vec::new();
+    }
+    view.picture.scale.scale = Some(1.0);
+    vec!["scale".to_owned()]
 }

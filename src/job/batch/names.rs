@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
+use crate::drawing::Drawing;
+
 /// What a picture is of.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Placeholders<'a> {
@@ -19,17 +21,27 @@ pub enum FileFormat {
     Png,
     Svg,
     Pdf,
+    Dxf,
     Gif,
     Apng,
 }
 
 impl FileFormat {
     pub fn is_vector(self) -> bool {
-        matches!(self, Self::Svg | Self::Pdf)
+        matches!(self, Self::Svg | Self::Pdf | Self::Dxf)
     }
 
     pub fn is_movie(self) -> bool {
         matches!(self, Self::Gif | Self::Apng)
+    }
+
+    /// A drawing's file in this format, which is a vector one.
+    pub fn encode(self, drawing: &Drawing, unit_mm: f64) -> Vec<u8> {
+        match self {
+            Self::Svg => drawing.to_svg().into_bytes(),
+            Self::Dxf => drawing.to_dxf(unit_mm).into_bytes(),
+            _ => drawing.to_pdf(),
+        }
     }
 
     pub fn of(path: &Path) -> Result<Self> {
@@ -38,11 +50,12 @@ impl FileFormat {
             Some("png") => Ok(Self::Png),
             Some("svg") => Ok(Self::Svg),
             Some("pdf") => Ok(Self::Pdf),
+            Some("dxf") => Ok(Self::Dxf),
             Some("gif") => Ok(Self::Gif),
             Some("apng") => Ok(Self::Apng),
             _ => {
                 bail!(
-                    "cannot tell the format of {}: its name must end in .png, .svg, .pdf, .gif or .apng",
+                    "cannot tell the format of {}: its name must end in .png, .svg, .pdf, .dxf, .gif or .apng",
                     path.display()
                 )
             }

@@ -97,7 +97,7 @@ impl Run<'_, '_> {
 
     fn load_prepared(&self, path: &Path) -> Result<Model> {
         let model = self.plan.load(path, &self.load, self.reporter)?;
-        self.reporter.time("prepare", || Frame::prepare(model.scene.posed(), self.plan.settings.style));
+        self.reporter.time("prepare", || Frame::prepare_with_lines(model.scene.posed(), &self.plan.settings));
         Ok(model)
     }
 
@@ -154,7 +154,7 @@ impl Drawer<'_, '_> {
                 }
             };
             for task in tasks {
-                if let Err(error) = self.task(&shots[task.frame as usize], task) {
+                if let Err(error) = self.task(&shots[task.frame as usize], task, model.unit_mm) {
                     self.fail(error.context(path.display().to_string()), 1);
                 }
             }
@@ -162,7 +162,7 @@ impl Drawer<'_, '_> {
     }
 
     /// The picture is written last, so that a run that is resumed can take it as proof of the rest.
-    fn task(&mut self, shot: &Shot, task: &Task) -> Result<()> {
+    fn task(&mut self, shot: &Shot, task: &Task, unit_mm: f64) -> Result<()> {
         let Run { plan, format, save, reporter, .. } = self.run;
         let Shot { scene, camera, settings } = shot;
         if !task.maps.is_empty() {
@@ -178,8 +178,7 @@ impl Drawer<'_, '_> {
         if format.is_vector() {
             let drawing =
                 reporter.time("hidden lines", || Drawing::new(scene, camera, settings, plan.dpi()))?;
-            let encode =
-                || if *format == FileFormat::Svg { drawing.to_svg().into_bytes() } else { drawing.to_pdf() };
+            let encode = || format.encode(&if plan.arcs { drawing.with_arcs() } else { drawing }, unit_mm);
             save(&task.picture, &reporter.time("encode", encode))?;
             reporter.report(Progress::Done(1));
             return Ok(());

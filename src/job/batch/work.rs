@@ -20,7 +20,7 @@ pub struct BatchOptions {
     /// Files, folders or patterns
     #[arg(value_name = "MODEL", required = true)]
     pub models: Vec<PathBuf>,
-    /// A .png, .svg, .pdf, .gif or .apng, or - for a PNG on standard output. It may hold {model}, {projection} and {frame}
+    /// A .png, .svg, .pdf, .dxf, .gif or .apng, or - for a PNG on standard output. It may hold {model}, {projection} and {frame}
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
     /// Frames to a second in a .gif or .apng [default: an animation's own time, else 15]

@@ -54,6 +54,12 @@ pub const PAPERS: Names<Paper> = Names(&[
     ("letter", Paper::Letter),
 ]);
 
+/// A unit's name, or its length where it has none.
+pub fn unit_name(unit_mm: f64) -> String {
+    let named = UNITS_MM.0.iter().find(|(_, length)| (length / unit_mm - 1.0).abs() < 1e-6);
+    named.map_or_else(|| format!("{unit_mm} mm"), |(name, _)| (*name).to_owned())
+}
+
 impl<T: PartialEq> Names<T> {
     pub fn name_of(&self, value: T) -> &'static str {
         self.0.iter().find(|(_, other)| *other == value).map_or("", |(name, _)| name)

@@ -43,6 +43,15 @@ pub struct PictureOptions {
     /// Faces that meet at more than this get a line [default: 30]
     #[arg(long, value_name = "DEG", allow_hyphen_values = true, help_heading = "Lines")]
     pub crease_angle: Option<f64>,
+    /// Draw shallow real edges, and no facets or specks [default: off; in the window, on]
+    #[arg(long, value_name = "on|off", value_parser = SWITCH, hide_possible_values = true, help_heading = "Lines")]
+    pub clean_lines: Option<bool>,
+    /// Hatch a section's caps in the style lines [default: on]
+    #[arg(long, value_name = "on|off", value_parser = SWITCH, hide_possible_values = true, help_heading = "Lines")]
+    pub hatch: Option<bool>,
+    /// Circles and arcs in SVG and PDF, where facets stand for them; DXF always has them
+    #[arg(long, help_heading = "Lines")]
+    pub arcs: bool,
     /// What becomes of edges behind a surface [default: removed]
     #[arg(long, value_name = "HOW", value_parser = HIDDEN, help_heading = "Lines")]
     pub hidden: Option<Hidden>,
@@ -94,6 +103,8 @@ impl PictureOptions {
             line_width: self.line_width,
             point_size: self.point_size.unwrap_or(default.point_size),
             crease_angle: self.crease_angle.unwrap_or(default.crease_angle),
+            clean_lines: self.clean_lines.unwrap_or(default.clean_lines),
+            hatch: self.hatch.unwrap_or(default.hatch),
             hidden: self.hidden.unwrap_or(default.hidden),
             software_help: self.software_help.unwrap_or(default.software_help),
         }

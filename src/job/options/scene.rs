@@ -3,6 +3,7 @@ use clap::Args;
 
 use super::choices::{BACK_FACES, FITS};
 use super::parts::PartOptions;
+use super::section::{SectionOptions, section_warnings};
 use crate::import::{BackFaces, LoadOptions, Model};
 use crate::job::shell::shell_word;
 use crate::wording;
@@ -31,6 +32,8 @@ pub struct SceneOptions {
     pub fits_bulk: Option<bool>,
     #[command(flatten)]
     pub parts: PartOptions,
+    #[command(flatten)]
+    pub section: SectionOptions,
 }
 
 fn seconds(text: &str) -> Result<f64> {
@@ -61,12 +64,20 @@ impl SceneOptions {
         wanted.unwrap_or(Ok(0)).map_err(|error| anyhow!("the model {error}"))
     }
 
-    /// Poses a model, and hides and explodes its parts.
+    /// Poses a model, hides and explodes its parts, and cuts it.
     pub fn apply(&self, model: &mut Model) -> Result<()> {
         if self.asks_for_pose() {
             model.pose(self.animation_of(model)?, self.time.unwrap_or(0.0))?;
         }
-        self.parts.apply(&mut model.scene)
+        self.parts.apply(&mut model.scene)?;
+        self.section.apply(&mut model.scene)
+    }
+
+    /// The same, with the warnings that the section calls for.
+    pub fn arranged(&self, mut model: Model) -> Result<Model> {
+        self.apply(&mut model)?;
+        model.warnings.extend(section_warnings(&model.scene)?);
+        Ok(model)
     }
 
     /// As words of a shell's command line.
@@ -81,6 +92,6 @@ impl SceneOptions {
         let given = values
             .into_iter()
             .filter_map(|(option, value)| Some(format!("--{option} {}", shell_word(&value?))));
-        given.chain(self.parts.words()).collect()
+        given.chain(self.parts.words()).chain(self.section.words()).collect()
     }
 }

@@ -58,9 +58,16 @@ pub fn words_of(key: &str, value: &Value, folder: &Path) -> Result<(String, Vec<
         text if is_path => format!("--{option}={}", folder.join(portable(&text)).display()),
         text => format!("--{option}={text}"),
     };
+    // The numbers of one plane are one value, although the option may be repeated.
+    let takes_list = arg.get_value_names().is_some_and(|names| names.iter().any(|name| name.contains(',')));
+    let is_one_list = |items: &[Value]| {
+        takes_list && items.first().is_some_and(|item| item.is_integer() || item.is_float())
+    };
     let words = match (arg.get_action(), value) {
         (ArgAction::SetTrue, Value::Boolean(is_on)) => Vec::from_iter(is_on.then(|| format!("--{option}"))),
-        (ArgAction::Append, Value::Array(items)) if arg.get_value_delimiter().is_none() => {
+        (ArgAction::Append, Value::Array(items))
+            if arg.get_value_delimiter().is_none() && !is_one_list(items) =>
+        {
             items.iter().map(word).collect()
         }
         _ => vec![word(value)],

@@ -1,6 +1,6 @@
 //! Paper sizes, and where views stand on them.
 
-use glam::{DVec2, dvec2};
+use glam::{DVec2, Vec2Swizzles, dvec2};
 
 /// A paper size.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -17,7 +17,11 @@ pub enum Paper {
 }
 
 impl Paper {
-    pub(super) fn landscape_mm(self) -> DVec2 {
+    pub(super) fn size_mm(self, is_portrait: bool) -> DVec2 {
+        if is_portrait { self.landscape_mm().yx() } else { self.landscape_mm() }
+    }
+
+    fn landscape_mm(self) -> DVec2 {
         match self {
             Self::A4 => dvec2(297.0, 210.0),
             Self::A3 => dvec2(420.0, 297.0),
