@@ -13,7 +13,11 @@ $monge render assets/rails.obj -p one-point --eye 0.4,1.6,-7.5 --target 0,1.2,-3
 $monge render assets/bracket.stl -p cabinet --hidden dashed --scale 1:1 --background white -o $images/bracket.svg
 $monge render assets/house.obj --hide 'chimney*' --explode 0.6 --style outlined --size 640x480 --line-width 1.1 \
     --background white --backend cpu -o $images/exploded.png
-$monge sheet assets/bracket.stl --title Bracket --dpi 130 -o $images/sheet.png
+$monge sheet examples/flange.stl --section -y --title Flange --dpi 130 -o $images/sheet.png
+$monge render examples/flange.stl --section x --section -y --cutaway --elevation 30 --style outlined --clean-lines on \
+    --size 640x400 --line-width 1.1 --background white --backend cpu -o $images/section.png
+$monge diff examples/flange.stl examples/flange-reworked.stl --size 720x560 --background white --backend cpu \
+    -o $images/diff.png || [ $? -eq 1 ]
 
 xvfb-run -a -s '-screen 0 1280x900x24' bash -ec "
     $monge --style outlined -p two-point &
@@ -29,5 +33,12 @@ xvfb-run -a -s '-screen 0 1280x900x24' bash -ec "
     window=\$(xdotool search --sync --onlyvisible --name Monge)
     xdotool windowfocus --sync \$window sleep 2 mousemove --window \$window 480 290 click 1 mousemove 1270 890
     shot parts
+    xdotool key ctrl+q
+    wait
+    $monge examples/flange.stl -p trimetric --style outlined --section -y=-20 --zoom 0.85 &
+    window=\$(xdotool search --sync --onlyvisible --name Monge)
+    xdotool windowfocus --sync \$window sleep 2 key m sleep 1 mousemove --window \$window XA YA click 1 sleep 1 \\
+        mousemove --window \$window XB YB click 1 mousemove 1270 890
+    shot inspect
     xdotool key ctrl+q
     wait"
