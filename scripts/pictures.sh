@@ -37,8 +37,8 @@ xvfb-run -a -s '-screen 0 1280x900x24' bash -ec "
     wait
     $monge examples/flange.stl -p trimetric --style outlined --section -y=-20 --zoom 0.85 &
     window=\$(xdotool search --sync --onlyvisible --name Monge)
-    xdotool windowfocus --sync \$window sleep 2 key m sleep 1 mousemove --window \$window XA YA click 1 sleep 1 \\
-        mousemove --window \$window XB YB click 1 mousemove 1270 890
+    xdotool windowfocus --sync \$window sleep 2 key m sleep 1 mousemove --window \$window 252 355 click 1 sleep 1 \\
+        mousemove --window \$window 655 434 click 1 mousemove 1270 890
     shot inspect
     xdotool key ctrl+q
     wait"

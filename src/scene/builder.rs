@@ -198,6 +198,7 @@ impl MeshBuilder {
             rank: u32::MAX,
             caps: Vec::new(),
             cut_from: None,
+            remnants: Vec::new(),
             cache: Default::default(),
         };
         Salvaged { mesh, dropped, origins }

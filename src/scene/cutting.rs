@@ -1,5 +1,6 @@
 //! Makes a mesh of what planes leave of another, with its colours, textures and parts.
 
+use std::collections::BTreeMap;
 use std::ops::{Add, Mul};
 use std::sync::Arc;
 
@@ -10,7 +11,7 @@ use rayon::prelude::*;
 use super::builder::MeshBuilder;
 use super::instance::Portion;
 use super::material::Material;
-use super::mesh::{Cap, Mesh};
+use super::mesh::{Cap, Mesh, Remnant};
 use super::primitive::Counts;
 use crate::geometry::cut::{Cut, Face, Line};
 use crate::geometry::{Facing, Plane, Solid, weld};
@@ -62,6 +63,7 @@ pub fn cut_portion(
         .map(|triangles| Cap { border: border(&mesh.triangles()[triangles.clone()]), triangles })
         .collect();
     mesh.cut_from = Some((Arc::clone(whole), surface.iter().map(|face| face.source).collect()));
+    mesh.remnants = remnants(whole, &cut);
     mesh.rank = whole.rank;
     let is_left = mesh.whole.counts != Counts::default();
     (is_left.then(|| Portion { subset: Arc::clone(&mesh.whole), mesh: Arc::new(mesh) }), open_pieces)
@@ -101,6 +103,26 @@ fn gather(portion: &Portion) -> (Cut, Vec<u32>) {
     slots.into_iter().zip(indices).for_each(|(slot, index)| *slot = index);
     let positions = origins.iter().map(|&vertex| mesh.positions()[vertex as usize]).collect();
     (Cut { positions, faces, lines, points, ..Cut::default() }, origins)
+}
+
+/// By the signed tetrahedra between each body's faces and one of its vertices.
+fn remnants(whole: &Mesh, cut: &Cut) -> Vec<Remnant> {
+    let mut bodies = BTreeMap::new();
+    for faces in cut.faces.chunk_by(|a, b| a.body == b.body) {
+        let new =
+            (cut.positions[faces[0].corners[0] as usize], Remnant { pieces: Vec::new(), volume: Some(0.0) });
+        let (apex, remnant) = bodies.entry(faces[0].body).or_insert(new);
+        for face in faces.iter().filter(|face| face.facing != Facing::Redundant) {
+            let [a, b, c] = face.corners.map(|corner| cut.positions[corner as usize] - *apex);
+            let so_far = remnant.volume.filter(|_| face.facing != Facing::Open);
+            remnant.volume = so_far.map(|volume| volume + face.facing.sign() * a.dot(b.cross(c)) / 6.0);
+            let piece = whole.piece_of(whole.triangles()[face.source as usize][0]);
+            if let Err(place) = remnant.pieces.binary_search(&piece) {
+                remnant.pieces.insert(place, piece);
+            }
+        }
+    }
+    bodies.into_values().map(|(_, remnant)| remnant).collect()
 }
 
 /// Those of `items` whose source is in a range. They are in the order of their sources.

@@ -161,6 +161,13 @@ impl Instance {
     /// Pieces that are each closed may touch or overlap. Open ones may still close together.
     pub fn volume(&self) -> Option<f64> {
         let Portion { mesh, subset } = &self.portion;
+        if !mesh.remnants.is_empty() {
+            let shown =
+                mesh.remnants.iter().filter(|body| body.pieces.iter().any(|&piece| subset.has(piece)));
+            let volumes =
+                shown.map(|body| body.volume.filter(|_| body.pieces.iter().all(|&piece| subset.has(piece))));
+            return Some(volumes.sum::<Option<f64>>()? * self.world_from_object.determinant().abs());
+        }
         let pieces = mesh
             .pieces()
             .par_iter()

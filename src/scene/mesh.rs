@@ -44,6 +44,8 @@ pub struct Mesh {
     pub(crate) caps: Vec<Cap>,
     /// For a mesh that a section has left: the whole one, and there the triangle of each of these but the caps'.
     pub(super) cut_from: Option<(Arc<Mesh>, Vec<u32>)>,
+    /// What a section has left of each body.
+    pub(super) remnants: Vec<Remnant>,
     pub(super) cache: Cache,
 }
 
@@ -53,6 +55,14 @@ pub struct Cap {
     /// Anticlockwise as seen from outside the solid.
     pub triangles: Range<usize>,
     pub border: Vec<[u32; 2]>,
+}
+
+/// A body after a cut. The cut knows whether it is closed, which its slivers and seams might no longer show.
+#[derive(Debug, Clone)]
+pub struct Remnant {
+    /// In order.
+    pub pieces: Vec<u32>,
+    pub volume: Option<f64>,
 }
 
 #[derive(Debug, Default)]
@@ -97,6 +107,7 @@ impl Mesh {
             rank: self.rank,
             caps: Vec::new(),
             cut_from: None,
+            remnants: Vec::new(),
             cache: Cache::default(),
         }
     }
