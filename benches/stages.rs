@@ -38,6 +38,14 @@ const ROWS: &[(&str, &[(&str, &str)])] = &[
         &[("GPU frame, with upload", "GPU"), ("readback", "readback")],
     ),
     ("render mesh.stl --backend gpu -o c.png", &[("GPU frame, 4 samples", "GPU")]),
+    (
+        "render mesh.stl --backend cpu --samples 1 --style physical -o c.png",
+        &[("filter the environment", "arrange"), ("CPU frame, physical", "CPU frame")],
+    ),
+    (
+        "render mesh.stl --backend cpu --samples 1 --occlusion on --shadow on -o c.png",
+        &[("prepare, with both cues", "prepare"), ("CPU frame, with both cues", "CPU frame")],
+    ),
     ("compare a.png b.png", &[("compare", "compare")]),
     ("render mesh.stl -p cabinet -o a.svg", &[("find edges", "prepare"), ("hidden lines", "hidden lines")]),
     (

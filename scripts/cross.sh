@@ -42,12 +42,15 @@ draw_all() {
     local out=$1
     shift
     rm -rf "$out"
-    for style in shaded outlined lines wireframe normals unlit; do
+    for style in shaded outlined lines wireframe normals unlit physical; do
         "$@" render assets tests/data/*.glb --backend cpu -p all --size 320x240 --style $style \
             -o "$out/{model}-{projection}-$style.png"
     done
     "$@" render assets --backend cpu -p all --size 320x240 --samples 1 --colour '#3070c090' \
         -o "$out/{model}-{projection}-translucent.png" --depth-out "$out/{model}-{projection}.npy"
+    "$@" render examples/armillary.glb tests/data/spheres.glb --backend cpu -p all --size 320x240 --samples 16 \
+        --environment tests/data/sky.hdr --background environment --occlusion on --shadow on \
+        -o "$out/{model}-{projection}-lit.png"
     "$@" render assets -p all --hidden dashed -o "$out/{model}-{projection}.svg"
 }
 

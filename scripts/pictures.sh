@@ -19,6 +19,19 @@ $monge render examples/flange.stl --section x --section -y --cutaway --elevation
 $monge diff examples/flange.stl examples/flange-reworked.stl --size 720x560 --background white --backend cpu \
     -o $images/diff.png || [ $? -eq 1 ]
 
+parts=$(mktemp -d)
+trap 'rm -r "$parts"' EXIT
+armillary=(render examples/armillary.glb --size 560x680 --samples 16 --background white --backend cpu)
+$monge "${armillary[@]}" --style physical --occlusion on --shadow on --azimuth 35 --elevation 14 --zoom 0.9 -o "$parts/a1.png"
+$monge "${armillary[@]}" --style lines -p isometric --line-width 1.2 --crease-angle 40 --zoom 0.9 -o "$parts/a2.png"
+$monge "${armillary[@]}" --style outlined -p cabinet --section z=0 --line-width 1.2 --crease-angle 40 --zoom 0.9 -o "$parts/a3.png"
+convert "$parts"/a?.png +append -strip png24:$images/armillary.png
+for cues in off on; do
+    $monge render examples/flange.stl --occlusion $cues --shadow $cues --elevation 32 --zoom 0.88 --size 520x380 --samples 16 \
+        --background white --backend cpu -o "$parts/cues-$cues.png"
+done
+convert "$parts"/cues-{off,on}.png +append -strip png24:$images/cues.png
+
 xvfb-run -a -s '-screen 0 1280x900x24' bash -ec "
     $monge --style outlined -p two-point &
     window=\$(xdotool search --sync --onlyvisible --name Monge)

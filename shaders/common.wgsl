@@ -37,6 +37,9 @@ struct Draw {
     // Added to z in clip space.
     depth_offset: f32,
     cos_crease: f32,
+    // −1 on a back face, and for a mirrored instance.
+    tangent_sign: f32,
+    bitangent_sign: f32,
 }
 
 @group(0) @binding(0) var<uniform> camera: Camera;
@@ -57,4 +60,10 @@ fn texel(distance: f32, id: u32, normal: vec3f) -> vec4u {
     let upper = normal.xy / (abs(normal.x) + abs(normal.y) + abs(normal.z));
     let lower = (1.0 - abs(upper.yx)) * select(vec2f(-1.0), vec2f(1.0), upper >= vec2f(0.0));
     return vec4u(bitcast<u32>(distance), id, bitcast<vec2u>(select(upper, lower, normal.z < 0.0)));
+}
+
+// A strip of four corners over the whole target.
+@vertex
+fn screen_vertex(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
+    return vec4f(2.0 * vec2f(f32(corner % 2u), f32(corner / 2u)) - 1.0, 0.5, 1.0);
 }

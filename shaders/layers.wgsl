@@ -16,17 +16,27 @@ struct Pixels {
     all: array<Pixel>,
 }
 
+// What is translucent: the light that it adds, and for each channel the share that it takes of what is behind.
+struct Film {
+    colour: vec3f,
+    opacity: vec3f,
+}
+
 struct Layer {
     // For each sample; 0 where it does not show.
     nearness: array<u32, 4>,
-    // Premultiplied, in half floats.
-    red_green: u32,
-    blue_alpha: u32,
+    // In half floats.
+    film: array<u32, 3>,
     older: u32,
 }
 
 @group(0) @binding(2) var<storage, read_write> pixels: Pixels;
 @group(0) @binding(3) var<storage, read_write> layers: array<Layer>;
+
+// Premultiplied.
+fn with_alpha(film: Film) -> vec4f {
+    return vec4f(film.colour, max(film.opacity.r, max(film.opacity.g, film.opacity.b)));
+}
 
 fn pixel_index(fragment: vec2f) -> u32 {
     return u32(fragment.y) * u32(2.0 * camera.half_size_px.x) + u32(fragment.x);
@@ -50,20 +60,21 @@ fn occlude(fragment: vec2f, nearness: vec4u) {
 }
 
 // Returns what must be blended at once, unsorted, because the lists are full.
-fn add_layer(fragment: vec2f, nearness: vec4u, colour: vec4f) -> vec4f {
+fn add_layer(fragment: vec2f, nearness: vec4u, film: Film) -> vec4f {
     let pixel = pixel_index(fragment);
     var shown = vec4u(0u);
     for (var lane = 0u; lane < camera.samples; lane++) {
         shown[lane] = select(0u, nearness[lane], nearness[lane] > atomicLoad(&pixels.all[pixel].opaque[lane]));
     }
-    if all(shown == vec4u(0u)) || colour.a == 0.0 {
+    if all(shown == vec4u(0u)) || all(film.opacity == vec3f(0.0)) {
         return vec4f(0.0);
     }
     let index = atomicAdd(&pixels.layer_count, 1u);
     if index >= arrayLength(&layers) {
-        return colour;
+        return with_alpha(film);
     }
     let older = atomicExchange(&pixels.all[pixel].newest, index + 1u);
-    layers[index] = Layer(array(shown.x, shown.y, shown.z, shown.w), pack2x16float(colour.rg), pack2x16float(colour.ba), older);
+    let packed = array(pack2x16float(film.colour.rg), pack2x16float(vec2f(film.colour.b, film.opacity.r)), pack2x16float(film.opacity.gb));
+    layers[index] = Layer(array(shown.x, shown.y, shown.z, shown.w), packed, older);
     return vec4f(0.0);
 }

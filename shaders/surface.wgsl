@@ -50,9 +50,12 @@ struct Painted {
     @location(2) uvs: vec4f,
 }
 
+fn to_world(in_object: vec4f, instance: Instance) -> vec3f {
+    return in_object * mat3x4f(instance.world_x, instance.world_y, instance.world_z);
+}
+
 fn transform(vertex: Vertex, instance: Instance) -> Plain {
-    let world = vec4f(vertex.position, 1.0) * mat3x4f(instance.world_x, instance.world_y, instance.world_z);
-    let view = camera.view_from_world * vec4f(world, 1.0);
+    let view = camera.view_from_world * vec4f(to_world(vec4f(vertex.position, 1.0), instance), 1.0);
     let normal = mat3x3f(instance.normal_x, instance.normal_y, instance.normal_z) * vertex.normal;
     let clip = camera.clip_from_view * view + vec4f(0.0, 0.0, draw.depth_offset, 0.0);
     return Plain(clip, vec4f(normal, dot(camera.distance_from_view, view)));
@@ -165,7 +168,8 @@ fn occluder(albedo: vec4f, emission: vec3f, fragment: vec3f, outward: vec3f, cov
 
 fn layer(albedo: vec4f, emission: vec3f, fragment: vec3f, outward: vec3f, covering: Covering) -> vec4f {
     let nearness = nearness_at_samples(fragment, covering);
-    return add_layer(fragment.xy, nearness, shade(albedo, emission, fragment, outward, covering.front_facing));
+    let colour = shade(albedo, emission, fragment, outward, covering.front_facing);
+    return add_layer(fragment.xy, nearness, Film(colour.rgb, colour.aaa));
 }
 
 // The maps also need each vertex's piece, for its part's id.

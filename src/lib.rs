@@ -20,7 +20,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `render` | scenes of named parts, file formats, both renderers, sections, holes, comparison and drawings |
+//! | `render` | scenes of named parts, file formats, both renderers, environments, sections, holes, comparison and drawings |
 //! | `fbx` | FBX files, through a library in C |
 //! | `job` | camera files, suites and verification, as the command line has them |
 //! | `wgpu` | drawing into a texture of the caller's own device |
@@ -55,6 +55,8 @@ mod geometry;
 mod import;
 #[cfg(feature = "job")]
 pub mod job;
+#[cfg(feature = "render")]
+mod light;
 #[cfg(all(test, feature = "render"))]
 #[path = "../tests/support/needs.rs"]
 mod needs;
@@ -80,8 +82,11 @@ pub use {
     drawing::{Drawing, DrawingError, Layout, Paper, Sheet},
     geometry::{Hole, HoleKind, Plane},
     import::{BackFaces, ImportError, LoadOptions, Model},
+    light::Environment,
     picture::{Buffers, Colour, DepthMap, IdMap, NormalMap, Picture, PictureError},
-    render::{Backend, Hidden, RenderError, Renderer, Samples, Settings, Style, Verdict, Verification},
+    render::{
+        Backend, Hidden, RenderError, Renderer, Samples, Settings, Style, ToneMap, Verdict, Verification,
+    },
     scene::{
         Animation, Hit, Material, Mesh, MeshBuilder, MeshError, NodeId, Part, Scene, SceneError, Section,
         SectionFacts,

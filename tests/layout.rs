@@ -9,6 +9,7 @@ use syn::visit::Visit;
 const ROWS: &[&[&str]] = &[
     &["camera", "bulk", "paths", "wording"],
     &["picture", "geometry"],
+    &["light"],
     &["scene"],
     &["import", "compare", "diff", "outline"],
     &["render"],

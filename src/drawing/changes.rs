@@ -91,7 +91,8 @@ impl Difference {
         let above = Settings { size, style: Style::Shaded, ..*settings };
         let camera = view.camera(&Both(&self.scenes), size)?;
         let scene = self.painted();
-        let mut frame = Frame::without_lines(scene.posed(), &camera, &above, Output::Colour)?;
+        let mut frame =
+            Frame::without_lines(scene.posed(), &scene.surroundings, &camera, &above, Output::Colour)?;
         let outlined = Settings {
             style: Style::Outlined,
             clean_lines: true,

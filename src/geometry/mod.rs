@@ -24,6 +24,7 @@ mod sets;
 mod shape;
 mod shells;
 mod solid;
+pub mod tangents;
 mod topology;
 mod triangles;
 pub mod weld;

@@ -1,6 +1,6 @@
 //! Normals for vertices that have none: smooth across gentle edges, split at creases.
 
-use glam::{Vec3, Vec3A};
+use glam::{Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use super::edges::{CREASE_DEGREES, cos_crease};
@@ -18,6 +18,8 @@ const SPLIT_RUN: usize = 1 << 11;
 #[derive(Debug, Default)]
 pub struct Shading {
     pub normals: Vec<Vec3A>,
+    /// Empty, or one for each normal. Only normal maps need them.
+    pub tangents: Vec<Vec4>,
     /// The vertex that each copy is of.
     pub copies: Vec<u32>,
     /// The triangles that may use a copy, in order. They are usually few, so the others are not stored again.
@@ -51,20 +53,33 @@ impl Shading {
         Self { normals: normals.iter().map(|&normal| normal.into()).collect(), ..Self::default() }
     }
 
-    /// From the normals at each triangle's corners.
-    pub fn from_corners(triangles: Triangles, normals_of: impl Fn(usize) -> [Vec3; 3]) -> Self {
+    /// From the normals at each triangle's corners, and from their tangents unless that list is empty.
+    pub fn from_corners(
+        triangles: Triangles,
+        normals_of: impl Fn(usize) -> [Vec3; 3],
+        tangents: &[[Vec4; 3]],
+    ) -> Self {
         let mut shading = Self { normals: vec![Vec3A::NAN; triangles.positions.len()], ..Self::default() };
+        shading.tangents.resize(if tangents.is_empty() { 0 } else { shading.normals.len() }, Vec4::ZERO);
         let mut faces = Vec::new();
         let mut changed = Vec::new();
         for (face, &triangle) in triangles.indices.iter().enumerate() {
             let mut corners = triangle;
-            for (vertex, normal) in corners.iter_mut().zip(normals_of(face).map(Vec3A::from)) {
+            for (corner, (vertex, normal)) in
+                corners.iter_mut().zip(normals_of(face).map(Vec3A::from)).enumerate()
+            {
+                let tangent = tangents.get(face).map(|own| own[corner]);
                 let known = &mut shading.normals[*vertex as usize];
+                let known_tangent = shading.tangents.get_mut(*vertex as usize).zip(tangent);
                 if known.is_nan() {
                     *known = normal;
-                } else if !known.abs_diff_eq(normal, 1e-5) {
+                    known_tangent.into_iter().for_each(|(known, tangent)| *known = tangent);
+                } else if !known.abs_diff_eq(normal, 1e-5)
+                    || known_tangent.is_some_and(|(known, tangent)| *known != tangent)
+                {
                     shading.copies.push(std::mem::replace(vertex, shading.normals.len() as u32));
                     shading.normals.push(normal);
+                    shading.tangents.extend(tangent);
                 }
             }
             if corners != triangle {

@@ -11,7 +11,8 @@ use super::error::{Fault, fail};
 use super::limits;
 use crate::camera::Size;
 use crate::picture::Picture;
-use crate::scene::Texture;
+use crate::scene::{Decode, Deferred, Texture};
+use crate::wording;
 
 pub fn decode(bytes: &[u8]) -> Result<Arc<Texture>, Fault> {
     let picture = match bytes {
@@ -26,6 +27,28 @@ pub fn decode(bytes: &[u8]) -> Result<Arc<Texture>, Fault> {
         _ => decode_other(bytes)?,
     };
     Ok(Arc::new(Texture::new(picture)))
+}
+
+/// A map of a physical material. Other styles never decode it, so no fault in it stops the load.
+pub fn deferred(name: &str, bytes: Result<Vec<u8>, Fault>) -> Arc<Deferred> {
+    defer(name, bytes, |bytes| decode(bytes).map_err(|fault| fault.to_string()))
+}
+
+/// The same for a "bump map", which is a normal map from some programs and holds heights from others.
+pub fn deferred_bump(name: &str, bytes: Result<Vec<u8>, Fault>) -> Arc<Deferred> {
+    defer(name, bytes, |bytes| {
+        let texture = decode(bytes).map_err(|fault| fault.to_string())?;
+        let pixels = &texture.picture().pixels;
+        let points_out = |[red, green, blue, _]: &&[u8; 4]| *blue > 160 && blue > red.min(green);
+        let is_normal_map = 2 * pixels.iter().filter(points_out).count() > pixels.len();
+        is_normal_map
+            .then(|| Arc::clone(&texture))
+            .ok_or("holds heights, and only normal maps are used".to_owned())
+    })
+}
+
+fn defer(name: &str, bytes: Result<Vec<u8>, Fault>, decode: Decode) -> Arc<Deferred> {
+    Deferred::new(wording::printable(name), bytes.map_err(|fault| fault.to_string()), decode)
 }
 
 fn decode_jpeg(bytes: &[u8]) -> Result<Picture, Fault> {
@@ -52,13 +75,17 @@ fn decode_jpeg(bytes: &[u8]) -> Result<Picture, Fault> {
     Picture::new(size, pixels).map_err(|error| bad(&error))
 }
 
-/// A few bytes of WebP or KTX2 can stand for any number of pixels of one colour.
 fn check_promise(size: Size, bytes: &[u8]) -> Result<(), Fault> {
-    const ALWAYS_ALLOWED: usize = 4096 * 4096;
-    const MOST_PIXELS_PER_BYTE: usize = 256;
     limits::TEXTURE_SIDE.check(size.width.max(size.height))?;
-    if size.area() > ALWAYS_ALLOWED.max(MOST_PIXELS_PER_BYTE * bytes.len()) {
-        fail!("promises {size} pixels in only {} bytes", bytes.len());
+    check_room(size.area() as u64, bytes.len())
+}
+
+/// In some formats a few bytes can stand for any number of pixels of one colour.
+pub fn check_room(pixels: u64, file_bytes: usize) -> Result<(), Fault> {
+    const ALWAYS_ALLOWED: u64 = 4096 * 4096;
+    const MOST_PIXELS_PER_BYTE: u64 = 256;
+    if pixels > ALWAYS_ALLOWED.max(MOST_PIXELS_PER_BYTE * file_bytes as u64) {
+        fail!("promises {pixels} pixels in only {file_bytes} bytes");
     }
     Ok(())
 }

@@ -17,6 +17,8 @@ pub const NODE_DEPTH: Limit = Limit { most: 1_000, what: "levels of nodes" };
 pub const COMPONENTS: Limit = Limit { most: 1_000_000, what: "components, with every use counted" };
 pub const COMPONENT_DEPTH: Limit = Limit { most: 100, what: "levels of components" };
 pub const TEXTURE_SIDE: Limit = Limit { most: 16_384, what: "pixels on a texture's side" };
+pub const ENVIRONMENT_PIXELS: Limit = Limit { most: 16_384 * 8_192, what: "pixels" };
+pub const ENVIRONMENT_BYTES: Limit = Limit { most: 1 << 31, what: "bytes" };
 pub const WIDE_PROPERTIES: Limit = Limit { most: 64, what: "properties of 64-bit integers" };
 pub const DEFORMER_ENTRIES: Limit =
     Limit { most: 100_000_000, what: "keyframes, morph offsets and skin weights" };

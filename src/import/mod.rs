@@ -3,6 +3,7 @@
 mod colours;
 mod contents;
 mod context;
+mod environment;
 mod error;
 mod external;
 #[cfg(feature = "fbx")]

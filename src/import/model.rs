@@ -127,9 +127,11 @@ impl Model {
             let ratio = scene.bounds().diagonal() / bulk.diagonal();
             context.warn(format!("stray bits far away make it {ratio:.0} times the size of its bulk; --fit bulk leaves them out of the fit"));
         }
+        let up = up.unwrap_or(format.up);
+        scene.set_up(up);
         Ok(Self {
             scene,
-            up: up.unwrap_or(format.up),
+            up,
             unit_mm: unit_mm.unwrap_or(format.unit_mm),
             rig: Arc::new(rig),
             warnings: context.warnings,

@@ -10,7 +10,7 @@ use super::progress::Reporter;
 use crate::camera::{Size, View};
 use crate::import::LoadOptions;
 use crate::picture::{Colour, Picture};
-use crate::render::{Backend, Renderer, Settings};
+use crate::render::{Backend, Renderer, Settings, Style};
 
 /// Each one's place below a data folder, and what it holds.
 const FILES: [(&str, &str); 3] = [
@@ -22,8 +22,12 @@ const FILES: [(&str, &str); 3] = [
 /// `model` is a path or a `file:` URI. The CPU draws it, since thumbnailers run in a sandbox with no GPU.
 pub fn thumbnail(model: &OsStr, side: u32, options: &LoadOptions, reporter: &Reporter) -> Result<Picture> {
     let model = reporter.load(&local_path(model)?, options)?;
-    let settings =
-        Settings { size: Size::new(side, side), background: Colour::TRANSPARENT, ..Settings::default() };
+    let settings = Settings {
+        size: Size::new(side, side),
+        background: Colour::TRANSPARENT,
+        style: Style::Auto,
+        ..Settings::default()
+    };
     let camera =
         View { up: model.up, ..View::default() }.camera(&Framed::new([&model.scene], true), settings.size)?;
     Ok(Renderer::new(Backend::Cpu)?.render(&model.scene, &camera, &settings)?)

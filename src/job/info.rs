@@ -50,7 +50,7 @@ impl PartFacts {
             path: part.path(),
             counts: instance.portion.counts(),
             area: shape.area(instance.world_from_object),
-            volume: shape.volume(instance.world_from_object),
+            volume: instance.volume(),
             bounds: shape.bounds_in(&instance.world_from_object),
         }
     }

@@ -8,15 +8,16 @@ use glam::{DMat4, DVec3};
 use super::camera_file::CameraFile;
 use super::framed::Framed;
 use super::options::{
-    CameraOptions, FrameOptions, ScaleOptions, SceneOptions, ViewOptions, section_warnings,
+    CameraOptions, EnvironmentName, FrameOptions, ScaleOptions, SceneOptions, ViewOptions, section_warnings,
 };
 use super::progress::{Progress, Reporter};
 use super::source::{Source, misnomer, named_views};
 use crate::camera::{Camera, Family, ProjectionName, Size, Subject, View};
 use crate::drawing::{MM_PER_INCH, checked_dpi};
 use crate::import::{LoadOptions, Model};
+use crate::light::Environment;
 use crate::picture::check_size;
-use crate::render::Settings;
+use crate::render::{Settings, Style};
 use crate::scene::Scene;
 use crate::wording;
 
@@ -32,6 +33,9 @@ pub struct Plan {
     pub is_vector: bool,
     /// Whether a page gets circles and arcs.
     pub arcs: bool,
+    pub environment_name: EnvironmentName,
+    pub environment: Environment,
+    idle_light: Option<String>,
     up: Option<DVec3>,
     /// The size that was asked for, if any.
     size: Option<Size>,
@@ -60,6 +64,7 @@ impl Plan {
             frames.frames.is_none() || scene.time.is_none() || is_optional("time"),
             "--frames goes over the whole animation, and cannot use --time"
         );
+        let environment_name = picture.light.environment.clone().unwrap_or_default();
         let mut plan = Self {
             sources: Vec::new(),
             settings: picture.settings(),
@@ -68,6 +73,9 @@ impl Plan {
             scene: scene.clone(),
             is_vector: false,
             arcs: picture.arcs,
+            environment: environment_name.open()?,
+            environment_name,
+            idle_light: picture.idle_light(),
             up: camera.up,
             size: picture.size,
             scale: ScaleOptions { scale: picture.scale.ratio(), ..picture.scale },
@@ -128,6 +136,13 @@ impl Plan {
         }
         model.warnings.extend(section_warnings(&model.scene)?);
         model.up = self.up.unwrap_or(model.up);
+        model.scene.set_up(model.up);
+        model.scene.set_environment(self.environment.clone());
+        if self.settings.style.for_scene(model.scene.posed()) == Style::Physical {
+            let (faults, _) =
+                rayon::join(|| model.scene.posed().prepare_maps(), || self.environment.prefiltered());
+            model.warnings.extend(faults);
+        }
         model.unit_mm = self.scale.units.unwrap_or(model.unit_mm);
         Ok(model)
     }
@@ -226,6 +241,7 @@ impl Plan {
 
     /// Once for a whole run.
     pub fn report_warnings(&self, reporter: &Reporter) {
+        self.idle_light.iter().for_each(|text| reporter.note(text));
         for source in &self.sources {
             let kind = if matches!(source, Source::File(..)) { Progress::Warning } else { Progress::Note };
             self.warnings(source).into_iter().for_each(|text| reporter.report(kind(text)));

@@ -3,6 +3,7 @@
 mod atomic;
 mod buffers;
 mod colour;
+mod halving;
 #[cfg(feature = "job")]
 pub(crate) mod movie;
 mod npy;
@@ -15,6 +16,7 @@ pub(crate) mod srgb;
 pub(crate) use atomic::{temporary_in, write_atomically};
 pub use buffers::{Buffers, DepthMap, IdMap, NormalMap};
 pub use colour::Colour;
+pub(crate) use halving::Encoding;
 pub(crate) use png::PngOptions;
 pub(crate) use rgba::check_size;
 pub use rgba::{Picture, PictureError};

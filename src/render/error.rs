@@ -1,3 +1,4 @@
+use crate::camera::Size;
 use crate::picture::PictureError;
 
 /// Why there is no picture.
@@ -11,6 +12,8 @@ pub enum RenderError {
     Device(String),
     #[error("{name} must be from {least} to {most}, got {value}")]
     OutOfRange { name: &'static str, value: f64, least: f64, most: f64 },
+    #[error("a picture of {0} is too large for 16 samples, which draw it at twice that size")]
+    TooLargeToSupersample(Size),
     #[error("cannot draw into this texture: {0}")]
     BadTarget(String),
     #[error(transparent)]

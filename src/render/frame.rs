@@ -1,17 +1,18 @@
 //! What a frame is: the one description that both renderers draw.
 //!
-//! Layers go down in this order: `under`, opaque triangles, points, translucent triangles, the wireframe, `over`.
+//! Layers go down in this order: the backdrop, `under`, opaque triangles, points, translucent triangles, the wireframe, `over`.
 
-use glam::{DMat4, DVec2, DVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
+use glam::{DMat4, DVec2, Vec2, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::error::RenderError;
-use super::settings::{Settings, Style};
+use super::lighting::{self, Lighting, Lights};
+use super::settings::{Samples, Settings, Style};
 use crate::camera::Camera;
 use crate::geometry::Shading;
 use crate::outline::{Lines, Role};
 use crate::picture::Colour;
-use crate::scene::{Alpha, Mesh, Posed, Primitive};
+use crate::scene::{Alpha, Mesh, Posed, Primitive, Scene, Surroundings};
 
 /// The share of its alpha that a surface keeps outside an observed camera's view volume.
 pub const DIMMED: f32 = 0.25;
@@ -44,24 +45,16 @@ pub struct Item {
     pub index: u32,
 }
 
-/// Lambert lights that travel with the camera. Directions are in view space and lead to the light.
-#[derive(Debug, Clone, Copy)]
-pub struct Lights {
-    /// Each direction is as long as its light is strong.
-    pub key: Vec3,
-    pub fill: Vec3,
-    /// It shines along each point's own projector.
-    pub head: f32,
-    pub ambient: f32,
-}
-
+#[derive(Clone)]
 pub struct Frame<'a> {
     pub scene: &'a Posed,
     /// In f64 and OpenGL's convention.
     pub camera: Camera,
+    /// Its style is never `Auto`.
     pub settings: Settings,
     pub output: Output,
     pub lights: Lights,
+    pub lighting: Lighting,
     pub under: Vec<Stroke>,
     pub over: Vec<Stroke>,
     /// A GPU finds lines itself and tests them against its depth buffer, which is quick and not exact.
@@ -74,14 +67,14 @@ pub struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     pub fn new(
-        scene: &'a Posed,
+        scene: &'a Scene,
         camera: &Camera,
         settings: &Settings,
         output: Output,
     ) -> Result<Self, RenderError> {
-        let mut frame = Self::without_lines(scene, camera, settings, output)?;
+        let mut frame = Self::without_lines(scene.posed(), &scene.surroundings, camera, settings, output)?;
         if output == Output::Colour {
-            frame.over = strokes(scene, camera, settings);
+            frame.over = strokes(scene.posed(), camera, settings);
         }
         Ok(frame)
     }
@@ -89,27 +82,52 @@ impl<'a> Frame<'a> {
     /// Leaves out the lines whose visible pieces must be found.
     pub fn without_lines(
         scene: &'a Posed,
+        surroundings: &Surroundings,
         camera: &Camera,
         settings: &Settings,
         output: Output,
     ) -> Result<Self, RenderError> {
         settings.validate()?;
-        match output {
-            Output::Colour => Self::prepare(scene, settings.style),
-            Output::Maps { with_normals: true } => Self::prepare(scene, Style::Normals),
-            Output::Maps { with_normals: false } => {}
-        }
-        Ok(Self {
+        let settings = Settings { style: settings.style.for_scene(scene), ..*settings };
+        let mut frame = Self {
             scene,
             camera: *camera,
-            settings: *settings,
+            settings,
             output,
             lights: Lights::new(camera),
+            lighting: Lighting::default(),
             under: Vec::new(),
             over: Vec::new(),
             sketches_lines: false,
             is_draft: false,
             observed_clip_from_view: None,
+        };
+        match output {
+            Output::Colour => {
+                Self::prepare(scene, settings.style);
+                frame.lighting = Lighting::new(scene, surroundings, camera, &settings);
+            }
+            Output::Maps { with_normals: true } => Self::prepare(scene, Style::Normals),
+            Output::Maps { with_normals: false } => {}
+        }
+        Ok(frame)
+    }
+
+    /// A renderer draws 16 samples as a frame of twice the size, which is then halved. `None` for fewer.
+    pub fn doubled(&self) -> Option<Self> {
+        let doubled = |strokes: &[Stroke]| {
+            let stroke = |stroke: &Stroke| Stroke {
+                ends: stroke.ends.map(|end| end * 2.0),
+                width_px: stroke.width_px * 2.0,
+                ..*stroke
+            };
+            strokes.iter().map(stroke).collect()
+        };
+        (self.samples() == Samples::Sixteen as u32).then(|| Self {
+            settings: self.settings.doubled(),
+            under: doubled(&self.under),
+            over: doubled(&self.over),
+            ..self.clone()
         })
     }
 
@@ -137,9 +155,38 @@ impl<'a> Frame<'a> {
         self.allows_blending() && self.scene.is_translucent()
     }
 
+    /// Whether glass may let some colours through better than others.
+    pub fn has_tint(&self) -> bool {
+        self.is_physical()
+            && self.scene.materials().any(|material| material.physical().factors.transmission > 0.0)
+    }
+
+    pub fn is_physical(&self) -> bool {
+        self.output == Output::Colour && self.settings.style == Style::Physical
+    }
+
+    /// Whether what is behind the scene changes from pixel to pixel.
+    pub fn has_backdrop(&self) -> bool {
+        self.output == Output::Colour && (self.settings.show_environment || self.lighting.ground.is_some())
+    }
+
+    /// Whether a primitive's light depends on where it is, and not only on its normal.
+    pub fn is_detailed(&self, primitive: &Primitive) -> bool {
+        (self.is_physical() || self.lighting.distances.is_some()) && !primitive.material.unlit
+    }
+
+    /// Whether it has maps of a physical material that this frame uses.
+    pub fn is_mapped(&self, mesh: &Mesh, primitive: &Primitive) -> bool {
+        self.is_physical() && !mesh.map_uvs.is_empty() && primitive.material.physical().has_maps()
+    }
+
     /// Works out the normals and edges that a style needs, which its first frame would otherwise wait for.
-    pub fn prepare(scene: &Posed, style: Style) {
-        if style.needs_normals() {
+    fn prepare(scene: &Posed, style: Style) {
+        if style == Style::Physical {
+            let tangents =
+                || scene.meshes().collect::<Vec<_>>().par_iter().for_each(|mesh| _ = mesh.bumped_shading());
+            rayon::join(|| scene.prepare_maps(), tangents);
+        } else if style.needs_normals() {
             scene.meshes().collect::<Vec<_>>().par_iter().for_each(|mesh| _ = mesh.shading());
         }
         if style.has_outlines() || style == Style::Wireframe {
@@ -151,10 +198,13 @@ impl<'a> Frame<'a> {
         }
     }
 
-    /// The same, and all else that the lines of every view have in common.
-    pub fn prepare_with_lines(scene: &Posed, settings: &Settings) {
-        Self::prepare(scene, settings.style);
-        Lines::prepare(scene, settings.wanted_lines());
+    /// The same, and all else that the light and the lines of every view have in common.
+    pub fn prepare_all(scene: &Scene, settings: &Settings) {
+        let posed = scene.posed();
+        let settings = Settings { style: settings.style.for_scene(posed), ..*settings };
+        Self::prepare(posed, settings.style);
+        lighting::prepare(posed, &scene.surroundings, &settings);
+        Lines::prepare(posed, settings.wanted_lines());
     }
 
     pub fn samples(&self) -> u32 {
@@ -181,7 +231,7 @@ impl<'a> Frame<'a> {
 
     /// A mesh's normals, if this frame uses any.
     pub fn shading<'m>(&self, mesh: &'m Mesh) -> Option<&'m Shading> {
-        self.needs_normals().then(|| mesh.shading())
+        self.needs_normals().then(|| if self.is_physical() { mesh.bumped_shading() } else { mesh.shading() })
     }
 
     pub fn draws_surfaces(&self) -> bool {
@@ -210,25 +260,6 @@ impl<'a> Frame<'a> {
         primitive.material.colour.unwrap_or_else(|| {
             if mesh.is_painted(primitive) { Vec4::ONE } else { self.settings.surface_colour().to_linear() }
         })
-    }
-}
-
-impl Lights {
-    /// The lights stand around the projector through the picture's middle, so that oblique and shifted views are
-    /// lit as straight ones are. The three faces of a cube get three different tones.
-    fn new(camera: &Camera) -> Self {
-        let middle = camera.clip_from_view().inverse().project_point3(DVec3::NEG_Z);
-        let centre = camera.centre_in_view();
-        let back = (centre.xyz() - middle * centre.w).normalize_or(DVec3::Z);
-        let right = DVec3::Y.cross(back).normalize_or(DVec3::X);
-        let toward =
-            |x: f64, y: f64, z: f64| (right * x + back.cross(right) * y + back * z).normalize().as_vec3();
-        Self {
-            key: toward(-0.5, 0.8, 0.45) * 0.68,
-            fill: toward(0.85, -0.15, 0.4) * 0.06,
-            head: 0.3,
-            ambient: 0.14,
-        }
     }
 }
 

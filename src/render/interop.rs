@@ -45,7 +45,7 @@ impl Renderer {
     }
 
     /// Draws a picture into a texture of that device, at the texture's size. It waits for the device only where
-    /// something is translucent.
+    /// something is translucent, and with 16 samples.
     ///
     /// The texture needs `RENDER_ATTACHMENT`. Alpha is premultiplied. A float format gets linear light, and any other
     /// stores sRGB.
@@ -57,9 +57,9 @@ impl Renderer {
         texture: &wgpu::Texture,
     ) -> Result<(), RenderError> {
         let refuse = |cause: &str| Err(RenderError::BadTarget(cause.to_owned()));
-        let Some(gpu) = &mut self.gpu else {
+        if self.gpu.is_none() {
             return refuse("the CPU renderer has no device; use `Renderer::on_device`");
-        };
+        }
         if !texture.usage().contains(wgpu::TextureUsages::RENDER_ATTACHMENT) {
             return refuse("it lacks the usage RENDER_ATTACHMENT");
         }
@@ -70,10 +70,12 @@ impl Renderer {
             return refuse(&format!("{:?} is no colour format", texture.format()));
         }
         let settings = Settings { size: Size::new(texture.width(), texture.height()), ..*settings };
-        let frame = Frame::new(scene.posed(), camera, &settings, Output::Colour)?;
+        let frame = Frame::new(scene, camera, &settings, Output::Colour)?;
 
+        let supersampled = frame.doubled().map(|_| self.start(&frame)?.picture()).transpose()?;
+        let gpu = self.gpu.as_mut().expect("that was checked");
         let scope = gpu.uploader.device.push_error_scope(wgpu::ErrorFilter::Validation);
-        gpu.blit_into(&frame, texture);
+        gpu.blit_into(&frame, supersampled, texture);
         pollster::block_on(scope.pop()).map_or(Ok(()), |error| Err(RenderError::Device(error.to_string())))
     }
 }

@@ -7,6 +7,7 @@ pub(crate) mod frame;
 pub(crate) mod gpu;
 #[cfg(feature = "wgpu")]
 mod interop;
+mod lighting;
 mod maps;
 mod precision;
 mod renderer;
@@ -18,5 +19,5 @@ pub use error::RenderError;
 pub(crate) use maps::Maps;
 pub(crate) use renderer::Pending;
 pub use renderer::Renderer;
-pub use settings::{Hidden, Samples, Settings, Style};
+pub use settings::{Hidden, Samples, Settings, Style, ToneMap};
 pub use verification::{Verdict, Verification};

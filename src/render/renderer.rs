@@ -10,9 +10,9 @@ use super::gpu::adapter::Attempts;
 use super::gpu::{Gpu, Readback, adapter};
 use super::maps::Maps;
 use super::precision::Precision;
-use super::settings::Settings;
+use super::settings::{Settings, Style};
 use crate::camera::{Camera, Size, View};
-use crate::picture::{Buffers, DepthMap, Picture, srgb};
+use crate::picture::{Buffers, DepthMap, Encoding, Picture, srgb};
 use crate::scene::{Mesh, Scene};
 
 /// Draws pictures with no window. Keep one for many pictures: it holds the device, pipelines and uploaded meshes.
@@ -39,6 +39,7 @@ pub struct Renderer {
 pub(crate) struct Pending {
     size: Size,
     is_opaque: bool,
+    is_doubled: bool,
     pixels: Pixels,
 }
 
@@ -90,7 +91,7 @@ impl Renderer {
         camera: &Camera,
         settings: &Settings,
     ) -> Result<Picture, RenderError> {
-        self.start(&Frame::new(scene.posed(), camera, settings, Output::Colour)?)?.picture()
+        self.start(&Frame::new(scene, camera, settings, Output::Colour)?)?.picture()
     }
 
     /// Measures the distance to the nearest triangle or point at each pixel centre, whatever the style.
@@ -136,7 +137,7 @@ impl Renderer {
         settings: &Settings,
         with_normals: bool,
     ) -> Result<Maps, RenderError> {
-        let frame = Frame::new(scene.posed(), camera, settings, Output::Maps { with_normals })?;
+        let frame = Frame::new(scene, camera, settings, Output::Maps { with_normals })?;
         match &mut self.gpu {
             Some(gpu) => gpu.maps(&frame),
             None => Ok(cpu::maps(&frame)),
@@ -145,6 +146,14 @@ impl Renderer {
 
     /// Has the driver compile the usual shaders for these settings, which it otherwise does during the first frame.
     pub(crate) fn warm_up(&mut self, settings: &Settings) {
+        // Which shaders these need depends on the scene.
+        if matches!(settings.style, Style::Physical | Style::Auto)
+            || settings.occlusion
+            || settings.shadow
+            || settings.show_environment
+        {
+            return;
+        }
         if let (Some(_), Ok(triangle)) =
             (&self.gpu, Mesh::new(vec![DVec3::ZERO, DVec3::X, DVec3::Y], vec![[0, 1, 2]]))
         {
@@ -162,11 +171,19 @@ impl Renderer {
     }
 
     pub(crate) fn start(&mut self, frame: &Frame) -> Result<Pending, RenderError> {
+        if let Some(doubled) = frame.doubled() {
+            return Ok(Pending { is_doubled: true, ..self.start(&doubled)? });
+        }
         let pixels = match &mut self.gpu {
             Some(gpu) => Pixels::OnDevice(gpu.submit(frame)?),
             None => Pixels::Ready(cpu::picture(frame)),
         };
-        Ok(Pending { size: frame.settings.size, is_opaque: frame.settings.background.0[3] == 255, pixels })
+        Ok(Pending {
+            size: frame.settings.size,
+            is_opaque: frame.settings.is_opaque(),
+            is_doubled: false,
+            pixels,
+        })
     }
 }
 
@@ -190,6 +207,7 @@ impl Pending {
         if !self.is_opaque {
             srgb::TABLES.unpremultiply(&mut pixels);
         }
-        Ok(Picture { size: self.size, pixels })
+        let picture = Picture { size: self.size, pixels };
+        Ok(if self.is_doubled { picture.halved(Encoding::Colour) } else { picture })
     }
 }

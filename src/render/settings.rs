@@ -3,6 +3,7 @@ use crate::camera::{DepthMode, Size};
 use crate::geometry::CREASE_DEGREES;
 use crate::outline::Wanted;
 use crate::picture::{Colour, check_size};
+use crate::scene::Posed;
 
 /// How a scene is drawn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -21,6 +22,10 @@ pub enum Style {
     Normals,
     /// The surfaces' own colours, without light.
     Unlit,
+    /// glTF's physically based materials, lit by the scene's [`Environment`](crate::Environment) and its file's lamps.
+    Physical,
+    /// `Physical` where a scene has such materials, and otherwise `Shaded`.
+    Auto,
 }
 
 impl Style {
@@ -33,8 +38,32 @@ impl Style {
     }
 
     pub(crate) fn needs_normals(self) -> bool {
-        matches!(self, Self::Shaded | Self::Outlined | Self::Normals)
+        self.is_lit() || self == Self::Normals
     }
+
+    pub(crate) fn is_lit(self) -> bool {
+        matches!(self, Self::Shaded | Self::Outlined | Self::Physical | Self::Auto)
+    }
+
+    /// What `Auto` comes to.
+    pub(crate) fn for_scene(self, scene: &Posed) -> Self {
+        match self {
+            Self::Auto if scene.materials().any(|material| material.physical().is_stated) => Self::Physical,
+            Self::Auto => Self::Shaded,
+            style => style,
+        }
+    }
+}
+
+/// What becomes of light that is too bright for a picture.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[non_exhaustive]
+pub enum ToneMap {
+    /// Khronos's PBR Neutral, which keeps base colours and rolls highlights off toward white.
+    #[default]
+    Neutral,
+    /// Each channel is clipped.
+    None,
 }
 
 /// Samples to a pixel.
@@ -46,6 +75,8 @@ pub enum Samples {
     /// The standard four, averaged in linear light.
     #[default]
     Four = 4,
+    /// Those four in each quarter of the pixel, which is also shaded by itself.
+    Sixteen = 16,
 }
 
 /// What becomes of edges behind a surface.
@@ -100,6 +131,18 @@ pub struct Settings {
     pub hidden: Hidden,
     /// Spares a software driver the triangles that cannot show; on by default. Off, it gets what hardware gets.
     pub software_help: bool,
+    /// In stops, each of which doubles the light; for `Physical` and an environment that is shown.
+    pub exposure: f64,
+    /// For the same.
+    pub tone_map: ToneMap,
+    /// Turns the environment about the scene's up direction, in degrees anticlockwise from above.
+    pub environment_rotation: f64,
+    /// Shows the environment in place of `background`.
+    pub show_environment: bool,
+    /// Darkens corners and hollows, in the styles that are lit.
+    pub occlusion: bool,
+    /// Casts a soft shadow on the ground below the scene, in the styles that are lit.
+    pub shadow: bool,
 }
 
 impl Default for Settings {
@@ -119,6 +162,12 @@ impl Default for Settings {
             hatch: true,
             hidden: Hidden::default(),
             software_help: true,
+            exposure: 0.0,
+            tone_map: ToneMap::default(),
+            environment_rotation: 0.0,
+            show_environment: false,
+            occlusion: false,
+            shadow: false,
         }
     }
 }
@@ -126,14 +175,30 @@ impl Default for Settings {
 impl Settings {
     pub(crate) fn validate(&self) -> Result<(), RenderError> {
         check_size(self.size)?;
+        if self.samples == Samples::Sixteen && check_size(self.doubled().size).is_err() {
+            return Err(RenderError::TooLargeToSupersample(self.size));
+        }
         let ranges = [
             ("line-width", self.line_width.unwrap_or(1.0), 0.01, 256.0),
             ("point-size", self.point_size, 0.01, 256.0),
             ("crease-angle", self.crease_angle, 0.0, 180.0),
+            ("exposure", self.exposure, -40.0, 40.0),
+            ("environment-rotation", self.environment_rotation, -3600.0, 3600.0),
         ];
         match ranges.into_iter().find(|(_, value, least, most)| !(least..=most).contains(&value)) {
             Some((name, value, least, most)) => Err(RenderError::OutOfRange { name, value, least, most }),
             None => Ok(()),
+        }
+    }
+
+    /// The same picture with four pixels of four samples in place of each of its own.
+    pub(crate) fn doubled(&self) -> Self {
+        Self {
+            size: Size::new(2 * self.size.width, 2 * self.size.height),
+            samples: Samples::Four,
+            line_width: Some(2.0 * self.line_width_px()),
+            point_size: 2.0 * self.point_size,
+            ..*self
         }
     }
 
@@ -149,6 +214,10 @@ impl Settings {
             hidden,
             wireframe,
         }
+    }
+
+    pub(crate) fn is_opaque(&self) -> bool {
+        self.show_environment || self.background.0[3] == 255
     }
 
     pub(crate) fn surface_colour(&self) -> Colour {

@@ -14,8 +14,8 @@ use crate::compare::{
     Comparison, DEPTH_TOLERANCE, NORMAL_TOLERANCE, Tolerance, compare, compare_depth, compare_ids,
     compare_normals, difference,
 };
-use crate::picture::{Picture, srgb};
-use crate::scene::Scene;
+use crate::picture::{Encoding, Picture, srgb};
+use crate::scene::{Scene, Surroundings};
 
 /// One view on a renderer and on the CPU reference, side by side.
 ///
@@ -76,10 +76,18 @@ impl Verification {
         settings: &Settings,
         tolerance: &Tolerance,
     ) -> Result<Self, RenderError> {
-        let frame = Frame::new(scene.posed(), camera, settings, Output::Colour)?;
-        let picture = renderer.start(&frame)?.picture()?;
-        let maps = renderer.maps(scene, camera, settings, true)?;
-        Self::of(&frame, picture, maps, renderer.precision(), tolerance)
+        let asked = Frame::new(scene, camera, settings, Output::Colour)?;
+        let doubled = asked.doubled();
+        let frame = doubled.as_ref().unwrap_or(&asked);
+        let picture = renderer.start(frame)?.picture()?;
+        let maps = renderer.maps(scene, camera, &frame.settings, true)?;
+        let mut found = Self::of(frame, picture, maps, renderer.precision(), tolerance)?;
+        if doubled.is_some() {
+            for picture in [&mut found.reference, &mut found.tested, &mut found.unexcused] {
+                *picture = picture.halved(Encoding::Colour);
+            }
+        }
+        Ok(found)
     }
 
     /// Judges what was drawn for `frame` by an API of this precision.
@@ -95,8 +103,13 @@ impl Verification {
         let excused_pixels =
             excuse_colours(&Leeway::new(frame, precision), &reference, &mut unexcused, tolerance.channel);
 
-        let maps_frame =
-            Frame::new(frame.scene, &frame.camera, &frame.settings, Output::Maps { with_normals: true })?;
+        let maps_frame = Frame::without_lines(
+            frame.scene,
+            &Surroundings::default(),
+            &frame.camera,
+            &frame.settings,
+            Output::Maps { with_normals: true },
+        )?;
         let model_size = frame.scene.bounds().scale();
         let expected = cpu::maps(&maps_frame);
         excuse_texels(&Leeway::new(&maps_frame, precision), &expected, &mut maps, model_size);

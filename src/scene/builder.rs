@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::material::Material;
+use super::material::{Material, saturate};
 use super::mesh::{Mesh, is_finite};
 use super::primitive::{Counts, Primitive};
 use super::subset::Subset;
@@ -54,6 +54,10 @@ pub struct MeshBuilder {
     pub points: Vec<u32>,
     /// None, or for each vertex its place in an emission texture.
     pub(crate) emission_uvs: Vec<Vec2>,
+    /// None, or for each vertex two pairs of coordinates for the maps of physical materials.
+    pub(crate) map_uvs: Vec<Vec4>,
+    /// None, or one for each vertex.
+    pub(crate) tangents: Vec<Vec4>,
     /// None, or an OBJ smoothing group for each triangle.
     pub(crate) smoothing: Vec<Option<u32>>,
     /// None, or for each vertex the piece that it belongs to. No element may join vertices of two.
@@ -165,6 +169,8 @@ impl MeshBuilder {
         join(&mut self.colours, start, other.colours, Vec4::ONE);
         join(&mut self.uvs, start, other.uvs, Vec2::ZERO);
         join(&mut self.emission_uvs, start, other.emission_uvs, Vec2::ZERO);
+        join(&mut self.map_uvs, start, other.map_uvs, Vec4::ZERO);
+        join(&mut self.tangents, start, other.tangents, Vec4::ZERO);
         join(&mut self.piece_of, start, other.piece_of, 0);
         join(&mut self.smoothing, self.triangles.len(), other.smoothing, None);
         self.positions.extend(other.positions);
@@ -193,6 +199,8 @@ impl MeshBuilder {
             colours: self.colours,
             uvs: self.uvs,
             emission_uvs: self.emission_uvs,
+            map_uvs: self.map_uvs,
+            tangents: self.tangents,
             piece_of: self.piece_of,
             whole: Arc::new(Subset::new(Vec::new(), self.primitives)),
             rank: u32::MAX,
@@ -214,20 +222,22 @@ impl MeshBuilder {
         fill(&mut self.colours, self.positions.len(), Vec4::ONE);
         fill(&mut self.uvs, self.positions.len(), Vec2::ZERO);
         fill(&mut self.emission_uvs, self.positions.len(), Vec2::ZERO);
+        fill(&mut self.map_uvs, self.positions.len(), Vec4::ZERO);
+        fill(&mut self.tangents, self.positions.len(), Vec4::ZERO);
         fill(&mut self.piece_of, self.positions.len(), 0);
         fill(&mut self.smoothing, self.triangles.len(), None);
         self.normals
             .par_iter_mut()
             .with_min_len(1 << 12)
             .for_each(|normal| *normal = normal.normalize_or_zero());
-        // Unlike `clamp`, this takes NaN to 0.
-        let saturate = |channel: f32| if channel > 0.0 { channel.min(1.0) } else { 0.0 };
         self.colours.iter_mut().for_each(|colour| *colour = colour.map(saturate));
         self.uvs
             .iter_mut()
             .chain(&mut self.emission_uvs)
             .filter(|uv| !uv.is_finite())
             .for_each(|uv| *uv = Vec2::ZERO);
+        let of_maps = self.map_uvs.iter_mut().chain(&mut self.tangents);
+        of_maps.filter(|value| !value.is_finite()).for_each(|value| *value = Vec4::ZERO);
     }
 
     fn drop_non_finite(&mut self) -> Counts {
@@ -271,6 +281,8 @@ impl MeshBuilder {
         keep(&mut self.colours, &used);
         keep(&mut self.uvs, &used);
         keep(&mut self.emission_uvs, &used);
+        keep(&mut self.map_uvs, &used);
+        keep(&mut self.tangents, &used);
         keep(&mut self.piece_of, &used);
         used
     }

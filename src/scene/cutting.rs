@@ -155,6 +155,8 @@ fn vertices(whole: &Mesh, cut: &Cut, origins: &[u32]) -> MeshBuilder {
         colours: carried(&whole.colours, cut, origins, lerp),
         uvs: carried(&whole.uvs, cut, origins, lerp),
         emission_uvs: carried(&whole.emission_uvs, cut, origins, lerp),
+        map_uvs: carried(&whole.map_uvs, cut, origins, lerp),
+        tangents: carried(&whole.tangents, cut, origins, lerp),
         piece_of: carried(&whole.piece_of, cut, origins, |piece, _, _| piece),
         ..MeshBuilder::default()
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DMat4, DVec3, Vec3};
+use glam::{DMat4, DVec3, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::mesh::Mesh;
@@ -72,6 +72,7 @@ impl Deformable {
         }
         let mut positions = self.rest.positions().to_vec();
         let mut normals = self.rest.hints.normals.clone();
+        let mut tangents = self.rest.tangents.clone();
         for (target, &weight) in
             self.deformers.targets.iter().zip(weights).filter(|(_, weight)| **weight != 0.0)
         {
@@ -88,15 +89,25 @@ impl Deformable {
             let matrix = blend(influences, bones)?;
             let normal =
                 normals.get(vertex).map_or(DVec3::ZERO, |normal| cofactors(matrix) * normal.as_dvec3());
-            Some((vertex, matrix.transform_point3(positions[vertex]), normal.normalize_or_zero().as_vec3()))
+            let tangent = tangents.get(vertex).map_or(Vec4::ZERO, |tangent| {
+                let turned = matrix.transform_vector3(tangent.truncate().as_dvec3());
+                turned.normalize_or_zero().as_vec3().extend(tangent.w)
+            });
+            Some((
+                vertex,
+                matrix.transform_point3(positions[vertex]),
+                normal.normalize_or_zero().as_vec3(),
+                tangent,
+            ))
         };
         let skinned: Vec<_> =
             self.deformers.influences.par_chunk_by(|a, b| a.vertex == b.vertex).filter_map(skin).collect();
-        for (vertex, position, skinned_normal) in skinned {
+        for (vertex, position, skinned_normal, skinned_tangent) in skinned {
             positions[vertex] = position;
             normals.get_mut(vertex).into_iter().for_each(|normal| *normal = skinned_normal);
+            tangents.get_mut(vertex).into_iter().for_each(|tangent| *tangent = skinned_tangent);
         }
-        Arc::new(self.rest.moved_to(positions, normals))
+        Arc::new(self.rest.moved_to(positions, normals, tangents))
     }
 }
 

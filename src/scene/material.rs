@@ -2,7 +2,8 @@ use std::sync::Arc;
 
 use glam::{Vec3, Vec4};
 
-use super::texture::Texture;
+use super::physical::{Factors, Physical};
+use super::texture::{Sampler, Texture};
 use crate::picture::{Colour, Picture};
 
 /// How a surface looks. The default takes its colour from the render settings.
@@ -28,6 +29,7 @@ pub struct Material {
     pub(crate) emission_texture: Option<(Arc<Texture>, Sampler)>,
     /// Its faces are not there for an eye that sees them wound clockwise.
     pub(crate) is_single_sided: bool,
+    pub(crate) physical: Option<Arc<Physical>>,
 }
 
 impl Material {
@@ -77,11 +79,34 @@ impl Material {
         Self { emission: colour.to_linear().truncate(), ..self }
     }
 
+    /// Sets how [`Style::Physical`](crate::Style::Physical) lights it, as glTF's factors of these names do. Each is
+    /// from 0 to 1. A material without them is a plastic with a roughness of 0.5.
+    #[must_use]
+    pub fn with_metallic_roughness(self, metallic: f32, roughness: f32) -> Self {
+        let factors = Factors {
+            metallic: saturate(metallic),
+            roughness: saturate(roughness),
+            ..self.physical().factors
+        };
+        let physical = Physical { factors, is_stated: true, ..Physical::clone(self.physical()) };
+        Self { physical: Some(Arc::new(physical)), ..self }
+    }
+
+    #[inline(always)]
+    pub(crate) fn physical(&self) -> &Arc<Physical> {
+        self.physical.as_ref().unwrap_or_else(|| Physical::plain())
+    }
+
     /// Shows a triangle only from the side on which its corners run anticlockwise.
     #[must_use]
     pub fn single_sided(self) -> Self {
         Self { is_single_sided: true, ..self }
     }
+}
+
+/// Unlike `clamp`, this takes NaN to 0.
+pub fn saturate(value: f32) -> f32 {
+    if value > 0.0 { value.min(1.0) } else { 0.0 }
 }
 
 /// What alpha means, as in glTF.
@@ -103,19 +128,4 @@ impl Alpha {
             Self::Blend => Some(0.5 / 255.0),
         }
     }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
-pub struct Sampler {
-    pub wrap: [Wrap; 2],
-    /// Magnified texels stay square, as pixel art wants.
-    pub nearest: bool,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
-pub enum Wrap {
-    #[default]
-    Repeat,
-    Mirror,
-    Clamp,
 }

@@ -34,6 +34,10 @@ pub struct Mesh {
     pub(crate) uvs: Vec<Vec2>,
     /// The same for emission textures.
     pub(crate) emission_uvs: Vec<Vec2>,
+    /// Empty, or for each vertex two pairs of coordinates for the maps of physical materials.
+    pub(crate) map_uvs: Vec<Vec4>,
+    /// Empty, or one for each vertex, as glTF has them. Its w is 0 where the file has none.
+    pub(super) tangents: Vec<Vec4>,
     /// Empty, or for each vertex the piece that it belongs to.
     pub(super) piece_of: Vec<u32>,
     /// Its primitives follow one another through the triangles, lines and points.
@@ -68,6 +72,7 @@ pub struct Remnant {
 #[derive(Debug, Default)]
 pub struct Cache {
     shading: OnceLock<Shading>,
+    pub(super) bumped: OnceLock<Option<Shading>>,
     pieces: OnceLock<Vec<Arc<Subset>>>,
     /// The last subset of several pieces. While one part moves, the rest stay the same subset.
     last_union: Mutex<Option<Arc<Subset>>>,
@@ -89,7 +94,12 @@ impl Mesh {
     }
 
     /// The same mesh with its vertices elsewhere. One that would go to infinity stays.
-    pub(super) fn moved_to(&self, mut positions: Vec<DVec3>, mut normals: Vec<Vec3>) -> Self {
+    pub(super) fn moved_to(
+        &self,
+        mut positions: Vec<DVec3>,
+        mut normals: Vec<Vec3>,
+        tangents: Vec<Vec4>,
+    ) -> Self {
         for (position, &rest) in positions.iter_mut().zip(self.positions()) {
             *position = if is_finite(position) { *position } else { rest };
         }
@@ -102,6 +112,8 @@ impl Mesh {
             colours: self.colours.clone(),
             uvs: self.uvs.clone(),
             emission_uvs: self.emission_uvs.clone(),
+            map_uvs: self.map_uvs.clone(),
+            tangents,
             piece_of: self.piece_of.clone(),
             whole: Arc::new(Subset::new(Vec::new(), self.whole.primitives.clone())),
             rank: self.rank,
@@ -166,10 +178,11 @@ impl Mesh {
         cached(&self.cache.shading, || {
             let Some((whole, sources)) = &self.cut_from else { return self.shape.shading(&self.hints) };
             // Normals that were made anew would show the cut triangles' shapes.
-            Shading::from_corners(self.shape.triangles(), |face| match sources.get(face) {
+            let normals = |face| match sources.get(face) {
                 Some(&source) => self.corners(face).map(|corner| whole.normal_at(source as usize, corner)),
                 None => [self.shape.triangles().cross(face).normalize_or_zero().as_vec3(); 3],
-            })
+            };
+            Shading::from_corners(self.shape.triangles(), normals, &[])
         })
     }
 

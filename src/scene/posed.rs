@@ -1,15 +1,18 @@
 //! A scene as renderers and drawings take it: a flat list of what is shown, and where.
 
+use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 use rayon::prelude::*;
 
 use super::crossings::{CrossingLine, find_crossings};
+use super::cues::Cues;
 use super::instance::{Instance, Portion};
-use super::material::Alpha;
+use super::material::{Alpha, Material};
 use super::mesh::Mesh;
-use super::primitive::{Counts, Primitive};
+use super::physical::Map;
+use super::primitive::Counts;
 use crate::bulk::cached;
 use crate::camera::{Bounds, Ray, Subject};
 use crate::geometry::{Bvh, Hole, entry_distance, reach_of};
@@ -63,6 +66,7 @@ pub struct Posed {
     /// The ids of the parts that a section has cut and could not cap, in order.
     pub uncapped: Vec<u32>,
     crossings: OnceLock<Vec<CrossingLine>>,
+    pub cues: Cues,
     bounds: OnceLock<Bounds>,
     /// Over the instances, so that a fit or a ray need not visit each.
     tree: OnceLock<Bvh>,
@@ -76,6 +80,7 @@ impl Posed {
             counts,
             uncapped: Vec::new(),
             crossings: OnceLock::new(),
+            cues: Cues::default(),
             bounds: OnceLock::new(),
             tree: OnceLock::new(),
         }
@@ -169,10 +174,26 @@ impl Posed {
 
     /// Whether any triangle is blended.
     pub fn is_translucent(&self) -> bool {
-        let blends = |primitive: &Primitive| {
-            primitive.material.alpha == Alpha::Blend && !primitive.triangles.is_empty()
+        self.materials().any(|material| material.alpha == Alpha::Blend)
+    }
+
+    /// Those of its triangles, some perhaps several times.
+    pub fn materials(&self) -> impl Iterator<Item = &Material> {
+        let primitives = self.batches().flat_map(|batch| batch.portion().primitives());
+        primitives.filter(|primitive| !primitive.triangles.is_empty()).map(|primitive| &primitive.material)
+    }
+
+    /// Decodes the maps of physical materials, and says what is wrong with any.
+    pub fn prepare_maps(&self) -> Vec<String> {
+        let mut maps: Vec<_> =
+            self.materials().flat_map(|material| material.physical().maps.iter().flatten()).collect();
+        let mut seen = HashSet::new();
+        maps.retain(|map| seen.insert((Arc::as_ptr(&map.image), map.sampler.encoding)));
+        let prepare = |map: &&Map| {
+            let levels = map.image.texture().as_ref().map(|texture| texture.levels(map.sampler.encoding));
+            levels.err().map(|cause| format!("the texture {cause}"))
         };
-        self.batches().any(|batch| batch.portion().primitives().iter().any(blends))
+        maps.par_iter().filter_map(prepare).collect()
     }
 
     /// Makes later rays quick, which the first few would otherwise not be.

@@ -76,6 +76,9 @@ impl Rig {
         for &(node, joint) in self.followers.iter().filter(|&&(_, joint)| is_sound(&matrices[joint])) {
             scene.set_matrix_from_file(node, joints[joint].parent_from_joint());
         }
+        for lamp in &mut scene.surroundings.lamps {
+            lamp.file_from_node = matrices[lamp.joint];
+        }
         for part in &self.deformed {
             // Bones alone place a skinned mesh, so the matrix of its own node is undone.
             let node_from_file = matrices[part.joint].inverse();

@@ -1,23 +1,21 @@
-use std::sync::OnceLock;
-
-use glam::Vec4;
-use rayon::prelude::*;
+use std::sync::{Arc, OnceLock};
 
 use crate::bulk::cached;
 use crate::camera::Size;
-use crate::picture::{Picture, srgb};
+use crate::picture::{Encoding, Picture};
 
 /// A picture and its mip levels. (0, 0) is its top left corner.
 #[derive(Debug)]
 pub struct Texture {
     full: Picture,
-    smaller: OnceLock<Vec<Picture>>,
+    /// For each [`Encoding`].
+    smaller: [OnceLock<Vec<Picture>>; 3],
     has_alpha: OnceLock<bool>,
 }
 
 impl Texture {
     pub fn new(picture: Picture) -> Self {
-        Self { full: picture, smaller: OnceLock::new(), has_alpha: OnceLock::new() }
+        Self { full: picture, smaller: Default::default(), has_alpha: OnceLock::new() }
     }
 
     pub fn of_colour(texel: [u8; 4]) -> Self {
@@ -52,37 +50,76 @@ impl Texture {
         *self.has_alpha.get_or_init(|| self.full.pixels.iter().any(|pixel| pixel[3] < 255))
     }
 
-    /// From the picture itself down to a single texel.
-    pub fn levels(&self) -> Vec<&Picture> {
-        let smaller = cached(&self.smaller, || std::iter::successors(halve(&self.full), halve).collect());
-        std::iter::once(&self.full).chain(smaller).collect()
+    pub fn picture(&self) -> &Picture {
+        &self.full
+    }
+
+    #[inline(always)]
+    pub fn levels(&self, encoding: Encoding) -> Levels<'_> {
+        let halved = |level: &Picture| (level.size.area() > 1).then(|| level.halved(encoding));
+        let all = || std::iter::successors(halved(&self.full), halved).collect();
+        Levels { full: &self.full, smaller: cached::<Vec<_>>(&self.smaller[encoding as usize], all) }
     }
 }
 
-/// Averages in linear light, weighted by alpha so that the colour of empty texels does not bleed in.
-fn halve(picture: &Picture) -> Option<Picture> {
-    let from = picture.size;
-    let size = Size::new((from.width / 2).max(1), (from.height / 2).max(1));
-    let tables = &*srgb::TABLES;
-    let texel = |index: usize| {
-        let x = index as u32 % size.width;
-        let y = index as u32 / size.width;
-        let mut plain = Vec4::ZERO;
-        let mut weighted = Vec4::ZERO;
-        let mut count = 0.0;
-        for row in y * from.height / size.height..(y + 1) * from.height / size.height {
-            for column in x * from.width / size.width..(x + 1) * from.width / size.width {
-                let colour = tables.decode(picture.pixel(column, row));
-                plain += colour;
-                weighted += srgb::premultiply(colour);
-                count += 1.0;
-            }
-        }
-        tables.encode(if weighted.w > 0.0 {
-            (weighted / weighted.w).with_w(weighted.w / count)
-        } else {
-            plain / count
+/// From a picture itself down to a single texel.
+#[derive(Clone, Copy)]
+pub struct Levels<'a> {
+    pub full: &'a Picture,
+    pub smaller: &'a [Picture],
+}
+
+impl<'a> Levels<'a> {
+    #[inline(always)]
+    pub fn get(self, level: usize) -> &'a Picture {
+        level.checked_sub(1).map_or(self.full, |index| &self.smaller[index])
+    }
+}
+
+/// A texture's file, which is decoded only if a style needs it.
+pub struct Deferred {
+    name: String,
+    bytes: Result<Vec<u8>, String>,
+    decode: Decode,
+    decoded: OnceLock<Result<Arc<Texture>, String>>,
+}
+
+/// An error is worded to follow the file's name.
+pub type Decode = fn(&[u8]) -> Result<Arc<Texture>, String>;
+
+impl Deferred {
+    /// `bytes` may be the reason why there are none, with the file's name in it.
+    pub fn new(name: String, bytes: Result<Vec<u8>, String>, decode: Decode) -> Arc<Self> {
+        Arc::new(Self { name, bytes, decode, decoded: OnceLock::new() })
+    }
+
+    #[inline(always)]
+    pub fn texture(&self) -> &Result<Arc<Texture>, String> {
+        self.decoded.get_or_init(|| {
+            let bytes = self.bytes.as_ref().map_err(String::clone)?;
+            (self.decode)(bytes).map_err(|cause| format!("{} {cause}", self.name))
         })
-    };
-    (size != from).then(|| Picture { size, pixels: (0..size.area()).into_par_iter().map(texel).collect() })
+    }
+}
+
+impl std::fmt::Debug for Deferred {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "Deferred({})", self.name)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+pub struct Sampler {
+    pub wrap: [Wrap; 2],
+    /// Magnified texels stay square, as pixel art wants.
+    pub nearest: bool,
+    pub encoding: Encoding,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+pub enum Wrap {
+    #[default]
+    Repeat,
+    Mirror,
+    Clamp,
 }

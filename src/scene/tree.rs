@@ -12,9 +12,11 @@ use super::pattern;
 use super::posed::{Hit, Posed};
 use super::posing::Assembly;
 use super::section::{Section, SectionFacts};
+use super::surroundings::Surroundings;
 use crate::bulk::cached;
 use crate::camera::{Bounds, Ray, Subject};
 use crate::geometry::{Hole, Plane};
+use crate::light::Environment;
 
 /// Named parts in a tree, over shared meshes. A clone shares the meshes too.
 ///
@@ -48,8 +50,7 @@ pub struct Scene {
     /// The node of each id that was ever given, from 1.
     parts: Arc<Vec<NodeId>>,
     explosion: f64,
-    /// The product of all that [`transform`](Self::transform) was given.
-    world_from_file: DMat4,
+    pub(crate) surroundings: Surroundings,
     assembly: OnceLock<Arc<Assembly>>,
     section: Section,
     /// Before it is cut.
@@ -103,7 +104,7 @@ impl Scene {
 
     /// Moves everything by an affine matrix.
     pub fn transform(&mut self, matrix: DMat4) {
-        self.world_from_file = matrix * self.world_from_file;
+        self.surroundings.world_from_file = matrix * self.surroundings.world_from_file;
         let nodes = self.nodes_to_move();
         for root in nodes.roots.clone() {
             if let Ok(root) = nodes.get_mut(root) {
@@ -140,6 +141,17 @@ impl Scene {
         Ok(())
     }
 
+    /// Sets the light that [`Style::Physical`](crate::Style::Physical) takes from all around.
+    pub fn set_environment(&mut self, environment: Environment) {
+        self.surroundings.environment = environment;
+    }
+
+    /// Sets the direction from the ground to the top of the environment. It is +Y in a new scene, and a
+    /// [`Model`](crate::Model)'s `up` in one that was loaded.
+    pub fn set_up(&mut self, up: DVec3) {
+        self.surroundings.up = up;
+    }
+
     /// Adds a part for each piece of a mesh.
     pub(crate) fn add_pieces(&mut self, mesh: Mesh, names: Vec<String>) {
         let mesh = Arc::new(mesh);
@@ -152,7 +164,7 @@ impl Scene {
 
     /// Gives a node a matrix of its file's, which at the top of the tree leads to the file's space and not the world's.
     pub(super) fn set_matrix_from_file(&mut self, node: NodeId, matrix: DMat4) {
-        let world_from_file = self.world_from_file;
+        let world_from_file = self.surroundings.world_from_file;
         if let Ok(node) = self.nodes_to_move().get_mut(node) {
             node.parent_from_node = if node.parent.is_none() { world_from_file * matrix } else { matrix };
         }
@@ -329,7 +341,9 @@ impl Scene {
         if self.section.planes.is_empty() {
             return self.uncut();
         }
-        cached(&self.cut, || Arc::new(self.section.apply(self.uncut(), self.world_from_file.inverse())))
+        cached(&self.cut, || {
+            Arc::new(self.section.apply(self.uncut(), self.surroundings.world_from_file.inverse()))
+        })
     }
 
     /// The same scene, neither cut nor exploded.
@@ -342,7 +356,7 @@ impl Scene {
     /// The least and the greatest of `normal` · p over the assembled scene, in the file's coordinates.
     pub(crate) fn range_along(&self, normal: DVec3) -> [f64; 2] {
         let in_world = self.plane_in_world(Plane::new(normal, 0.0)).normal;
-        let file_from_world = self.world_from_file.inverse();
+        let file_from_world = self.surroundings.world_from_file.inverse();
         let assembled = self.assembled();
         [-in_world, in_world].map(|direction| {
             assembled
@@ -353,7 +367,7 @@ impl Scene {
 
     /// A plane of the file's space, with a unit normal.
     pub(crate) fn plane_in_world(&self, plane: Plane) -> Plane {
-        plane.in_space(self.world_from_file.inverse())
+        plane.in_space(self.surroundings.world_from_file.inverse())
     }
 
     pub(crate) fn uncut(&self) -> &Arc<Posed> {
@@ -367,7 +381,7 @@ impl Scene {
         if self.section.planes.is_empty() {
             whole
         } else {
-            self.section.apply(&whole, self.world_from_file.inverse())
+            self.section.apply(&whole, self.surroundings.world_from_file.inverse())
         }
     }
 

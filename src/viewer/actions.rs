@@ -10,6 +10,7 @@ use super::panes::{Content, Mode, Pane};
 use super::state::{State, named_views};
 use crate::camera::{Family, ProjectionName};
 use crate::job::options::choices::STYLES;
+use crate::render::Style;
 use crate::scene::{Scene, SceneError};
 
 impl State {
@@ -41,9 +42,9 @@ impl State {
                 _ => {}
             }),
             Action::NextStyle => {
-                let present =
-                    STYLES.0.iter().position(|(_, style)| *style == self.settings.style).unwrap_or(0);
-                self.settings.style = STYLES.0[(present + 1) % STYLES.0.len()].1;
+                let styles = STYLES.0.iter().map(|&(_, style)| style).filter(|&style| style != Style::Auto);
+                let present = self.style();
+                self.settings.style = styles.skip_while(|&style| style != present).nth(1).unwrap_or_default();
             }
             Action::Toggle(switch) => self.toggle(switch),
             Action::Fit => self.glide(now, Self::fit),

@@ -16,6 +16,7 @@ use super::display::Display;
 use super::host::Host;
 use super::input::{Action, InspectAction, PartAction, PlayAction, Pointer, Request, Switch, key_action};
 use super::layout::Layout;
+use super::light_panel::is_environment;
 use super::loader::{Event, Loader};
 use super::panel::Status;
 use super::part_panel::SelectionFacts;
@@ -25,6 +26,7 @@ use super::{export, overlay, panel, snap, theme};
 use crate::camera::Size;
 use crate::geometry::Hole;
 use crate::job::Progress;
+use crate::job::options::EnvironmentName;
 use crate::render::frame::Frame;
 use crate::render::{Backend, Settings, Style};
 use crate::scene::NodeId;
@@ -212,6 +214,12 @@ impl App {
     }
 
     fn open(&mut self, path: PathBuf) {
+        if is_environment(&path) {
+            self.state
+                .choose_environment(EnvironmentName::File(path))
+                .unwrap_or_else(|error| self.fail(&error));
+            return self.window.request_redraw();
+        }
         match self.loader.add(path) {
             // Several files come one after another, and only the last needs loading.
             Ok(()) => self.reload_at = Some(Instant::now()),
@@ -237,9 +245,9 @@ impl App {
         let scene = model.scene.posed();
         let style = settings.style;
         let work = || {
-            let scene = Arc::clone(scene);
+            let scene = model.scene.clone();
             let settings = *settings;
-            move || Frame::prepare_with_lines(&scene, &settings)
+            move || Frame::prepare_all(&scene, &settings)
         };
         if style == self.drawn_style
             || is_light(scene)

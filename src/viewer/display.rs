@@ -105,7 +105,7 @@ impl Display {
         index: usize,
         state: &State,
         pane: &Pane,
-        settings: Settings,
+        mut settings: Settings,
         motion: Motion,
     ) -> Result<(egui::TextureId, bool)> {
         if self.pictures.get(index).is_none_or(|picture| picture.scene.size() != settings.size) {
@@ -114,6 +114,12 @@ impl Display {
         let gpu = self.renderer.gpu.as_mut().expect("a display has a device");
         let picture = &mut self.pictures[index];
         let scene = state.model.scene.posed();
+        let surroundings = &state.model.scene.surroundings;
+        // While parts move, each frame would have to work these out anew.
+        if motion == Motion::Moving && !scene.cues.are_known() {
+            settings.occlusion = false;
+            settings.shadow = false;
+        }
         let has_grid = state.shown.grid && pane.content == Content::Main;
         let lines = picture.lines.choose(state, pane.camera, settings, motion, gpu.is_helped(&settings));
         let is_sketch = matches!(lines, Lines::Sketched);
@@ -129,7 +135,7 @@ impl Display {
         let is_stale = picture.shows != shows;
         picture.shows = shows;
         if is_stale {
-            let mut frame = lines.frame(scene, &pane.camera, &settings)?;
+            let mut frame = lines.frame(scene, surroundings, &pane.camera, &settings)?;
             frame.is_draft = is_draft;
             frame.observed_clip_from_view = pane.observed;
             if has_grid && !scene.bounds().is_empty() {
@@ -146,10 +152,11 @@ impl Display {
                 style: Style::Unlit,
                 hidden: Hidden::Removed,
                 background: Colour::TRANSPARENT,
+                show_environment: false,
                 ..settings
             };
             let lines = if is_sketch { Lines::Sketched } else { Lines::FoundNow };
-            let mut frame = lines.frame(highlight, &pane.camera, &plain)?;
+            let mut frame = lines.frame(highlight, surroundings, &pane.camera, &plain)?;
             frame.is_draft = is_draft;
             gpu.draw_into(&frame, &picture.selection.texture);
         }

@@ -19,7 +19,7 @@ use crate::import::LoadOptions;
 use crate::job::options::{FrameOptions, ViewOptions};
 use crate::job::plan::Plan;
 use crate::job::{files, samples};
-use crate::render::Backend;
+use crate::render::{Backend, Style};
 use crate::scene::Scene;
 
 /// A device that fails again and again is not going to recover.
@@ -41,6 +41,7 @@ pub fn run(models: &[PathBuf], load: LoadOptions, options: &ViewOptions, host: H
         "the window is drawn by wgpu, so it cannot use --backend cpu; `monge render` can"
     );
     let mut plan = Plan::new(options, FrameOptions::default(), &[])?;
+    plan.settings.style = options.picture.asked_style().unwrap_or(Style::Auto);
     plan.settings.clean_lines = options.picture.clean_lines.unwrap_or(true);
     ensure!(plan.sources.len() == 1, "the window starts in one projection; there, P goes to the next");
     let files = files::expand_all(models)?;

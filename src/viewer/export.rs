@@ -9,18 +9,20 @@ use glam::DVec3;
 
 use super::state::State;
 use crate::job::camera_file;
-use crate::job::options::choices::{DEPTH_MODES, HIDDEN, SAMPLES, STYLES, SWITCH, UNITS_MM};
-use crate::job::options::{PartOptions, PictureOptions, SceneOptions, SectionOptions, ViewOptions};
+use crate::job::options::choices::{DEPTH_MODES, HIDDEN, SAMPLES, STYLES, SWITCH, TONE_MAPS, UNITS_MM};
+use crate::job::options::{
+    Background, EnvironmentName, PartOptions, PictureOptions, SceneOptions, SectionOptions, ViewOptions,
+};
 use crate::job::shell::{path_word, shell_word};
 use crate::job::source::Source;
 use crate::paths;
 use crate::picture::{Colour, temporary_in};
-use crate::render::Settings;
+use crate::render::{Settings, Style, ToneMap};
 
 impl State {
     /// What the main pane is drawn with, at rest.
     pub fn main_settings(&self) -> Settings {
-        Settings { size: self.main_size(), ..self.settings }
+        Settings { size: self.main_size(), style: self.style(), ..self.settings }
     }
 
     /// A name for what is saved from this view, without its extension.
@@ -83,7 +85,11 @@ impl State {
             }
             .words(),
         );
-        words.extend(picture_words(&self.main_settings()));
+        let settings = self.main_settings();
+        words.extend(picture_words(&settings));
+        if settings.style == Style::Physical || settings.show_environment {
+            words.extend(environment_words(&settings, &self.plan.environment_name));
+        }
         words.push(format!("-o {}", shell_word(&(self.output_stem() + ".png"))));
         words.join(" ")
     }
@@ -105,7 +111,16 @@ fn picture_words(settings: &Settings) -> Vec<String> {
             ("samples", Some(SAMPLES.name_of(settings.samples).to_owned())),
             ("depth-mode", Some(DEPTH_MODES.name_of(settings.depth_mode).to_owned())),
             ("hidden", Some(HIDDEN.name_of(settings.hidden).to_owned())),
-            ("background", colour(Some(settings.background))),
+            (
+                "background",
+                if settings.show_environment {
+                    Some("environment".to_owned())
+                } else {
+                    colour(Some(settings.background))
+                },
+            ),
+            ("occlusion", Some(SWITCH.name_of(settings.occlusion && settings.style.is_lit()).to_owned())),
+            ("shadow", Some(SWITCH.name_of(settings.shadow && settings.style.is_lit()).to_owned())),
             ("colour", colour(settings.colour)),
             ("line-colour", colour(settings.line_colour)),
             ("line-width", settings.line_width.map(|width| width.to_string())),
@@ -115,14 +130,30 @@ fn picture_words(settings: &Settings) -> Vec<String> {
             ("crease-angle", Some(settings.crease_angle.to_string())),
         ]
     };
-    // The default style depends on `--hidden`.
+    // Some options imply a style.
+    let background = settings.show_environment.then_some(Background::Environment);
     let default = Settings {
-        style: PictureOptions { hidden: Some(settings.hidden), ..Default::default() }.settings().style,
+        style: PictureOptions { hidden: Some(settings.hidden), background, ..Default::default() }
+            .settings()
+            .style,
         ..Settings::default()
     };
     let changed = words(settings).into_iter().zip(words(&default)).filter(|(own, default)| own != default);
     let changed = changed.filter_map(|((option, value), _)| Some(format!("--{option} {}", value?)));
     [format!("--size {}", settings.size)].into_iter().chain(changed).collect()
+}
+
+fn environment_words(settings: &Settings, name: &EnvironmentName) -> impl Iterator<Item = String> {
+    let words = [
+        (*name != EnvironmentName::Studio)
+            .then(|| format!("--environment {}", shell_word(&name.to_string()))),
+        (settings.environment_rotation != 0.0)
+            .then(|| format!("--environment-rotation {}", settings.environment_rotation)),
+        (settings.exposure != 0.0).then(|| format!("--exposure {}", settings.exposure)),
+        (settings.tone_map != ToneMap::default())
+            .then(|| format!("--tone-map {}", TONE_MAPS.name_of(settings.tone_map))),
+    ];
+    words.into_iter().flatten()
 }
 
 /// Saves under the first free name of `stem.extension`, `stem-2.extension` and so on. Nothing is overwritten.

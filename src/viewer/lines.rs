@@ -9,7 +9,7 @@ use super::state::State;
 use crate::camera::Camera;
 use crate::render::frame::{Frame, Output, Stroke, has_strokes, strokes};
 use crate::render::{RenderError, Settings};
-use crate::scene::Posed;
+use crate::scene::{Posed, Surroundings};
 
 pub enum Lines<'a> {
     FoundNow,
@@ -52,10 +52,11 @@ impl Lines<'_> {
     pub fn frame<'a>(
         &self,
         scene: &'a Posed,
+        surroundings: &Surroundings,
         camera: &Camera,
         settings: &Settings,
     ) -> Result<Frame<'a>, RenderError> {
-        let mut frame = Frame::without_lines(scene, camera, settings, Output::Colour)?;
+        let mut frame = Frame::without_lines(scene, surroundings, camera, settings, Output::Colour)?;
         match self {
             Self::FoundNow => frame.over = strokes(scene, camera, settings),
             Self::Found(strokes) => frame.over = strokes.to_vec(),

@@ -9,6 +9,7 @@ use winit::event_loop::EventLoopProxy;
 use winit::window::Window;
 
 use super::background::Wake;
+use super::light_panel::ENVIRONMENT_EXTENSIONS;
 use crate::import::{LoadOptions, Model, has_model_extension, model_extensions};
 use crate::job::files;
 use crate::job::options::SceneOptions;
@@ -76,6 +77,7 @@ impl Loader {
     /// Shows the system's dialog, while the window goes on drawing.
     pub fn ask_for_files(&self, window: &Window) {
         let extensions: Vec<_> = model_extensions()
+            .chain(ENVIRONMENT_EXTENSIONS)
             .flat_map(|extension| [extension.to_owned(), extension.to_uppercase()])
             .collect();
         let present = self.path().and_then(|path| std::path::absolute(path).ok());
@@ -83,7 +85,7 @@ impl Loader {
         let dialog =
             rfd::AsyncFileDialog::new().set_title("Open models").set_parent(window).set_directory(folder);
         // macOS wants it opened on this thread.
-        let answer = dialog.add_filter("Models", &extensions).pick_files();
+        let answer = dialog.add_filter("Models and environments", &extensions).pick_files();
         let proxy = self.proxy.clone();
         std::thread::spawn(move || {
             let chosen = pollster::block_on(answer).unwrap_or_default();
@@ -110,6 +112,7 @@ impl Loader {
         // The state decides the pose, and what is hidden.
         let mut plan = plan.clone();
         plan.scene = SceneOptions::default();
+        plan.settings = settings;
         let proxy = self.proxy.clone();
         let number = self.loads;
         self.progress =
@@ -118,7 +121,7 @@ impl Loader {
             let model = Model::load_with(&path, &options)
                 .map_err(anyhow::Error::from)
                 .and_then(|model| plan.place(model));
-            let model = model.inspect(|model| Frame::prepare_with_lines(model.scene.posed(), &settings));
+            let model = model.inspect(|model| Frame::prepare_all(&model.scene, &settings));
             let posed = model.as_ref().ok().map(|model| Arc::clone(model.scene.posed()));
             // The window may have closed meanwhile.
             let _ = proxy.send_event(Event::Loaded(number, model.map(Box::new)));

@@ -15,6 +15,7 @@ mod inspect_overlay;
 mod inspect_panel;
 mod inspecting;
 mod layout;
+mod light_panel;
 mod lines;
 mod loader;
 mod measuring;

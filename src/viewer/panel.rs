@@ -10,7 +10,7 @@ use super::panes::{Mode, Pane};
 use super::part_panel::SelectionFacts;
 use super::state::{State, named_views};
 use super::widgets::heading;
-use super::{inspect_panel, part_panel};
+use super::{inspect_panel, light_panel, part_panel};
 use crate::camera::rows::to_rows;
 use crate::camera::{Camera, DepthMode, Family, ProjectionName, Viewport};
 use crate::job::options::choices::STYLES;
@@ -75,6 +75,8 @@ pub fn show(ui: &mut Ui, state: &mut State, layout: Layout, main: &Pane, status:
                 projections(ui, state, &mut actions);
                 lens(ui, state, &main.camera);
                 switches(ui, state, &mut actions);
+                heading(ui, "Light");
+                light_panel::show(ui, state, &mut actions);
                 measurements(ui, main);
             });
         });

@@ -20,6 +20,8 @@ pub enum Level {
     OneSample,
     HalfSize,
     ThirdSize,
+    /// That size with Lambert's light, and no occlusion.
+    PlainLight,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -79,7 +81,8 @@ impl Quality {
                 let lower = match level {
                     Level::Full if took < 4 * BUDGET => Level::OneSample,
                     Level::Full | Level::OneSample => Level::HalfSize,
-                    Level::HalfSize | Level::ThirdSize => Level::ThirdSize,
+                    Level::HalfSize => Level::ThirdSize,
+                    Level::ThirdSize | Level::PlainLight => Level::PlainLight,
                 };
                 self.while_moving = lower;
                 self.slow_frames = 0;
@@ -97,6 +100,21 @@ pub fn pane_settings(settings: &Settings, pane: &Pane, level: Level) -> Settings
     if pane.content == Content::Observer && settings.style != Style::Unlit {
         settings.style = Style::Shaded;
         settings.hidden = Hidden::Removed;
+    }
+    if pane.content == Content::Observer {
+        settings = Settings { occlusion: false, shadow: false, show_environment: false, ..settings };
+    }
+    // They are for the pictures that are saved.
+    if settings.samples == Samples::Sixteen {
+        settings.samples = Samples::Four;
+    }
+    if level == Level::PlainLight {
+        let is_physical = matches!(settings.style, Style::Physical | Style::Auto);
+        settings = Settings {
+            style: if is_physical { Style::Shaded } else { settings.style },
+            occlusion: false,
+            ..settings
+        };
     }
     if level >= Level::OneSample {
         settings.samples = Samples::One;

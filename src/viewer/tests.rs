@@ -223,6 +223,8 @@ fn the_command_and_the_saved_camera_give_the_windows_picture() {
     let moved = named_views()
         .map(|name| (format!("-p {name} --style outlined"), true))
         .chain([(exact[1].0.clone(), true)]);
+    let light = "--environment studio --environment-rotation -40 --exposure 0.5 --background environment --occlusion on --shadow on";
+    let moved = moved.chain([(light.to_owned(), true)]);
     for (options, moves) in moved.chain(exact.clone()) {
         let state = &mut start(&options);
         if moves {
@@ -235,7 +237,11 @@ fn the_command_and_the_saved_camera_give_the_windows_picture() {
         let style = STYLES.name_of(state.settings.style);
         for plan in [
             plan(command.split(' ').skip(2).take_while(|&word| word != "-o")),
-            plan(["--camera", saved.to_str().unwrap(), "--style", style].into_iter()),
+            plan(
+                ["--camera", saved.to_str().unwrap(), "--style", style]
+                    .into_iter()
+                    .chain(light.split(' ').filter(|_| options == light)),
+            ),
         ] {
             let model = plan.place(samples::house()).unwrap();
             let shot = plan.shots(&plan.sources[0], &model).unwrap().remove(0);
@@ -246,7 +252,7 @@ fn the_command_and_the_saved_camera_give_the_windows_picture() {
             );
         }
     }
-    assert_eq!(folder.path().read_dir().unwrap().count(), 22, "saving overwrote a file");
+    assert_eq!(folder.path().read_dir().unwrap().count(), 23, "saving overwrote a file");
 }
 
 #[test]
@@ -323,7 +329,7 @@ fn a_window_with_no_room_still_has_panes() {
 
 #[test]
 fn quality_drops_only_on_a_slow_adapter_and_only_while_moving() {
-    for (frame_ms, expected) in [(10, Level::Full), (60, Level::ThirdSize)] {
+    for (frame_ms, expected) in [(10, Level::Full), (60, Level::PlainLight)] {
         let mut quality = Quality::default();
         let now = Instant::now();
         quality.moved(now);

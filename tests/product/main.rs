@@ -6,6 +6,7 @@ mod batch;
 mod check;
 mod commands;
 mod compare;
+mod cues;
 mod dense;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod desktop;
@@ -20,7 +21,9 @@ mod gltf;
 mod holes;
 mod hostile;
 mod library;
+mod light;
 mod lines;
+mod materials;
 mod more_formats;
 mod motion;
 #[path = "../support/needs.rs"]

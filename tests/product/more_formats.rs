@@ -8,13 +8,13 @@ use monge::{Model, Picture};
 use crate::formats::{quadrants, unlit_front};
 use crate::support::*;
 
-const SQUARE: &str = r#"<mesh><vertices><vertex x="0" y="0" z="0"/><vertex x="1" y="0" z="0"/><vertex x="1" y="1" z="0"/>
+pub const SQUARE: &str = r#"<mesh><vertices><vertex x="0" y="0" z="0"/><vertex x="1" y="0" z="0"/><vertex x="1" y="1" z="0"/>
 <vertex x="0" y="1" z="0"/></vertices><triangles><triangle v1="0" v2="1" v3="2" p1="0" p2="1" p3="2"/>
 <triangle v1="0" v2="2" v3="3" p1="0" p2="2" p3="3"/></triangles></mesh>"#;
 const OFF: &[u8] = b"OFF4 1 0\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n4 0 1 2 3 255 0 0\n";
 const XYZ: &[u8] = b"x,y,z,r,g,b\n0,0,0,255,0,0\n1,2,3,255,0,0\n";
 
-fn package(files: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn package(files: &[(&str, &[u8])]) -> Vec<u8> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in files {
         zip.start_file(

@@ -25,6 +25,7 @@ fn verify_passes_on_every_vulkan_at_any_size() {
             "--size 320x240",
             "--size 401x299 --samples 1",
             "--size 97x131 --style outlined --depth-mode standard",
+            "--size 120x90 --style physical --occlusion on --shadow on",
         ] {
             run_on(&folder, &manifest, &format!("monge verify --backend vulkan {options}"))
                 .exits(0)
@@ -39,7 +40,15 @@ fn the_pictures_that_geometry_decides_are_right_on_them_too() {
     for manifest in [swiftshader(), stand_in()].into_iter().flatten() {
         rerun_on(
             &manifest,
-            &["order::", "has_no_holes", "keeps_both_sides", "inside_out", "translucent_models_verify"],
+            &[
+                "order::",
+                "materials::",
+                "mirror_ball",
+                "has_no_holes",
+                "keeps_both_sides",
+                "inside_out",
+                "translucent_models_verify",
+            ],
         );
     }
 }

@@ -259,3 +259,39 @@ pub fn rasterised(svg: &str, size: Size) -> Picture {
     resvg::render(&tree, Default::default(), &mut pixmap.as_mut());
     Picture::new(size, pixmap.data().as_chunks().0.to_vec()).unwrap()
 }
+
+pub fn decode_srgb(byte: u8) -> f64 {
+    let encoded = f64::from(byte) / 255.0;
+    if encoded <= 0.04045 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) }
+}
+
+/// Of radius 1, with exact normals.
+pub fn ball() -> Mesh {
+    const AROUND: u32 = 96;
+    let point = |index: u32| {
+        let [u, v] = [index % AROUND, index / AROUND]
+            .map(|step| std::f64::consts::TAU * f64::from(step) / f64::from(AROUND));
+        DVec3::new(v.sin() * u.cos(), v.cos(), v.sin() * u.sin())
+    };
+    let mut builder = monge::MeshBuilder::default();
+    builder.positions = (0..AROUND * (AROUND / 2 + 1)).map(point).collect();
+    builder.normals = builder.positions.iter().map(|point| point.as_vec3()).collect();
+    for first in 0..AROUND * AROUND / 2 {
+        let next = first / AROUND * AROUND + (first + 1) % AROUND;
+        builder.triangles.extend([[first, next, next + AROUND], [first, next + AROUND, first + AROUND]]);
+    }
+    builder.build().unwrap()
+}
+
+/// The style `physical`, in which a pixel is the light itself.
+pub fn measuring_light(width: u32, height: u32) -> Settings {
+    let mut settings = plain(width, height, Style::Physical);
+    settings.tone_map = monge::ToneMap::None;
+    settings
+}
+
+#[track_caller]
+pub fn assert_light(actual: [u8; 4], expected: impl Into<DVec3>) {
+    let [red, green, blue] = expected.into().to_array().map(encode_srgb);
+    assert_colour(actual, [red, green, blue, 255]);
+}

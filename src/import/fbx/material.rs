@@ -1,22 +1,24 @@
-//! Base colour, opacity and emission, with textures that are embedded or beside the file.
+//! Materials, with textures that are embedded or beside the file.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::{DMat4, DVec3, Vec2, Vec3};
+use glam::{Affine2, DMat4, DVec3, Vec2, Vec3};
 
 use super::convert;
 use crate::import::context::Context;
 use crate::import::error::{Fault, excerpt};
 use crate::import::image;
 use crate::picture::srgb;
-use crate::scene::{Alpha, Material, Sampler, Texture, Wrap};
+use crate::scene::{
+    Alpha, Deferred, Factors, Map, Material, Physical, Sampler, Slot, Texture, Wrap, saturate,
+};
 
-/// A material, and for its base colour and its emission the textures as the file has them.
+/// A material, and for its base colour, its emission and its physical maps the textures as the file has them.
 #[derive(Default)]
 pub struct Look<'a> {
     pub material: Material,
-    pub textures: [Option<&'a ufbx::Texture>; 2],
+    pub textures: [Option<&'a ufbx::Texture>; 3],
 }
 
 pub struct Materials {
@@ -24,19 +26,18 @@ pub struct Materials {
     are_linear: bool,
     /// By their files' names.
     textures: HashMap<String, Option<Arc<Texture>>>,
+    maps: HashMap<String, Arc<Deferred>>,
 }
 
 impl Materials {
     pub fn new(scene: &ufbx::Scene) -> Self {
         let are_linear =
             matches!(scene.metadata.exporter, ufbx::Exporter::BlenderBinary | ufbx::Exporter::BlenderAscii);
-        Self { are_linear, textures: HashMap::new() }
+        Self { are_linear, textures: HashMap::new(), maps: HashMap::new() }
     }
 
     pub fn decode(&self, colour: ufbx::Vec4) -> Vec3 {
-        let stored = DVec3::new(colour.x, colour.y, colour.z)
-            .as_vec3()
-            .map(|channel| if channel > 0.0 { channel.min(1.0) } else { 0.0 });
+        let stored = DVec3::new(colour.x, colour.y, colour.z).as_vec3().map(saturate);
         if self.are_linear { stored } else { stored.map(srgb::to_linear) }
     }
 
@@ -47,10 +48,7 @@ impl Materials {
         has_uvs: bool,
     ) -> Result<Look<'a>, Fault> {
         let pbr = &source.pbr;
-        let file_of = |map: &'a ufbx::MaterialMap| {
-            map.texture.as_ref()?.file_textures.first().map(|texture| &**texture).filter(|_| has_uvs)
-        };
-        let files = [file_of(&pbr.base_color), file_of(&pbr.emission_color)];
+        let files = [&pbr.base_color, &pbr.emission_color].map(|map| file_of(map).filter(|_| has_uvs));
         let texture = files[0].map_or(Ok(None), |file| self.texture(context, file))?;
         let emission_texture = files[1].map_or(Ok(None), |file| self.texture(context, file))?;
 
@@ -72,14 +70,16 @@ impl Materials {
         if has_cutout && !has_holes {
             context.warn("a separate texture for opacity is left out");
         }
+        let (physical, map) = self.physical(context, source, has_uvs);
         let textures =
-            [files[0].filter(|_| texture.is_some()), files[1].filter(|_| emission_texture.is_some())];
+            [files[0].filter(|_| texture.is_some()), files[1].filter(|_| emission_texture.is_some()), map];
         let material = Material {
             colour: colour.map(|colour| colour.extend(opacity)),
             alpha: if opacity < 1.0 || has_holes { Alpha::Blend } else { Alpha::Opaque },
             emission: glow * if strength > 0.0 { strength.min(1e4) } else { 0.0 },
             texture,
             emission_texture,
+            physical: Some(Arc::new(physical)),
             ..Material::default()
         };
         Ok(Look { material, textures })
@@ -90,9 +90,7 @@ impl Materials {
         context: &mut Context,
         file: &ufbx::Texture,
     ) -> Result<Option<(Arc<Texture>, Sampler)>, Fault> {
-        let names =
-            [&*file.relative_filename, &*file.absolute_filename, &*file.filename, &*file.element.name];
-        let name = names.into_iter().find(|name| !name.is_empty()).unwrap_or_default();
+        let name = file_name(file);
         if !self.textures.contains_key(name) {
             let texture = match &*file.content {
                 [] => context.read_texture(name, None),
@@ -103,10 +101,89 @@ impl Materials {
                 context.optional(texture.map_err(|fault| fault.within("the texture")))?,
             );
         }
-        let wrap = [file.wrap_u, file.wrap_v]
-            .map(|mode| if mode == ufbx::WrapMode::Clamp { Wrap::Clamp } else { Wrap::Repeat });
-        Ok(self.textures[name].clone().map(|texture| (texture, Sampler { wrap, nearest: false })))
+        Ok(self.textures[name].clone().map(|texture| (texture, sampler(file))))
     }
+
+    /// ufbx has mapped each program's own shader to one list of properties. Also gives the first map's texture.
+    fn physical<'a>(
+        &mut self,
+        context: &mut Context,
+        source: &'a ufbx::Material,
+        has_uvs: bool,
+    ) -> (Physical, Option<&'a ufbx::Texture>) {
+        let pbr = &source.pbr;
+        let is_stated = source.features.pbr.enabled || (self.are_linear && pbr.metalness.has_value);
+        let mut physical = Physical { factors: self.factors(source), is_stated, ..Physical::default() };
+        let mut first = None;
+        for (slot, map) in [
+            (Slot::Normal, &pbr.normal_map),
+            (Slot::Roughness, &pbr.roughness),
+            (Slot::Metallic, &pbr.metalness),
+            (Slot::Occlusion, &pbr.ambient_occlusion),
+        ] {
+            // An older shader's texture there holds exponents.
+            let Some(file) = file_of(map).filter(|_| has_uvs && (is_stated || slot == Slot::Normal)) else {
+                continue;
+            };
+            let name = file_name(file);
+            let defer = if slot == Slot::Normal { image::deferred_bump } else { image::deferred };
+            let read = || match &*file.content {
+                [] => defer(name, context.read_reference(name, None).map(|(_, bytes)| bytes)),
+                embedded => defer(name, Ok(embedded.to_vec())),
+            };
+            let image = Arc::clone(self.maps.entry(name.to_owned()).or_insert_with(read));
+            physical.set_map(
+                slot,
+                Map {
+                    image,
+                    sampler: sampler(file),
+                    takes_second_uv: false,
+                    texture_from_uv: Affine2::IDENTITY,
+                },
+            );
+            first.get_or_insert(file);
+            // A map takes the place of its number.
+            match slot {
+                Slot::Roughness => physical.factors.roughness = 1.0,
+                Slot::Metallic => physical.factors.metallic = 1.0,
+                _ => {}
+            }
+        }
+        (physical, first)
+    }
+
+    fn factors(&self, source: &ufbx::Material) -> Factors {
+        let pbr = &source.pbr;
+        let share = |map: &ufbx::MaterialMap, default| {
+            if map.has_value { saturate(map.value_vec4.x as f32) } else { default }
+        };
+        let plain = Factors::default();
+        Factors {
+            metallic: share(&pbr.metalness, 0.0),
+            roughness: share(&pbr.roughness, plain.roughness),
+            // Lambert's shader has no highlight.
+            specular: if source.features.specular.enabled { 1.0 } else { 0.0 },
+            coat: share(&pbr.coat_factor, 0.0),
+            coat_roughness: share(&pbr.coat_roughness, 0.0),
+            sheen_colour: self.decode(pbr.sheen_color.value_vec4) * share(&pbr.sheen_factor, 0.0),
+            sheen_roughness: share(&pbr.sheen_roughness, 0.5),
+            ..plain
+        }
+    }
+}
+
+fn file_of(map: &ufbx::MaterialMap) -> Option<&ufbx::Texture> {
+    map.texture.as_ref()?.file_textures.first().map(|texture| &**texture)
+}
+
+fn file_name(file: &ufbx::Texture) -> &str {
+    let names = [&*file.relative_filename, &*file.absolute_filename, &*file.filename, &*file.element.name];
+    names.into_iter().find(|name| !name.is_empty()).unwrap_or_default()
+}
+
+fn sampler(file: &ufbx::Texture) -> Sampler {
+    let wrap = |mode| if mode == ufbx::WrapMode::Clamp { Wrap::Clamp } else { Wrap::Repeat };
+    Sampler { wrap: [file.wrap_u, file.wrap_v].map(wrap), ..Sampler::default() }
 }
 
 /// Exporters disagree on the sense of transparency, and some write full transparency for none.

@@ -24,7 +24,7 @@ pub fn read(
             Some(material) => materials.look(context, material, source.vertex_uv.exists)?,
             None => Look::default(),
         };
-        let [base, emission] = look.textures.map(|texture| texture.map(|texture| placer(source, texture)));
+        let placers = look.textures.map(|texture| texture.map(|texture| placer(source, texture)));
         let mut own = MeshBuilder::default();
         let mut known = HashMap::new();
         let mut corners = Vec::new();
@@ -39,8 +39,9 @@ pub fn read(
                 // Artists keep masks in vertex colours, which a material does not show.
                 let colour = (source.vertex_color.exists && look.material.texture.is_none())
                     .then(|| materials.decode(source.vertex_color[corner]));
-                let uvs = [&base, &emission].map(|placer| placer.as_ref().map(|place| place(corner)));
-                let bits = [normal, colour, uvs[0].map(|uv| uv.extend(0.0)), uvs[1].map(|uv| uv.extend(0.0))]
+                let uvs = placers.each_ref().map(|placer| placer.as_ref().map(|place| place(corner)));
+                let [base, emission, maps] = uvs.map(|uv| uv.map(|uv| uv.extend(0.0)));
+                let bits = [normal, colour, base, emission, maps]
                     .map(|vector| vector.unwrap_or_default().to_array().map(f32::to_bits));
                 corners.push(*known.entry((control_point, bits)).or_insert_with(|| {
                     control_points.push(control_point);
@@ -49,6 +50,7 @@ pub fn read(
                     own.colours.extend(colour.map(|colour| colour.extend(1.0)));
                     own.uvs.extend(uvs[0]);
                     own.emission_uvs.extend(uvs[1]);
+                    own.map_uvs.extend(maps.map(|uv| uv.extend(0.0)));
                     own.positions.len() as u32 - 1
                 }));
             }

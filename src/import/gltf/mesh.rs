@@ -1,6 +1,8 @@
 //! A glTF mesh's primitives, as one mesh.
 
-use glam::{Vec3, Vec4Swizzles};
+use std::sync::Arc;
+
+use glam::{DVec4, Vec3, Vec4, Vec4Swizzles};
 use gltf::json::Root;
 use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked::Valid;
@@ -10,7 +12,8 @@ use super::buffers::Buffers;
 use super::deformers::{Vertices, add_influences, add_targets};
 use super::draco::Draco;
 use super::json::{index, item};
-use super::material::{Look, Materials, Placement};
+use super::material::{Look, Materials};
+use super::textures::Placement;
 use crate::geometry::weld;
 use crate::import::context::Context;
 use crate::import::error::{Fault, fail};
@@ -45,7 +48,8 @@ pub fn read(
             read_primitive(context, buffers, primitive, &look, mesh.positions.len() as u32, &mut deformers)?;
         let lacks_base = look.base.is_some() && built.uvs.is_empty();
         let lacks_emission = look.emission.is_some() && built.emission_uvs.is_empty();
-        if (lacks_base || lacks_emission) && !built.triangles.is_empty() {
+        let lacks_maps = !look.map_uv_sets.is_empty() && built.map_uvs.is_empty();
+        if (lacks_base || lacks_emission || lacks_maps) && !built.triangles.is_empty() {
             context.warn("a texture is left out where a primitive lacks its coordinates");
         }
         if lacks_base {
@@ -54,6 +58,9 @@ pub fn read(
         if lacks_emission {
             look.material.emission_texture = None;
             look.material.emission = Vec3::ZERO;
+        }
+        if let Some(physical) = look.material.physical.as_mut().filter(|_| lacks_maps) {
+            Arc::make_mut(physical).maps = Default::default();
         }
         mesh.append(built);
         mesh.paint(look.material);
@@ -97,6 +104,13 @@ fn read_primitive(
     };
     let uvs = uvs_for(look.base)?;
     let emission_uvs = uvs_for(look.emission)?;
+    // Other styles use none of these, so the primitive is drawn without any that is damaged.
+    let mut for_maps =
+        |semantic| attribute(semantic).ok().flatten().filter(|accessor| accessor.count >= positions.count);
+    let map_uvs: Option<Vec<_>> =
+        look.map_uv_sets.iter().map(|&set| for_maps(Semantic::TexCoords(set))).collect();
+    let has_tangents = normals.is_some() && look.material.physical().normal_map().is_some();
+    let tangents = has_tangents.then(|| for_maps(Semantic::Tangents)).flatten();
     let mut skin = Vec::new();
     while let set = skin.len() as u32
         && let (Some(bones), Some(weights)) =
@@ -142,10 +156,23 @@ fn read_primitive(
         colours: gather(colours).map(|colour| colour.as_vec4()).collect(),
         uvs: placed(uvs, look.base),
         emission_uvs: placed(emission_uvs, look.emission),
+        map_uvs: paired_uvs(&map_uvs.unwrap_or_default(), &used),
+        tangents: gather(tangents)
+            .map(|tangent| tangent.xyz().normalize_or_zero().extend(tangent.w.signum()).as_vec4())
+            .collect(),
         ..MeshBuilder::default()
     };
     assemble(if draco.is_some() { Mode::Triangles } else { mode }, indices, &mut built);
     Ok(built)
+}
+
+/// For each of the `used` vertices, its coordinates in the first and the last of some sets.
+fn paired_uvs(sets: &[Accessor], used: &[u32]) -> Vec<Vec4> {
+    let Some((first, last)) = sets.first().zip(sets.last()) else { return Vec::new() };
+    let pair = |&vertex: &u32| {
+        DVec4::from((first.get(vertex as usize).xy(), last.get(vertex as usize).xy())).as_vec4()
+    };
+    used.iter().map(pair).collect()
 }
 
 fn assemble(mode: Mode, mut indices: Vec<u32>, built: &mut MeshBuilder) {

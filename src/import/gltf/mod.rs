@@ -7,13 +7,16 @@ mod buffers;
 mod deformers;
 mod draco;
 mod json;
+mod lamps;
 mod material;
 mod mesh;
 mod meshopt;
 mod nodes;
 mod parts;
+mod physical;
 mod rig;
 mod support;
+mod textures;
 
 use std::borrow::Cow;
 
@@ -53,9 +56,10 @@ pub fn read(context: &mut Context) -> Result<Contents, Fault> {
     let variant = choose(context.options.variant.as_deref(), variants, "variant")?;
     let tree = nodes::Tree::new(&root, &nodes, &scenes, &scene)?;
     let buffers = buffers::Buffers::new(&root, binary_chunk.as_deref());
-    let Walk { occurrences, cameras } = tree.walk(context, &buffers, &cameras)?;
-    let built =
+    let Walk { occurrences, cameras, lamps } = tree.walk(context, &buffers, &cameras)?;
+    let mut built =
         parts::build(context, &buffers, Materials::new(&materials, &textures, variant), &tree, &occurrences)?;
+    built.scene.surroundings.lamps = lamps::read(context, &extensions, list(&nodes), &lamps)?;
     let rig = rig::read(context, &buffers, list(&nodes), &skins, &animations, &occurrences, &built)?;
     Ok(Contents { scene: built.scene, cameras, rig, ..Contents::default() })
 }

@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::accessor::Accessor;
 use super::buffers::Buffers;
 use super::json::{index, item, list};
+use super::lamps;
 use crate::import::contents::{FileCamera, Lens};
 use crate::import::context::Context;
 use crate::import::error::{Fault, fail};
@@ -36,6 +37,8 @@ pub struct Walk {
     /// Depth first, and only where a mesh is at or below the node.
     pub occurrences: Vec<Occurrence>,
     pub cameras: Vec<FileCamera>,
+    /// The visible nodes that have a light, each with its matrix to the file's space.
+    pub lamps: Vec<(usize, DMat4)>,
 }
 
 /// What lies at and below a node.
@@ -148,10 +151,11 @@ impl<'a> Tree<'a> {
 
     pub fn walk(&self, context: &mut Context, buffers: &Buffers, cameras: &Value) -> Result<Walk, Fault> {
         let mut occurrences = Vec::new();
+        let mut lamps = Vec::new();
         let mut camera_places = vec![None; list(cameras).len()];
         let mut waiting: Vec<_> =
-            self.roots.iter().rev().map(|&node| (node, None, DMat4::IDENTITY)).collect();
-        while let Some((number, parent, world_from_parent)) = waiting.pop() {
+            self.roots.iter().rev().map(|&node| (node, None, DMat4::IDENTITY, false)).collect();
+        while let Some((number, parent, world_from_parent, is_parent_hidden)) = waiting.pop() {
             let node = &self.nodes[number];
             let in_node = |fault: Fault| fault.within(format_args!("node {number}"));
             let parent_from_node = joint(node).map_err(in_node)?.parent_from_joint();
@@ -173,16 +177,22 @@ impl<'a> Tree<'a> {
             if let Some(place) = camera_places.get_mut(index(&node["camera"])) {
                 place.get_or_insert((number, world_from_node));
             }
+            let is_hidden = is_parent_hidden || self.is_hidden(number);
+            lamps
+                .extend((!is_hidden && !lamps::of_node(node).is_null()).then_some((number, world_from_node)));
             let own = Some(occurrences.len());
             waiting.extend(
-                list(&node["children"]).iter().rev().map(|child| (index(child), own, world_from_node)),
+                list(&node["children"])
+                    .iter()
+                    .rev()
+                    .map(|child| (index(child), own, world_from_node, is_hidden)),
             );
             if matches!(self.measures[number], Visit::Done(measure) if measure.instances > 0) {
                 occurrences.push(occurrence);
             }
         }
         let cameras = list(cameras).iter().zip(camera_places).map(|(json, place)| camera(json, place));
-        Ok(Walk { occurrences, cameras: cameras.collect() })
+        Ok(Walk { occurrences, cameras: cameras.collect(), lamps })
     }
 }
 

@@ -6,13 +6,18 @@ use super::json::list;
 use crate::import::context::Context;
 use crate::import::error::{Fault, excerpt, fail};
 
-const READ: [&str; 14] = [
+const READ: [&str; 19] = [
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
     "KHR_draco_mesh_compression",
+    "KHR_lights_punctual",
+    "KHR_materials_clearcoat",
     "KHR_materials_emissive_strength",
+    "KHR_materials_ior",
     "KHR_materials_pbrSpecularGlossiness",
+    "KHR_materials_sheen",
+    "KHR_materials_specular",
     "KHR_materials_transmission",
     "KHR_materials_unlit",
     "KHR_materials_variants",
@@ -52,8 +57,16 @@ pub fn check(context: &mut Context, document: &Value) -> Result<(), Fault> {
     if !others.is_empty() {
         fail!("requires an extension that is not supported: {}", others.join(", "));
     }
-    if !of_look.is_empty() {
-        context.warn(format!("it is shown without {}", of_look.join(", ")));
-    }
+    of_look.iter().for_each(|name| warn_of(context, name));
     Ok(())
+}
+
+/// Warns of a material's extensions that are not read, whether or not the file requires them.
+pub fn check_material(context: &mut Context, material: &Value) {
+    let names = material["extensions"].as_object().into_iter().flatten().map(|(name, _)| name.as_str());
+    names.filter(|name| !READ.contains(name)).for_each(|name| warn_of(context, &excerpt(name)));
+}
+
+fn warn_of(context: &mut Context, extension: &str) {
+    context.warn(format!("it is shown without {extension}"));
 }

@@ -1,7 +1,9 @@
 //! OBJ, read by tobj behind a clean-up that runs beside it on another thread.
 
 mod clean;
+mod map_options;
 mod mtl;
+mod physical;
 
 use std::io::{
     BufRead, Read, {self},
@@ -10,6 +12,7 @@ use std::sync::mpsc;
 
 use clean::{Group, Kind, Mode, Outcome};
 use glam::{DVec3, Vec4};
+use map_options::Placement;
 
 use super::colours::full_strength;
 use super::contents::Contents;
@@ -141,18 +144,20 @@ fn elements(
             (encoded / colour_range).as_vec3().map(srgb::to_linear).extend(1.0)
         }
     };
-    let uvs = |placement: Option<mtl::Placement>| {
-        let placed = |placement: mtl::Placement| {
+    let uvs = |placement: Option<Placement>| {
+        let placed = |placement: Placement| {
             read.texcoords.as_chunks().0.iter().map(move |&uv| placement.of(uv.into()))
         };
         placement.into_iter().flat_map(placed).collect()
     };
+    let for_maps = if look.material.physical().has_maps() { read.texcoords.as_chunks().0 } else { &[] };
     let mut built = MeshBuilder {
         positions: vectors(&read.positions).collect(),
         normals: vectors(&read.normals).map(|normal| normal.normalize_or_zero().as_vec3()).collect(),
         colours: vectors(&read.vertex_color).map(colour).collect(),
         uvs: uvs(look.base),
         emission_uvs: uvs(look.emission),
+        map_uvs: for_maps.iter().map(|&[u, v]| Vec4::new(u as f32, v as f32, 0.0, 0.0)).collect(),
         ..MeshBuilder::default()
     };
     let mut rest = &read.indices[..];

@@ -6,8 +6,10 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{DVec2, DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec3};
 
+use super::map_options::{Placement, read_map_options};
+use super::physical::PhysicalMaps;
 use crate::import::colours::full_strength;
 use crate::import::context::Context;
 use crate::import::error::{Fault, excerpt, fail};
@@ -15,7 +17,7 @@ use crate::import::text::{
     Statements, {self},
 };
 use crate::picture::srgb;
-use crate::scene::{Alpha, Material, Sampler, Texture, Wrap};
+use crate::scene::{Alpha, Material, Sampler, Texture};
 
 type Masked = (Arc<Texture>, Vec<Arc<Texture>>);
 
@@ -27,6 +29,7 @@ pub struct Library {
     textures: HashMap<PathBuf, Arc<Texture>>,
     /// By the addresses of a mask and its base colour, which are kept alive with the result.
     masked: HashMap<Vec<*const Texture>, Masked>,
+    physical: PhysicalMaps,
     /// A file was not read, which already explains any missing material.
     is_incomplete: bool,
 }
@@ -37,20 +40,6 @@ pub struct Look {
     pub material: Material,
     pub base: Option<Placement>,
     pub emission: Option<Placement>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Placement {
-    scale: DVec2,
-    offset: DVec2,
-}
-
-impl Placement {
-    /// OBJ counts v from the bottom of the picture.
-    pub fn of(self, uv: DVec2) -> Vec2 {
-        let placed = uv * self.scale + self.offset;
-        placed.with_y(1.0 - placed.y).as_vec2()
-    }
 }
 
 struct Map {
@@ -176,6 +165,7 @@ impl Library {
             [&base, &emission].map(|map| map.as_ref().map(|map| map.placement));
         material.texture = base.map(|map| (map.texture, map.sampler));
         material.emission_texture = emission.map(|map| (map.texture, map.sampler));
+        material.physical = Some(Arc::new(self.physical.read(context, &found, &file, has_uvs)));
         Ok(Look { material, base: base_placement, emission: emission_placement })
     }
 
@@ -227,7 +217,7 @@ fn file_names(statement: &str) -> Vec<String> {
         .collect()
 }
 
-/// Passes on the statements that matter, in the one form that tobj takes.
+/// Passes on the statements that matter, in the one form that tobj takes. It keeps those with a colon as they are.
 fn clean_statement(statement: &str, clean: &mut String) -> Result<(), Fault> {
     let (keyword, rest) = text::keyword(statement);
     let values = || -> Result<Vec<f64>, Fault> {
@@ -249,47 +239,18 @@ fn clean_statement(statement: &str, clean: &mut String) -> Result<(), Fault> {
             ("tr", [transparency, ..]) => writeln!(clean, "Tr {transparency}"),
             _ => fail!("has too few numbers"),
         },
+        // Other styles do without these, so one that makes no sense is passed over.
+        keyword @ ("ks" | "ns" | "ni" | "illum" | "pr" | "pm" | "ps" | "pc" | "pcr") => {
+            match values().as_deref() {
+                Ok([red, green, blue, ..]) => writeln!(clean, "{keyword}: {red} {green} {blue}"),
+                Ok([grey, ..]) => writeln!(clean, "{keyword}: {grey} {grey} {grey}"),
+                _ => Ok(()),
+            }
+        }
+        keyword @ ("map_pr" | "map_pm" | "norm" | "bump" | "map_bump") if !name.is_empty() => {
+            writeln!(clean, "{keyword}: {name}")
+        }
         _ => Ok(()),
     };
     Ok(())
-}
-
-/// Takes the options off the front of a map, and gives the file's name.
-fn read_map_options(mut map: &str) -> (&str, Sampler, Placement) {
-    let mut placement = Placement { scale: DVec2::ONE, offset: DVec2::ZERO };
-    let mut sampler = Sampler::default();
-    loop {
-        let (option, mut rest) = text::keyword(map);
-        let mut numbers = Vec::new();
-        match option.to_ascii_lowercase().as_str() {
-            "-s" | "-o" | "-t" | "-mm" => {
-                while let (word, after) = text::keyword(rest)
-                    && let (Ok(number), false, ..3) = (text::number(word), after.is_empty(), numbers.len())
-                {
-                    numbers.push(number);
-                    rest = after;
-                }
-            }
-            "-clamp" | "-blendu" | "-blendv" | "-bm" | "-boost" | "-cc" | "-imfchan" | "-texres"
-            | "-type" | "-colorspace" => {
-                if option.eq_ignore_ascii_case("-clamp") && text::keyword(rest).0.eq_ignore_ascii_case("on") {
-                    sampler.wrap = [Wrap::Clamp; 2];
-                }
-                rest = text::keyword(rest).1;
-            }
-            _ => return (map, sampler, placement),
-        }
-        let pair = |default| {
-            DVec2::new(
-                numbers.first().copied().unwrap_or(default),
-                numbers.get(1).copied().unwrap_or(default),
-            )
-        };
-        match option {
-            "-s" | "-S" => placement.scale = pair(1.0),
-            "-o" | "-O" => placement.offset = pair(0.0),
-            _ => {}
-        }
-        map = rest;
-    }
 }

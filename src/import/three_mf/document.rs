@@ -1,6 +1,7 @@
 //! One model file of a package: its objects, their properties, and what is to be built.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use glam::{DMat4, DVec3, Vec2, Vec4};
 
@@ -9,7 +10,7 @@ use crate::import::context::Context;
 use crate::import::error::{Fault, excerpt, fail};
 use crate::import::limits;
 use crate::picture::Colour;
-use crate::scene::{Sampler, Wrap};
+use crate::scene::{Factors, Physical, Sampler, Wrap, saturate};
 
 #[derive(Default)]
 pub struct Document {
@@ -18,6 +19,9 @@ pub struct Document {
     pub groups: HashMap<u32, Group>,
     /// Each one's path.
     pub textures: HashMap<u32, (String, Sampler)>,
+    /// For a group of colours, the id of its display properties, which have an entry for each colour.
+    pub display_ids: HashMap<u32, u32>,
+    pub displays: HashMap<u32, Vec<Arc<Physical>>>,
     pub build: Vec<Reference>,
 }
 
@@ -68,6 +72,7 @@ struct Reader {
     document: Document,
     object: Option<(u32, Object)>,
     group: u32,
+    display: Option<u32>,
     /// The base materials that the present composites are mixed of.
     ingredients: Vec<Vec4>,
 }
@@ -110,6 +115,17 @@ impl Reader {
             ("model", _) => self.document.unit_mm = unit_mm(tag.text("unit").unwrap_or("millimeter"))?,
             (name @ ("beamlattice" | "slicestack" | "booleanshape" | "displacementmesh" | "levelset"), _) => {
                 context.warn(format!("its {name} is left out"))
+            }
+            ("pbmetallicdisplayproperties" | "pbspeculardisplayproperties", _) => {
+                self.display = tag.index("id").ok()
+            }
+            ("pbmetallic" | "pbspecular", _) => {
+                if let Some(id) = self.display {
+                    self.document.displays.entry(id).or_default().push(Arc::new(physical(tag)));
+                }
+            }
+            (name, _) if name.ends_with("displayproperties") => {
+                context.warn(format!("its {} are left out", excerpt(name)))
             }
             _ => self.property(tag)?,
         }
@@ -170,7 +186,37 @@ impl Reader {
         };
         self.group = tag.index("id")?;
         self.document.groups.insert(self.group, group);
+        self.document.display_ids.extend(tag.index("displaypropertiesid").ok().map(|id| (self.group, id)));
         Ok(())
+    }
+}
+
+/// An entry of the display properties. What is missing or makes no sense has the specification's default.
+fn physical(tag: &Tag) -> Physical {
+    let share = |key: &str, default| tag.number(key).map_or(default, |value| saturate(value as f32));
+    let factors = match tag.name {
+        "pbmetallic" => Factors {
+            metallic: share("metallicness", 0.0),
+            roughness: share("roughness", 1.0),
+            ..Factors::default()
+        },
+        _ => Factors {
+            specular_colour: colour(tag.text("specularcolor").or(Some("#383838")))
+                .unwrap_or_default()
+                .truncate(),
+            reflectance: 1.0,
+            roughness: 1.0 - share("glossiness", 0.0),
+            ..Factors::default()
+        },
+    };
+    Physical { factors, is_stated: true, ..Physical::default() }
+}
+
+impl Document {
+    /// The display properties of a triangle's first corner: their id and index.
+    pub fn display_of(&self, (group, [index, ..]): Property) -> Option<(u32, usize)> {
+        let id = *self.display_ids.get(&group)?;
+        self.displays.get(&id)?.get(index as usize).map(|_| (id, index as usize))
     }
 }
 
@@ -226,7 +272,11 @@ fn sampler(tag: &Tag) -> Sampler {
         Some("clamp" | "none") => Wrap::Clamp,
         _ => Wrap::Repeat,
     };
-    Sampler { wrap: ["tilestyleu", "tilestylev"].map(wrap), nearest: tag.text("filter") == Some("nearest") }
+    Sampler {
+        wrap: ["tilestyleu", "tilestylev"].map(wrap),
+        nearest: tag.text("filter") == Some("nearest"),
+        ..Sampler::default()
+    }
 }
 
 /// `#RRGGBB` or `#RRGGBBAA`.

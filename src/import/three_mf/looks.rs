@@ -55,6 +55,9 @@ pub fn mesh(
         let found = property.map(|property| Look::of(context, document, property)).transpose();
         Ok::<_, Fault>(context.optional(found)?.flatten().unwrap_or_default())
     };
+    let display = |face: usize| document.display_of(property(face)?);
+    let physical =
+        |display: Option<(u32, usize)>| display.map(|(id, index)| Arc::clone(&document.displays[&id][index]));
     let first = look(context, property(0))?;
     let is_uniform = (1..object.triangles.len()).all(|face| property(face) == property(0));
     if is_uniform && first.stack.is_empty() && first.colours.is_none_or(|[a, b, c]| a == b && b == c) {
@@ -66,6 +69,7 @@ pub fn mesh(
         mesh.paint(Material {
             colour: first.colours.map(|[colour, ..]| colour),
             alpha: Alpha::Blend,
+            physical: physical(display(0)),
             ..Material::default()
         });
         return Ok(mesh);
@@ -74,8 +78,9 @@ pub fn mesh(
     let mut by_stack = BTreeMap::new();
     for (face, triangle) in object.triangles.iter().enumerate() {
         let Look { colours, uvs, stack, sampler } = look(context, property(face))?;
-        let (_, part, copies): &mut (_, MeshBuilder, HashMap<_, u32>) =
-            by_stack.entry(stack).or_insert_with(|| (sampler, Default::default(), HashMap::new()));
+        let (_, part, copies): &mut (_, MeshBuilder, HashMap<_, u32>) = by_stack
+            .entry((stack, display(face)))
+            .or_insert_with(|| (sampler, Default::default(), HashMap::new()));
         let corners = [0, 1, 2].map(|corner| {
             let key = (triangle[corner], property(face).map(|(group, indices)| (group, indices[corner])));
             *copies.entry(key).or_insert_with(|| {
@@ -88,11 +93,11 @@ pub fn mesh(
         part.triangles.push(corners);
     }
     let mut mesh = MeshBuilder::default();
-    for (stack, (sampler, part, _)) in by_stack {
+    for ((stack, display), (sampler, part, _)) in by_stack {
         let texture = textures.get(context, archive, stack)?.map(|texture| (texture, sampler));
         let alpha = if texture.is_some() { Alpha::Opaque } else { Alpha::Blend };
         mesh.append(part);
-        mesh.paint(Material { texture, alpha, ..Material::default() });
+        mesh.paint(Material { texture, alpha, physical: physical(display), ..Material::default() });
     }
     Ok(mesh)
 }

@@ -12,6 +12,7 @@ pub use pipeline::{Failure, Save};
 pub use work::BatchOptions;
 
 use super::files;
+use super::options::Background;
 use super::options::ViewOptions;
 use super::plan::Plan;
 use super::progress::{Progress, Reporter};
@@ -38,7 +39,11 @@ pub fn run(options: &BatchOptions, save: Save, reporter: &Reporter) -> Result<Ba
     if format.is_vector() {
         let style = *view.picture.style.get_or_insert(Style::Lines);
         ensure!(!style.has_surfaces(), DrawingError::NoVectorForm(style));
-        view.picture.background.get_or_insert(Colour::TRANSPARENT);
+        let background = *view.picture.background.get_or_insert(Background::Colour(Colour::TRANSPARENT));
+        ensure!(
+            background != Background::Environment,
+            "a drawing cannot have the environment as its background"
+        );
     }
     ensure!(format.is_vector() || !view.picture.arcs, "--arcs is for drawings: .svg, .pdf or .dxf");
     let optional = if format == FileFormat::Dxf { default_to_full_size(&mut view) } else { Vec::new() };

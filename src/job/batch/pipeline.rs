@@ -97,7 +97,7 @@ impl Run<'_, '_> {
 
     fn load_prepared(&self, path: &Path) -> Result<Model> {
         let model = self.plan.load(path, &self.load, self.reporter)?;
-        self.reporter.time("prepare", || Frame::prepare_with_lines(model.scene.posed(), &self.plan.settings));
+        self.reporter.time("prepare", || Frame::prepare_all(&model.scene, &self.plan.settings));
         Ok(model)
     }
 
@@ -183,8 +183,7 @@ impl Drawer<'_, '_> {
             reporter.report(Progress::Done(1));
             return Ok(());
         }
-        let frame =
-            reporter.time("hidden lines", || Frame::new(scene.posed(), camera, settings, Output::Colour))?;
+        let frame = reporter.time("hidden lines", || Frame::new(scene, camera, settings, Output::Colour))?;
         let on_cpu = self.renderer.backend() == Backend::Cpu;
         let pending =
             reporter.time(if on_cpu { "CPU frame" } else { "GPU submit" }, || self.renderer.start(&frame))?;

@@ -8,7 +8,7 @@ use clap::error::ErrorKind;
 use crate::camera::{DepthMode, ProjectionName};
 use crate::drawing::{Layout, Paper};
 use crate::import::BackFaces;
-use crate::render::{Backend, Hidden, Samples, Style};
+use crate::render::{Backend, Hidden, Samples, Style, ToneMap};
 use crate::wording::closest;
 
 /// A fixed set of names, in any letter case.
@@ -22,6 +22,8 @@ pub const STYLES: Names<Style> = Names(&[
     ("wireframe", Style::Wireframe),
     ("normals", Style::Normals),
     ("unlit", Style::Unlit),
+    ("physical", Style::Physical),
+    ("auto", Style::Auto),
 ]);
 pub const BACKENDS: Names<Backend> = Names(&[
     ("auto", Backend::Auto),
@@ -33,7 +35,9 @@ pub const BACKENDS: Names<Backend> = Names(&[
     ("gl", Backend::Gl),
 ]);
 pub const SWITCH: Names<bool> = Names(&[("on", true), ("off", false), ("true", true), ("false", false)]);
-pub const SAMPLES: Names<Samples> = Names(&[("1", Samples::One), ("4", Samples::Four)]);
+pub const SAMPLES: Names<Samples> =
+    Names(&[("1", Samples::One), ("4", Samples::Four), ("16", Samples::Sixteen)]);
+pub const TONE_MAPS: Names<ToneMap> = Names(&[("neutral", ToneMap::Neutral), ("none", ToneMap::None)]);
 pub const DEPTH_MODES: Names<DepthMode> =
     Names(&[("reversed", DepthMode::Reversed), ("standard", DepthMode::Standard)]);
 pub const HIDDEN: Names<Hidden> = Names(&[("removed", Hidden::Removed), ("dashed", Hidden::Dashed)]);

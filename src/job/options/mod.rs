@@ -3,6 +3,7 @@
 
 mod camera;
 pub mod choices;
+mod light;
 mod load;
 mod parts;
 mod picture;
@@ -13,6 +14,7 @@ pub mod values;
 mod view;
 
 pub use camera::{CameraOptions, FrameOptions};
+pub use light::{Background, EnvironmentName};
 pub use load::LoadArgs;
 pub use parts::PartOptions;
 pub use picture::{PictureOptions, ScaleOptions};

@@ -1,6 +1,7 @@
 use clap::Args;
 
 use super::choices::{BACKENDS, DEPTH_MODES, HIDDEN, SAMPLES, STYLES, SWITCH, UNITS_MM};
+use super::light::{Background, LightOptions};
 use super::values;
 use crate::camera::{DepthMode, Size};
 use crate::picture::Colour;
@@ -12,12 +13,12 @@ pub struct PictureOptions {
     /// In pixels [default: 1280x960]
     #[arg(long, value_name = "WxH", value_parser = values::size)]
     pub size: Option<Size>,
-    /// outlined is shaded with creases and silhouettes; lines is those alone [default: shaded]
+    /// outlined is shaded with creases and silhouettes; lines is those alone; auto is physical where the file has such materials [default: shaded; in the window, auto]
     #[arg(long, value_parser = STYLES)]
     pub style: Option<Style>,
-    /// A CSS colour, R,G,B or transparent
-    #[arg(long, value_name = "COLOUR", value_parser = values::colour)]
-    pub background: Option<Colour>,
+    /// A CSS colour, R,G,B, transparent or environment
+    #[arg(long, value_name = "COLOUR", value_parser = Background::parse)]
+    pub background: Option<Background>,
     /// For whatever has no colour of its own
     #[arg(long, alias = "color", value_parser = values::colour)]
     pub colour: Option<Colour>,
@@ -60,6 +61,8 @@ pub struct PictureOptions {
     pub point_size: Option<f64>,
 
     #[command(flatten)]
+    pub light: LightOptions,
+    #[command(flatten)]
     pub scale: ScaleOptions,
 }
 
@@ -88,15 +91,40 @@ impl ScaleOptions {
 }
 
 impl PictureOptions {
+    /// The style that is named, or else the one that other options imply.
+    pub fn asked_style(&self) -> Option<Style> {
+        let has_environment =
+            self.light.for_environment().is_some() || self.background == Some(Background::Environment);
+        // Hidden edges look odd without the visible ones.
+        let has_edges = self.hidden == Some(Hidden::Dashed);
+        self.style.or(has_environment.then_some(Style::Physical)).or(has_edges.then_some(Style::Outlined))
+    }
+
+    /// Says which option the style has no use for, if there is one.
+    pub fn idle_light(&self) -> Option<String> {
+        let settings = self.settings();
+        let has_environment =
+            matches!(settings.style, Style::Physical | Style::Auto) || settings.show_environment;
+        let cue = [("occlusion", settings.occlusion), ("shadow", settings.shadow)]
+            .into_iter()
+            .find(|&(_, is_on)| is_on);
+        let of_cues = cue.filter(|_| !settings.style.is_lit()).map(|(name, _)| name);
+        let option = self.light.for_environment().filter(|_| !has_environment).or(of_cues)?;
+        Some(format!("--{option} does nothing in the style {}", STYLES.name_of(settings.style)))
+    }
+
     pub fn settings(&self) -> Settings {
         let default = Settings::default();
-        // Hidden edges look odd without the visible ones.
-        let implied_style = if self.hidden == Some(Hidden::Dashed) { Style::Outlined } else { default.style };
+        let light = &self.light;
         Settings {
             size: self.size.unwrap_or(default.size),
             samples: self.samples.unwrap_or(default.samples),
-            background: self.background.unwrap_or(default.background),
-            style: self.style.unwrap_or(implied_style),
+            background: if let Some(Background::Colour(colour)) = self.background {
+                colour
+            } else {
+                default.background
+            },
+            style: self.asked_style().unwrap_or(default.style),
             depth_mode: self.depth_mode.unwrap_or(default.depth_mode),
             colour: self.colour,
             line_colour: self.line_colour,
@@ -107,6 +135,12 @@ impl PictureOptions {
             hatch: self.hatch.unwrap_or(default.hatch),
             hidden: self.hidden.unwrap_or(default.hidden),
             software_help: self.software_help.unwrap_or(default.software_help),
+            exposure: light.exposure.unwrap_or(default.exposure),
+            tone_map: light.tone_map.unwrap_or(default.tone_map),
+            environment_rotation: light.environment_rotation.unwrap_or(default.environment_rotation),
+            show_environment: self.background == Some(Background::Environment),
+            occlusion: light.occlusion.unwrap_or(default.occlusion),
+            shadow: light.shadow.unwrap_or(default.shadow),
         }
     }
 }

@@ -198,7 +198,14 @@ impl Reader<'_> {
         words.extend(own);
         words.entry("backend".to_owned()).or_insert(vec!["--backend=cpu".to_owned()]);
         let options = CaseOptions::from_words(words.values().flatten()).context(self.place(offset))?;
-        let plan = Plan::new(&options.view, options.frames, &optional);
+        let plan = Plan::new(&options.view, options.frames, &optional).map(|mut plan| {
+            // Cases share an environment, which is then kept and filtered once.
+            let mut earlier = self.suite.cases.iter().rev().flat_map(|case| &case.plan);
+            if let Some(same) = earlier.find(|other| other.environment_name == plan.environment_name) {
+                plan.environment = same.environment.clone();
+            }
+            plan
+        });
         let plan = plan.map_err(|error| format!("{}: {error:#}", self.place(offset)));
 
         let model = table.get_key_value("model").or(defaults.get_key_value("model"));

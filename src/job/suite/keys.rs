@@ -8,7 +8,7 @@ use clap::{ArgAction, CommandFactory, Parser};
 use toml::Value;
 
 use crate::camera::{Family, ProjectionName};
-use crate::job::options::{CameraOptions, FrameOptions, ToleranceOptions, ViewOptions};
+use crate::job::options::{CameraOptions, EnvironmentName, FrameOptions, ToleranceOptions, ViewOptions};
 use crate::job::shell::{path_word, shell_word};
 use crate::job::source::Source;
 use crate::wording::closest;
@@ -54,8 +54,13 @@ pub fn words_of(key: &str, value: &Value, folder: &Path) -> Result<(String, Vec<
         bail!("unknown key '{key}'{}", hint.unwrap_or_default());
     };
     let is_path = arg.get_value_parser().type_id() == std::any::TypeId::of::<PathBuf>();
+    let names_a_file = |text: &str| {
+        option == "environment" && matches!(EnvironmentName::parse(text), Ok(EnvironmentName::File(_)))
+    };
     let word = |value: &Value| match option_text(value) {
-        text if is_path => format!("--{option}={}", folder.join(portable(&text)).display()),
+        text if is_path || names_a_file(&text) => {
+            format!("--{option}={}", folder.join(portable(&text)).display())
+        }
         text => format!("--{option}={text}"),
     };
     // The numbers of one plane are one value, although the option may be repeated.

@@ -1,10 +1,11 @@
 //! Draws one tile's layers into its samples, and resolves them.
 
-use glam::IVec2;
+use glam::{IVec2, Vec3};
 use wide::i32x4;
 
+use super::backdrop::backdrop;
 use super::bins::{Layers, Tile};
-use super::raster::{cell_side, cover, without_lowest_bit};
+use super::raster::{cover, without_lowest_bit};
 use super::shade::Surface;
 use super::translucent;
 use super::vertex::{Attributes, Strip, VertexStage};
@@ -44,11 +45,15 @@ impl<'a, const SAMPLES: usize> Painter<'a, SAMPLES> {
     pub fn draw(&mut self, layers: &Layers, tile: Tile, band: &mut [[u8; 4]]) {
         let stage = self.nearest.stage;
         let rows = tile.rows(band, stage.frame.settings.size);
-        if layers.is_empty(tile.index) {
+        let has_backdrop = stage.frame.has_backdrop();
+        if layers.is_empty(tile.index) && !has_backdrop {
             return rows.for_each(|(_, row)| row.fill(self.clear));
         }
         refill(&mut self.colours, Visibility::<SAMPLES>::CELLS, [self.clear; 4]);
         self.nearest.find(&layers.opaque, tile);
+        if has_backdrop {
+            self.draw_backdrop();
+        }
 
         let stroke = |strokes: &[Stroke], item: Item| stage.stroke(&strokes[item.index as usize]);
         self.draw_over(layers.under.items(tile.index).filter_map(|item| stroke(&stage.frame.under, item)));
@@ -63,6 +68,20 @@ impl<'a, const SAMPLES: usize> Painter<'a, SAMPLES> {
         self.draw_over(layers.wires.items(tile.index).filter_map(|item| stage.wire(item)));
         self.draw_over(layers.over.items(tile.index).filter_map(|item| stroke(&stage.frame.over, item)));
         rows.for_each(|(y, row)| self.resolve(y, row));
+    }
+
+    /// Only where no triangle will cover it.
+    fn draw_backdrop(&mut self) {
+        for (slot, (owners, colours)) in self.nearest.owners.iter().zip(&mut self.colours).enumerate() {
+            if owners.simd_eq(NO_OWNER).any() {
+                let cell = self.nearest.cell(slot);
+                let colour = |lane| {
+                    let pixel = Visibility::<SAMPLES>::pixel(cell, lane);
+                    self.tables.encode(backdrop(&self.nearest.shader, pixel, Vec3::ZERO))
+                };
+                *colours = if SAMPLES == 1 { std::array::from_fn(colour) } else { [colour(0); 4] };
+            }
+        }
     }
 
     /// Shades each pixel once for each triangle that shows in it.
@@ -86,11 +105,7 @@ impl<'a, const SAMPLES: usize> Painter<'a, SAMPLES> {
             .extend(self.attributes.iter().map(|attributes| self.nearest.shader.surface(attributes)));
 
         for (slot, (owners, colours)) in self.nearest.owners.iter().zip(&mut self.colours).enumerate() {
-            let cell = self.nearest.rect.min
-                + IVec2::new(
-                    (slot % Visibility::<SAMPLES>::CELLS_ACROSS) as i32,
-                    (slot / Visibility::<SAMPLES>::CELLS_ACROSS) as i32,
-                ) * cell_side::<SAMPLES>();
+            let cell = self.nearest.cell(slot);
             let mut left = owners.simd_gt(NO_OWNER).to_bitmask();
             while left != 0 {
                 let lane = left.trailing_zeros() as usize % 4;

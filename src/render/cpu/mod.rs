@@ -4,12 +4,17 @@
 //! not depend on the number of threads. A tile first finds the nearest triangle at each sample, and then shades
 //! each pixel once for each triangle that shows in it. Subpixel triangles reach their tiles as single fragments.
 
+mod backdrop;
 mod bins;
 mod colour;
 mod depth;
+mod detail;
+mod film;
 mod leeway;
 mod measure;
+mod occlusion;
 mod paint;
+mod physical;
 mod raster;
 mod sampler;
 mod shade;

@@ -2,11 +2,16 @@
 
 use glam::{DMat3, DMat4, DVec2, DVec4, IVec2, Mat3A, Vec3, Vec3A, Vec4, Vec4Swizzles};
 
-use super::paint::{Nudge, Paint};
+use super::detail::Detail;
+use super::film::Film;
+use super::occlusion::openness;
+use super::paint::{Nudge, Paint, Weights, interpolated};
+use super::physical::{Sky, coverage, finish_at, lit};
 use super::vertex::{Attributes, VertexStage};
 use crate::camera::Viewport;
 use crate::picture::srgb;
-use crate::render::frame::Lights;
+use crate::render::frame::Frame;
+use crate::render::lighting::Lights;
 use crate::render::maps::LEAST_FACING;
 use crate::render::settings::Style;
 
@@ -16,6 +21,7 @@ pub struct Shader<'a> {
     view_from_pixel: DMat4,
     /// Takes (x, y, 1) to a vector along that pixel's projector, toward the eye.
     projector_from_pixel: Mat3A,
+    pub sky: Option<Sky<'a>>,
 }
 
 /// One triangle, ready to be shaded at any pixel.
@@ -29,6 +35,7 @@ pub struct Surface<'a> {
     pub emission: Vec4,
     pub unlit: bool,
     paint: Option<Box<Paint<'a>>>,
+    pub detail: Option<Box<Detail<'a>>>,
 }
 
 /// A multiple of a matrix whose entries f32 can square.
@@ -62,7 +69,11 @@ impl<'a> Shader<'a> {
             [view_from_pixel.x_axis, view_from_pixel.y_axis, view_from_pixel.w_axis - view_from_pixel.z_axis]
                 .map(projector);
         let projector_from_pixel = narrowed(DMat3::from_cols(across, down, on_near_plane), 1.0);
-        Self { stage, view_from_pixel, projector_from_pixel }
+        Self { stage, view_from_pixel, projector_from_pixel, sky: Sky::of(stage.frame) }
+    }
+
+    pub fn frame(&self) -> &'a Frame<'a> {
+        self.stage.frame
     }
 
     /// The distance along −z of the point with this NDC z at a pixel's centre.
@@ -91,6 +102,7 @@ impl<'a> Shader<'a> {
             normal_from_pixel = narrowed(placed.view_from_normal * in_object, self.stage.front_sign);
         }
         let primitive = mesh.primitive_of_face(face);
+        let weights = Weights { origin, from_pixel: weights_from_pixel };
         Surface {
             origin,
             normal_from_pixel,
@@ -99,13 +111,24 @@ impl<'a> Shader<'a> {
             unlit: primitive.material.unlit || frame.settings.style == Style::Unlit,
             paint: mesh
                 .is_painted(primitive)
-                .then(|| Box::new(Paint::new(mesh, &primitive.material, face, origin, weights_from_pixel))),
+                .then(|| Box::new(Paint::new(mesh, &primitive.material, face, weights))),
+            detail: frame
+                .is_detailed(primitive)
+                .then(|| Box::new(Detail::new(self.stage, attributes, primitive, weights))),
         }
     }
 
     /// The unit vector along a pixel's projector, toward the eye.
     pub fn toward_eye(&self, pixel: IVec2) -> Vec3 {
         Vec3::from(at(&self.projector_from_pixel, pixel)).normalize_or_zero()
+    }
+
+    fn in_world(&self, in_view: Vec3) -> Vec3 {
+        (self.stage.frame.lighting.world_from_view * in_view).normalize_or_zero()
+    }
+
+    pub fn eye_in_world(&self, pixel: IVec2) -> Vec3 {
+        self.in_world(at(&self.projector_from_pixel, pixel).into())
     }
 
     /// The unit normal at a pixel's centre, bent as far as it takes to be on the eye's side.
@@ -115,10 +138,13 @@ impl<'a> Shader<'a> {
         (normal + toward_eye * (LEAST_FACING - normal.dot(toward_eye)).max(0.0)).normalize_or(toward_eye)
     }
 
-    /// Linear colour with straight alpha, at a pixel's centre whether or not the triangle covers it.
+    /// Linear colour at a pixel's centre, whether or not the triangle covers it. For an opaque one, alpha means nothing.
     #[inline(always)]
     pub fn colour(&self, surface: &Surface, pixel: IVec2) -> Vec4 {
         let frame = self.stage.frame;
+        if let Some(detail) = &surface.detail {
+            return self.shade_detailed(surface, detail, pixel, Nudge::default()).with_alpha();
+        }
         let colour = surface.albedo(pixel);
         let normal = Vec3::from(at(&surface.normal_from_pixel, pixel - surface.origin));
         if frame.settings.style == Style::Normals {
@@ -127,6 +153,55 @@ impl<'a> Shader<'a> {
         let lit =
             if surface.unlit { colour } else { colour * Vec4::splat(self.light(normal, pixel)).with_w(1.0) };
         lit + surface.emitted(pixel, Nudge::default())
+    }
+
+    /// The same for a triangle that is blended.
+    pub fn film(&self, surface: &Surface, pixel: IVec2) -> Film {
+        match &surface.detail {
+            Some(detail) => self.shade_detailed(surface, detail, pixel, Nudge::default()),
+            None => Film::of_premultiplied(srgb::premultiply(self.colour(surface, pixel).min(Vec4::ONE))),
+        }
+    }
+
+    #[inline(never)]
+    pub fn shade_detailed(&self, surface: &Surface, detail: &Detail, pixel: IVec2, nudge: Nudge) -> Film {
+        let frame = self.stage.frame;
+        let spot = detail.weights.spot(pixel, nudge, surface.is_textured());
+        let base = surface
+            .paint
+            .as_ref()
+            .map_or(surface.base_colour, |paint| surface.base_colour * paint.albedo_at(&spot, nudge));
+        let emission = if surface.emission == Vec4::ZERO {
+            Vec3::ZERO
+        } else {
+            surface.emitted(pixel, nudge).truncate()
+        };
+        let place = interpolated(detail.places, spot.here);
+        let in_view = surface.normal_beside(pixel, nudge.pixels) + nudge.normal;
+        let normal = self.in_world(in_view);
+        let open = frame.lighting.distances.as_ref().map_or(1.0, |field| openness(field, place, normal));
+
+        let (film, present) = match self.sky.as_ref().filter(|_| frame.is_physical()) {
+            Some(sky) => {
+                let basis = detail.basis_of(spot.here, normal);
+                let mut finish = finish_at(detail.material, base.truncate(), emission, basis, |slot| {
+                    detail.sample(slot, &spot, nudge)
+                });
+                finish.occlusion *= open;
+                (
+                    lit(sky, &finish, place, self.eye_in_world(pixel)),
+                    coverage(&detail.material.factors, base.w),
+                )
+            }
+            None => {
+                let colour = base.truncate() * (open * self.light(in_view, pixel)) + emission;
+                (Film { colour: colour.min(Vec3::ONE), opacity: Vec3::ONE }, base.w)
+            }
+        };
+        match detail.blends {
+            true => Film { colour: film.colour * present, opacity: film.opacity * present },
+            false => Film { opacity: Vec3::ONE, ..film },
+        }
     }
 
     /// How much light falls on a normal of any length.
@@ -147,6 +222,7 @@ impl Surface<'_> {
 
     pub fn is_textured(&self) -> bool {
         self.paint.as_ref().is_some_and(|paint| paint.is_textured())
+            || self.detail.as_ref().is_some_and(|detail| detail.mapping.is_some())
     }
 
     #[inline(always)]
@@ -161,7 +237,10 @@ impl Surface<'_> {
 
     /// The unit normal at some distance from a pixel's centre.
     pub fn normal_beside(&self, pixel: IVec2, offset_px: DVec2) -> Vec3 {
-        let beside = self.normal_from_pixel * offset_px.as_vec2().extend(0.0);
+        let beside = Vec3::from(
+            self.normal_from_pixel.x_axis * offset_px.x as f32
+                + self.normal_from_pixel.y_axis * offset_px.y as f32,
+        );
         (Vec3::from(at(&self.normal_from_pixel, pixel - self.origin)) + beside).normalize_or_zero()
     }
 

@@ -33,17 +33,18 @@ pub struct Placed<'a> {
     pub mesh: &'a Mesh,
     pub clip_from_object: DMat4,
     pub view_from_normal: DMat3,
+    pub local_from_object: DMat4,
     pub shading: Option<&'a Shading>,
     has_holes: bool,
     has_single_sided: bool,
-    is_mirrored: bool,
+    pub is_mirrored: bool,
     /// Each vertex after [`VertexStage::snap`], or nothing.
     snapped: Vec<IVec2>,
 }
 
 pub struct Attributes {
     pub item: Item,
-    positions: [DVec3; 3],
+    pub positions: [DVec3; 3],
     pub normals: [Vec3A; 3],
 }
 
@@ -90,6 +91,7 @@ impl<'a> VertexStage<'a> {
                 mesh,
                 clip_from_object,
                 view_from_normal: cofactors(view_from_object),
+                local_from_object: frame.lighting.local_from_world * instance.world_from_object,
                 shading: frame.shading(mesh),
                 is_mirrored: instance.is_mirrored(),
                 has_single_sided: instance.portion.has_single_sided(),

@@ -52,6 +52,13 @@ impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
         cell.y * Self::CELLS_ACROSS + cell.x
     }
 
+    /// The first pixel of the cell with this index.
+    #[inline(always)]
+    pub fn cell(&self, slot: usize) -> IVec2 {
+        let in_cells = IVec2::new((slot % Self::CELLS_ACROSS) as i32, (slot / Self::CELLS_ACROSS) as i32);
+        self.rect.min + in_cells * cell_side::<SAMPLES>()
+    }
+
     /// The pixel that holds one of a cell's samples.
     #[inline(always)]
     pub fn pixel(cell: IVec2, lane: usize) -> IVec2 {

@@ -4,7 +4,7 @@ use wgpu::{Device, Queue};
 
 use super::commands::Builder;
 use super::health::Health;
-use super::layers::{LONGEST_LAYERED_SIDE, Layers};
+use super::layers::{LONGEST_LAYERED_SIDE, Layers, likely_count};
 use super::programs::PassKind;
 use super::readback::{Readback, Ring};
 use super::region::Region;
@@ -106,9 +106,15 @@ impl Gpu {
         });
     }
 
-    /// The same for a render target of any colour format.
+    /// The same for a render target of any colour format. A picture that is `finished` is taken in place of the frame.
     #[cfg(feature = "wgpu")]
-    pub fn blit_into(&mut self, frame: &Frame, target: &wgpu::Texture) {
+    pub fn blit_into(
+        &mut self,
+        frame: &Frame,
+        finished: Option<crate::picture::Picture>,
+        target: &wgpu::Texture,
+    ) {
+        use crate::picture::srgb;
         use wgpu::TextureFormat::{Rg11b10Ufloat, Rgba8Unorm, Rgba8UnormSrgb, Rgba16Float, Rgba32Float};
         let format = target.format();
         let takes_linear = format.is_srgb() || matches!(format, Rgba16Float | Rgba32Float | Rg11b10Ufloat);
@@ -118,7 +124,13 @@ impl Gpu {
         let descriptor =
             upload::texture_descriptor(size, if takes_linear { Rgba8UnormSrgb } else { Rgba8Unorm }, usage);
         let picture = device.create_texture(&descriptor);
-        self.draw_into(frame, &picture);
+        if let Some(finished) = finished {
+            let premultiplied = |&pixel| srgb::TABLES.encode(srgb::premultiply(srgb::TABLES.decode(pixel)));
+            let pixels: Vec<_> = finished.pixels.iter().map(premultiplied).collect();
+            self.uploader.write(picture.as_image_copy(), upload::extent(size), &pixels);
+        } else {
+            self.draw_into(frame, &picture);
+        }
 
         let blit = self.resources.pipelines.blit(&device, format);
         let binding = blit.bind(&device, &picture.create_view(&Default::default()));
@@ -158,15 +170,21 @@ impl Gpu {
             samples: frame.samples(),
             depth_mode: frame.settings.depth_mode,
             has_layers: self.sorts_layers && frame.has_translucency(),
+            has_lighting: frame.lighting.is_needed(),
         };
         let longest_side =
             self.uploader.max_texture_side.min(if kind.has_layers { LONGEST_LAYERED_SIDE } else { u32::MAX });
         let mut waiting: Vec<_> = Region::covering(frame.settings.size, longest_side).collect();
+        let guess = if kind.has_layers { likely_count(frame) } else { 0 };
         let mut wanted_layers = 0;
         while let Some(region) = waiting.pop() {
             if kind.has_layers {
-                self.layers =
-                    Some(Layers::for_region(&self.uploader, self.layers.take(), region.size, wanted_layers));
+                self.layers = Some(Layers::for_region(
+                    &self.uploader,
+                    self.layers.take(),
+                    region.size,
+                    wanted_layers.max(guess.min(region.size.area() as u64)),
+                ));
             }
             let (mut encoder, result) = self.record(frame, kind, region);
             if let Some(layers) = self.layers.as_ref().filter(|_| kind.has_layers && !frame.is_draft) {

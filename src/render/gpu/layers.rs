@@ -1,13 +1,16 @@
 //! The lists that translucent fragments are gathered in. layers.wgsl says how they are used.
 
+use glam::DVec3;
 use wgpu::{Buffer, BufferUsages};
 
 use super::upload::Uploader;
-use crate::camera::Size;
+use crate::camera::{Bounds, Size};
+use crate::render::frame::Frame;
+use crate::scene::Instance;
 
 /// The sizes of the structs `Pixel` and `Layer` there.
 const PIXEL_BYTES: u64 = 20;
-const LAYER_BYTES: u64 = 28;
+const LAYER_BYTES: u64 = 32;
 const COUNT_BYTES: u64 = 4;
 
 /// A region with layers is no longer than this, so that its pixels fit the least size of a binding.
@@ -37,7 +40,7 @@ impl Layers {
         let earlier = earlier.as_ref();
         let area = size.area() as u64;
         let cleared = BufferUsages::STORAGE | BufferUsages::COPY_DST | BufferUsages::COPY_SRC;
-        let layer_bytes = LAYER_BYTES * wanted.max(area).min(Self::most(uploader));
+        let layer_bytes = LAYER_BYTES * wanted.max(1).min(Self::most(uploader));
         Self {
             pixels: buffer(earlier.map(|earlier| &earlier.pixels), COUNT_BYTES + PIXEL_BYTES * area, cleared),
             layers: buffer(earlier.map(|earlier| &earlier.layers), layer_bytes, BufferUsages::STORAGE),
@@ -74,4 +77,20 @@ impl Layers {
         self.count.unmap();
         count.into()
     }
+}
+
+/// A first guess at how many layers a frame has: four for each pixel of the box around what is translucent.
+pub fn likely_count(frame: &Frame) -> u64 {
+    let clip_from_world = frame.camera.clip_from_view() * frame.camera.view_from_world();
+    let is_translucent =
+        |instance: &&Instance| instance.portion.primitives().iter().any(|primitive| frame.blends(primitive));
+    let corners =
+        frame.scene.instances.iter().filter(is_translucent).flat_map(|instance| instance.reach().corners());
+    let on_screen = |corner: DVec3| {
+        let clip = clip_from_world * corner.extend(1.0);
+        let ndc = (clip.truncate() / clip.w).clamp(DVec3::NEG_ONE, DVec3::ONE);
+        if clip.w > 0.0 { [ndc; 2] } else { [DVec3::NEG_ONE, DVec3::ONE] }
+    };
+    let Bounds { min, max } = Bounds::around(corners.flat_map(on_screen));
+    ((max - min).truncate() * frame.settings.size.as_dvec2() + 2.0).element_product() as u64
 }

@@ -20,6 +20,7 @@ pub const VERTEX_BYTES: usize = size_of::<[f32; 8]>();
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Attributes {
     pub normals: bool,
+    pub mapping: bool,
     pub pieces: bool,
 }
 
@@ -28,6 +29,8 @@ pub struct Vertices {
     pub geometry: Buffer,
     /// Vertex colours and texture coordinates.
     pub paint: Option<Buffer>,
+    /// Coordinates in the maps of physical materials, and tangents.
+    pub mapping: Option<Buffer>,
     /// The piece that each vertex belongs to.
     pub pieces: Option<Buffer>,
 }
@@ -69,8 +72,11 @@ pub struct Drawn<'a> {
 
 impl<'a> Drawn<'a> {
     pub fn new(frame: &Frame, mesh: &'a Mesh) -> Self {
-        let attributes =
-            Attributes { normals: frame.needs_normals(), pieces: frame.output != Output::Colour };
+        let attributes = Attributes {
+            normals: frame.needs_normals(),
+            mapping: frame.is_physical() && !mesh.map_uvs.is_empty(),
+            pieces: frame.output != Output::Colour,
+        };
         Self { mesh, shading: frame.shading(mesh), attributes }
     }
 
@@ -130,11 +136,19 @@ impl<'a> Drawn<'a> {
             let emission_uv = mesh.emission_uvs.get(original(index)).unwrap_or(&Vec2::ZERO);
             [red, green, blue, alpha, uv.x, uv.y, emission_uv.x, emission_uv.y]
         };
+        let mapping = |index: usize| {
+            let tangent = shading.and_then(|shading| shading.tangents.get(vertex_at(index)));
+            [mesh.map_uvs[original(index)], tangent.copied().unwrap_or_default()]
+        };
         let piece = |index: usize| mesh.piece_of(original(index) as u32);
         let is_painted = mesh.whole.primitives.iter().any(|primitive| mesh.is_painted(primitive));
         Vertices {
             geometry: uploader.generated(BufferUsages::VERTEX, count, geometry),
             paint: is_painted.then(|| uploader.generated(BufferUsages::VERTEX, count, paint)),
+            mapping: self
+                .attributes
+                .mapping
+                .then(|| uploader.generated(BufferUsages::VERTEX, count, mapping)),
             pieces: self.attributes.pieces.then(|| uploader.generated(BufferUsages::VERTEX, count, piece)),
         }
     }

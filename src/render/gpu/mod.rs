@@ -2,11 +2,15 @@
 
 pub mod adapter;
 pub mod blit;
+mod cache;
 mod commands;
 mod device;
 mod health;
 mod layers;
+mod layouts;
+mod lighting;
 mod limits;
+mod materials;
 mod meshes;
 mod pipelines;
 mod programs;

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use wgpu::{BindGroupLayout, Device, RenderPipeline, ShaderStages, TextureFormat};
+use wgpu::{Device, RenderPipeline, TextureFormat};
 
 #[cfg(feature = "wgpu")]
 use super::blit::Blit;
+use super::layouts::Layouts;
 use super::programs::{BufferLayout, PassKind, Program, Recipe, prelude};
 use crate::camera::DepthMode;
 use crate::render::precision::Precision;
@@ -13,11 +14,8 @@ use crate::render::precision::Precision;
 pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 
 pub struct Pipelines {
-    uniforms_layout: BindGroupLayout,
-    /// The same with the lists of layers. It is made when needed, since not every device can have it.
-    layers_layout: Option<BindGroupLayout>,
+    pub layouts: Layouts,
     precision: Precision,
-    pub texture_layout: BindGroupLayout,
     modules: HashMap<&'static str, wgpu::ShaderModule>,
     built: HashMap<(PassKind, Program), RenderPipeline>,
     #[cfg(feature = "wgpu")]
@@ -26,17 +24,9 @@ pub struct Pipelines {
 
 impl Pipelines {
     pub fn new(device: &Device, precision: Precision) -> Self {
-        let texture = wgpu::BindingType::Texture {
-            sample_type: wgpu::TextureSampleType::Float { filterable: true },
-            view_dimension: wgpu::TextureViewDimension::D2,
-            multisampled: false,
-        };
-        let sampler = wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
         Self {
-            uniforms_layout: layout(device, UNIFORMS),
-            layers_layout: None,
+            layouts: Layouts::new(device),
             precision,
-            texture_layout: layout(device, [texture, sampler].map(|ty| (ShaderStages::FRAGMENT, ty))),
             modules: HashMap::new(),
             built: HashMap::new(),
             #[cfg(feature = "wgpu")]
@@ -44,23 +34,14 @@ impl Pipelines {
         }
     }
 
-    /// The layout of a frame's first bind group.
-    pub fn frame_layout(&mut self, device: &Device, pass: PassKind) -> &BindGroupLayout {
-        if !pass.has_layers {
-            return &self.uniforms_layout;
-        }
-        let list =
-            (ShaderStages::FRAGMENT, buffer(wgpu::BufferBindingType::Storage { read_only: false }, false));
-        self.layers_layout.get_or_insert_with(|| layout(device, UNIFORMS.into_iter().chain([list; 2])))
-    }
-
     fn build(&mut self, device: &Device, pass: PassKind, program: Program) -> RenderPipeline {
         let recipe = Recipe::new(pass, program);
-        let frame_layout = self.frame_layout(device, pass).clone();
-        let groups = [Some(&frame_layout), Some(&self.texture_layout), Some(&self.texture_layout)];
+        let frame_layout = self.layouts.frame(device, pass).clone();
+        let groups =
+            [&frame_layout, &self.layouts.texture, &self.layouts.texture, &self.layouts.material].map(Some);
         let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label: None,
-            bind_group_layouts: &groups[..if recipe.has_texture { 3 } else { 1 }],
+            bind_group_layouts: &groups[..=recipe.more_groups],
             immediate_size: 0,
         });
         let depth_stencil = Some(self.depth_state(pass, &recipe));
@@ -94,7 +75,7 @@ impl Pipelines {
                 compilation_options: options,
                 targets: &[Some(wgpu::ColorTargetState {
                     format: pass.format(),
-                    blend: recipe.blends.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+                    blend: recipe.blend,
                     write_mask: if recipe.is_invisible {
                         wgpu::ColorWrites::empty()
                     } else {
@@ -137,24 +118,4 @@ impl Pipelines {
     pub fn blit(&mut self, device: &Device, format: TextureFormat) -> Blit {
         self.blits.entry(format).or_insert_with(|| Blit::new(device, format)).clone()
     }
-}
-
-/// The camera's, and those of one draw.
-const UNIFORMS: [(ShaderStages, wgpu::BindingType); 2] = [
-    (ShaderStages::VERTEX_FRAGMENT, buffer(wgpu::BufferBindingType::Uniform, false)),
-    (ShaderStages::VERTEX_FRAGMENT, buffer(wgpu::BufferBindingType::Uniform, true)),
-];
-
-const fn buffer(ty: wgpu::BufferBindingType, has_dynamic_offset: bool) -> wgpu::BindingType {
-    wgpu::BindingType::Buffer { ty, has_dynamic_offset, min_binding_size: None }
-}
-
-fn layout(
-    device: &Device,
-    bindings: impl IntoIterator<Item = (ShaderStages, wgpu::BindingType)>,
-) -> BindGroupLayout {
-    let entry =
-        |(binding, (visibility, ty))| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
-    let entries: Vec<_> = (0..).zip(bindings).map(entry).collect();
-    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
 }

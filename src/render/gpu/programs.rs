@@ -1,6 +1,9 @@
 //! The ways in which the shaders are used, and what each needs of a pipeline.
 
-use wgpu::{Face, TextureFormat, VertexAttribute, VertexStepMode, vertex_attr_array};
+use wgpu::{
+    BlendComponent, BlendFactor, BlendState, Face, TextureFormat, VertexAttribute, VertexStepMode,
+    vertex_attr_array,
+};
 
 use crate::camera::DepthMode;
 use crate::render::frame::SORTED_LAYERS;
@@ -9,6 +12,18 @@ macro_rules! shaders {
     ($($name:literal),*) => { concat!($(include_str!(concat!("../../../shaders/", $name, ".wgsl"))),*) };
 }
 pub const SURFACE_SOURCE: &str = shaders!("common", "layers", "surface");
+pub const DETAILED_SOURCE: &str = shaders!(
+    "common",
+    "layers",
+    "surface",
+    "lighting",
+    "environment",
+    "occlusion",
+    "finish",
+    "reflection",
+    "detailed"
+);
+pub const BACKDROP_SOURCE: &str = shaders!("common", "lighting", "environment", "backdrop");
 pub const STROKE_SOURCE: &str = shaders!("common", "layers", "stroke");
 pub const RESOLVE_SOURCE: &str = shaders!("common", "layers", "resolve");
 
@@ -25,6 +40,8 @@ pub struct PassKind {
     pub depth_mode: DepthMode,
     /// Translucent triangles are gathered in lists, and sorted.
     pub has_layers: bool,
+    /// The tables of the light are bound.
+    pub has_lighting: bool,
 }
 
 impl PassKind {
@@ -51,7 +68,36 @@ pub enum Program {
     /// Lines that the shader chooses among a mesh's edges, behind whatever is nearer.
     Edge,
     /// Blends the sorted layers.
-    Resolve,
+    Resolve(Resolve),
+    Backdrop,
+}
+
+/// Layers take one step, or where glass may be tinted the other three.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Resolve {
+    Over,
+    Filter,
+    Tint,
+    Add,
+}
+
+impl Resolve {
+    fn stage_and_blend(self) -> (&'static str, BlendState) {
+        use BlendFactor::{One, OneMinusDstAlpha, Src, Zero};
+        let sum = |src_factor, dst_factor| BlendComponent {
+            src_factor,
+            dst_factor,
+            operation: wgpu::BlendOperation::Add,
+        };
+        match self {
+            Self::Over => ("resolve_colour", BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+            Self::Filter => ("resolve_filter", BlendState { color: sum(Zero, Src), alpha: sum(Zero, One) }),
+            Self::Tint => {
+                ("resolve_tint", BlendState { color: sum(OneMinusDstAlpha, One), alpha: sum(Zero, One) })
+            }
+            Self::Add => ("resolve_colour", BlendState { color: sum(One, One), alpha: BlendComponent::OVER }),
+        }
+    }
 }
 
 /// The constants of the same names in surface.wgsl, and which of its entry points to use.
@@ -69,6 +115,37 @@ pub struct SurfaceOptions {
     pub observed: bool,
     /// It only hides lines.
     pub invisible: bool,
+    pub detail: Option<DetailOptions>,
+}
+
+/// The same for detailed.wgsl, and the shaders that it calls.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+pub struct DetailOptions {
+    pub physical: bool,
+    pub occluded: bool,
+    pub has_coat: bool,
+    pub has_sheen: bool,
+    pub has_transmission: bool,
+    pub has_lamps: bool,
+    pub maps: u16,
+    pub nearest_maps: u16,
+    pub packed_maps: u16,
+}
+
+impl DetailOptions {
+    fn constants(self) -> [(&'static str, f64); 9] {
+        [
+            ("PHYSICAL", self.physical.into()),
+            ("OCCLUDED", self.occluded.into()),
+            ("HAS_COAT", self.has_coat.into()),
+            ("HAS_SHEEN", self.has_sheen.into()),
+            ("HAS_TRANSMISSION", self.has_transmission.into()),
+            ("HAS_LAMPS", self.has_lamps.into()),
+            ("MAPS", self.maps.into()),
+            ("NEAREST_MAPS", self.nearest_maps.into()),
+            ("PACKED_MAPS", self.packed_maps.into()),
+        ]
+    }
 }
 
 /// Faces are drawn one side at a time, since those that are turned away get a depth bias.
@@ -86,6 +163,7 @@ const INSTANCE: BufferLayout = (
 );
 const GEOMETRY: BufferLayout = (VertexStepMode::Vertex, &vertex_attr_array![0 => Float32x3, 1 => Float32x3]);
 const PAINT: BufferLayout = (VertexStepMode::Vertex, &vertex_attr_array![8 => Float32x4, 9 => Float32x4]);
+const MAPPING: BufferLayout = (VertexStepMode::Vertex, &vertex_attr_array![12 => Float32x4, 13 => Float32x4]);
 const PIECE: BufferLayout = (VertexStepMode::Vertex, &vertex_attr_array![11 => Uint32]);
 const SEGMENT: BufferLayout = (
     VertexStepMode::Instance,
@@ -105,11 +183,12 @@ pub struct Recipe {
     pub buffers: Vec<BufferLayout>,
     pub constants: Vec<(&'static str, f64)>,
     pub primitive: wgpu::PrimitiveState,
-    pub has_texture: bool,
+    /// How many bind groups it has after the frame's: for two textures, and then for a physical material.
+    pub more_groups: usize,
     pub tests_depth: bool,
     pub writes_depth: bool,
     pub has_depth_bias: bool,
-    pub blends: bool,
+    pub blend: Option<BlendState>,
     pub is_invisible: bool,
 }
 
@@ -141,11 +220,17 @@ impl Recipe {
                 tests_depth: true,
                 ..strip(STROKE_SOURCE, "edge_vertex", "stroke_colour")
             },
-            Program::Resolve => Self {
-                constants: vec![("SORTED_LAYERS", SORTED_LAYERS as f64)],
-                blends: true,
-                ..strip(RESOLVE_SOURCE, "resolve_vertex", "resolve_colour")
-            },
+            Program::Resolve(step) => {
+                let (stage, blend) = step.stage_and_blend();
+                Self {
+                    constants: vec![("SORTED_LAYERS", SORTED_LAYERS as f64)],
+                    blend: Some(blend),
+                    ..strip(RESOLVE_SOURCE, "screen_vertex", stage)
+                }
+            }
+            Program::Backdrop => {
+                Self { more_groups: 1, ..strip(BACKDROP_SOURCE, "screen_vertex", "backdrop_colour") }
+            }
         }
     }
 
@@ -162,6 +247,7 @@ impl Recipe {
             blended,
             observed,
             invisible,
+            detail,
         } = options;
         let constants = [
             ("LIT", lit),
@@ -175,24 +261,38 @@ impl Recipe {
             ("OBSERVED", observed),
         ];
         let name = if painted { "painted" } else { "plain" };
-        let is_listed = blended && pass.has_layers;
-        let buffers =
-            [Some(INSTANCE), Some(GEOMETRY), painted.then_some(PAINT), pass.writes_maps.then_some(PIECE)];
+        let is_mapped = detail.is_some_and(|detail| detail.maps != 0);
+        let varyings = match detail {
+            Some(_) if is_mapped => "_mapped",
+            Some(_) => "_detailed",
+            None if pass.writes_maps => "_piece",
+            None => "",
+        };
+        let family = if detail.is_some() { "detailed" } else { name };
+        let role = if blended && pass.has_layers { "layer" } else { pass.opaque_stage() };
+        let buffers = [
+            Some(INSTANCE),
+            Some(GEOMETRY),
+            painted.then_some(PAINT),
+            is_mapped.then_some(MAPPING),
+            pass.writes_maps.then_some(PIECE),
+        ];
+        let constants = constants.map(|(name, value)| (name, f64::from(value))).into_iter();
         Self {
-            source: SURFACE_SOURCE,
-            vertex_stage: format!("{name}{}_vertex", if pass.writes_maps { "_piece" } else { "" }),
-            fragment_stage: format!("{name}_{}", if is_listed { "layer" } else { pass.opaque_stage() }),
+            source: if detail.is_some() { DETAILED_SOURCE } else { SURFACE_SOURCE },
+            vertex_stage: format!("{name}{varyings}_vertex"),
+            fragment_stage: format!("{family}_{role}"),
             buffers: buffers.into_iter().flatten().collect(),
-            constants: constants.map(|(name, value)| (name, f64::from(value))).to_vec(),
+            constants: constants.chain(detail.into_iter().flat_map(DetailOptions::constants)).collect(),
             primitive: wgpu::PrimitiveState {
                 cull_mode: Some(if side.is_clockwise { Face::Front } else { Face::Back }),
                 ..Default::default()
             },
-            has_texture: painted,
+            more_groups: if detail.is_some() { 3 } else { 2 * usize::from(painted) },
             tests_depth: true,
             writes_depth: !blended,
             has_depth_bias: side.is_back,
-            blends: blended,
+            blend: blended.then_some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
             is_invisible: invisible,
         }
     }

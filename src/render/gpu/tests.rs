@@ -6,7 +6,9 @@ use wgpu::Limits;
 
 use super::adapter;
 use super::device::Gpu;
-use super::programs::{RESOLVE_SOURCE, STROKE_SOURCE, SURFACE_SOURCE, prelude};
+use super::programs::{
+    BACKDROP_SOURCE, DETAILED_SOURCE, RESOLVE_SOURCE, STROKE_SOURCE, SURFACE_SOURCE, prelude,
+};
 use super::uniforms::{Conversion, convert};
 use crate::camera::{DepthMode, ProjectionName, Size, View};
 use crate::compare::Tolerance;
@@ -69,6 +71,26 @@ fn each_classic_fault_is_caught() {
 }
 
 #[test]
+fn a_reflection_that_is_a_degree_off_is_caught() {
+    let scene = Model::load("tests/data/spheres.glb").unwrap().scene;
+    let settings = Settings { size: SIZE, style: Style::Physical, ..Settings::default() };
+    let camera = View::default().camera(&scene, SIZE).unwrap();
+    let frame = Frame::new(&scene, &camera, &settings, Output::Colour).unwrap();
+    for mut renderer in renderers() {
+        let mut judge = |drawn: Settings| {
+            let picture = renderer.render(&scene, &camera, &drawn).unwrap();
+            let maps = renderer.maps(&scene, &camera, &drawn, true).unwrap();
+            Verification::of(&frame, picture, maps, renderer.precision(), &Tolerance::STRICT)
+                .unwrap()
+                .verdict()
+        };
+        assert_eq!(judge(settings), Verdict::Pass);
+        assert_eq!(judge(Settings { environment_rotation: 1.0, ..settings }), Verdict::Fail);
+        assert_eq!(judge(Settings { exposure: 0.1, ..settings }), Verdict::Fail);
+    }
+}
+
+#[test]
 fn one_dropped_triangle_is_caught() {
     // A sheet of triangles that are 5 pixels across.
     let point = |index: u32| dvec3((index % 41).into(), (index / 41).into(), f64::from(index % 3) / 4.0);
@@ -81,7 +103,7 @@ fn one_dropped_triangle_is_caught() {
     let whole = sheet(usize::MAX);
     let settings = Settings { size: SIZE, ..Settings::default() };
     let camera = View::new(ProjectionName::Front).camera(&whole, SIZE).unwrap();
-    let frame = Frame::new(whole.posed(), &camera, &settings, Output::Colour).unwrap();
+    let frame = Frame::new(&whole, &camera, &settings, Output::Colour).unwrap();
     for mut renderer in renderers() {
         let mut judge = |drawn: &Scene| {
             let picture = renderer.render(drawn, &camera, &settings).unwrap();
@@ -159,8 +181,10 @@ fn every_pipeline_keeps_to_wgpus_least_limits() {
         let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
         let mut renderer = Renderer { gpu: Some(Gpu::on_device(device, queue)), passed_over: Vec::new() };
-        for style in [Style::Outlined, Style::Wireframe, Style::Normals] {
-            let settings = Settings { size: SIZE, style, ..Settings::default() };
+        for style in [Style::Outlined, Style::Wireframe, Style::Normals, Style::Physical] {
+            let has_cues = style == Style::Physical;
+            let settings =
+                Settings { size: SIZE, style, occlusion: has_cues, shadow: has_cues, ..Settings::default() };
             assert_eq!(verdict(&mut renderer, &scene, ProjectionName::Perspective, settings), Verdict::Pass);
         }
     }
@@ -183,7 +207,9 @@ fn sketched_lines_lie_where_the_exact_ones_do() {
     for (mut renderer, name) in renderers().zip([ProjectionName::Perspective, ProjectionName::Cabinet]) {
         let camera = View::new(name).camera(&bracket, SIZE).unwrap();
         let exact = renderer.render(&bracket, &camera, &settings).unwrap();
-        let mut frame = Frame::without_lines(bracket.posed(), &camera, &settings, Output::Colour).unwrap();
+        let mut frame =
+            Frame::without_lines(bracket.posed(), &bracket.surroundings, &camera, &settings, Output::Colour)
+                .unwrap();
         frame.sketches_lines = true;
         let sketch = renderer.start(&frame).unwrap().picture().unwrap();
         let shares = [stray(&exact, &sketch), stray(&sketch, &exact)];
@@ -205,7 +231,13 @@ fn what_is_past_the_adapters_limits_is_split_and_tiled() {
         uploader.max_buffer_bytes = 200;
         uploader.max_texture_side = 512;
         for style in [Style::Outlined, Style::Wireframe] {
-            let settings = Settings { style, size: Size::new(1000, 700), ..Settings::default() };
+            let settings = Settings {
+                style,
+                size: Size::new(1000, 700),
+                occlusion: true,
+                shadow: true,
+                ..Settings::default()
+            };
             let camera = View::new(ProjectionName::TwoPoint).camera(&scene, settings.size);
             let result =
                 Verification::new(&mut renderer, &scene, &camera.unwrap(), &settings, &Tolerance::STRICT)
@@ -231,7 +263,15 @@ fn a_lost_device_is_an_error() {
 fn the_shaders_translate_for_every_api() {
     use naga::back::{glsl, hlsl, msl, pipeline_constants, spv};
     let mut translated = 0;
-    let sources = [SURFACE_SOURCE, STROKE_SOURCE, RESOLVE_SOURCE, include_str!("../../../shaders/blit.wgsl")];
+    let mut entries = 0;
+    let sources = [
+        SURFACE_SOURCE,
+        DETAILED_SOURCE,
+        BACKDROP_SOURCE,
+        STROKE_SOURCE,
+        RESOLVE_SOURCE,
+        include_str!("../../../shaders/blit.wgsl"),
+    ];
     for source in [wgpu::Backend::Vulkan, wgpu::Backend::Gl]
         .into_iter()
         .flat_map(|api| sources.map(|source| [prelude(api), source].concat()))
@@ -246,6 +286,7 @@ fn the_shaders_translate_for_every_api() {
         .unwrap();
         let all_on =
             module.overrides.iter().filter_map(|(_, constant)| Some((constant.name.clone()?, 1.0))).collect();
+        entries += module.entry_points.len();
         for (entry, constants) in module
             .entry_points
             .iter()
@@ -293,7 +334,7 @@ fn the_shaders_translate_for_every_api() {
             translated += 1;
         }
     }
-    assert_eq!(translated, 88);
+    assert!(translated == 2 * entries && entries > 80);
 }
 
 #[test]

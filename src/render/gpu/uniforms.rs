@@ -1,7 +1,7 @@
 //! The one place where matrices go from f64 and OpenGL's convention to f32 and wgpu's.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DMat3, DMat4, DVec3, DVec4, Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
+use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::meshes::object_from_stored;
 use super::region::Region;
@@ -52,7 +52,9 @@ pub struct Draw {
     pub first_id: u32,
     pub depth_offset: f32,
     pub cos_crease: f32,
-    pub padding: [f32; 3],
+    pub tangent_sign: f32,
+    pub bitangent_sign: f32,
+    pub padding: f32,
 }
 
 #[repr(C)]
@@ -87,6 +89,8 @@ impl StoredTexel {
 pub struct Spaces<'a> {
     pub frame: &'a Frame<'a>,
     pub region: Region,
+    /// In world space.
+    pub anchor: DVec3,
     near_world_from_world: DMat4,
     view_from_near_view: DMat4,
     /// In wgpu's convention, and cropped to the region.
@@ -111,10 +115,12 @@ impl<'a> Spaces<'a> {
         let to_near = |origin: DVec3| {
             DMat4::from_scale(DVec3::splat(1.0 / bounds.scale())) * DMat4::from_translation(-origin)
         };
+        let in_world = camera.view_from_world().inverse().transform_point3(anchor);
         Self {
             frame,
             region,
-            near_world_from_world: to_near(camera.view_from_world().inverse().transform_point3(anchor)),
+            anchor: in_world,
+            near_world_from_world: to_near(in_world),
             view_from_near_view: from_near(anchor),
             clip_from_view: crop(frame, region)
                 * conversion(camera.clip_from_view(), frame.settings.depth_mode),
@@ -180,6 +186,13 @@ impl<'a> Spaces<'a> {
             * self.clip_from_view
             * self.frame.camera.view_from_world()
             * instance.world_from_object
+    }
+
+    /// From (x, y, 1) in the region to the same in the whole picture's NDC.
+    pub fn ndc_from_fragment(&self) -> DMat3 {
+        let scale = DVec2::new(2.0, -2.0) / self.frame.settings.size.as_dvec2();
+        DMat3::from_translation(self.region.origin.as_dvec2() * scale + DVec2::new(-1.0, 1.0))
+            * DMat3::from_scale(scale)
     }
 
     /// Whether the front faces of an instance are wound clockwise in the picture.

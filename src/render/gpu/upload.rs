@@ -4,11 +4,19 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 use rayon::prelude::*;
-use wgpu::util::DeviceExt;
 use wgpu::{BindGroup, Buffer, BufferUsages, Device, Queue};
 
 use crate::camera::Size;
-use crate::scene::{Sampler, Texture, Wrap};
+use crate::picture::{Encoding, Picture};
+use crate::scene::{Levels, Sampler, Texture, Wrap};
+
+/// A texture with its sampler, and a bind group of just those two.
+#[derive(Clone)]
+pub struct BoundTexture {
+    pub view: wgpu::TextureView,
+    pub sampler: wgpu::Sampler,
+    pub group: BindGroup,
+}
 
 pub struct Uploader {
     pub device: Device,
@@ -92,18 +100,31 @@ impl Uploader {
     }
 
     /// A texture past the adapter's limit starts at the first mip level that fits.
-    pub fn texture(&self, layout: &wgpu::BindGroupLayout, texture: &Texture, sampler: Sampler) -> BindGroup {
-        let mut levels = texture.levels();
-        levels.retain(|level| level.size.width.max(level.size.height) <= self.max_texture_side);
+    pub fn texture(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        texture: &Texture,
+        sampler: Sampler,
+    ) -> BoundTexture {
+        let Levels { full, smaller } = texture.levels(sampler.encoding);
+        let fits = |level: &&Picture| level.size.width.max(level.size.height) <= self.max_texture_side;
+        let levels: Vec<_> = [full].into_iter().chain(smaller).filter(fits).collect();
         let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
-        let descriptor = texture_descriptor(levels[0].size, wgpu::TextureFormat::Rgba8UnormSrgb, usage);
-        let texels: Vec<_> = levels.iter().map(|level| level.pixels.as_flattened()).collect();
-        let texture = self.device.create_texture_with_data(
-            &self.queue,
-            &wgpu::TextureDescriptor { mip_level_count: levels.len() as u32, ..descriptor },
-            wgpu::util::TextureDataOrder::LayerMajor,
-            &texels.concat(),
-        );
+        let format = match sampler.encoding {
+            Encoding::Numbers => wgpu::TextureFormat::Rgba8Unorm,
+            _ => wgpu::TextureFormat::Rgba8UnormSrgb,
+        };
+        let descriptor = texture_descriptor(levels[0].size, format, usage);
+        let texture = self
+            .device
+            .create_texture(&wgpu::TextureDescriptor { mip_level_count: levels.len() as u32, ..descriptor });
+        for (mip_level, level) in (0..).zip(levels) {
+            self.write(
+                wgpu::TexelCopyTextureInfo { mip_level, ..texture.as_image_copy() },
+                extent(level.size),
+                &level.pixels,
+            );
+        }
         let [address_mode_u, address_mode_v] = sampler.wrap.map(|wrap| match wrap {
             Wrap::Repeat => wgpu::AddressMode::Repeat,
             Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
@@ -118,21 +139,36 @@ impl Uploader {
             ..Default::default()
         });
         let view = texture.create_view(&Default::default());
-        self.bind_group(
-            layout,
-            [wgpu::BindingResource::TextureView(&view), wgpu::BindingResource::Sampler(&sampler)],
-        )
+        self.bound(layout, view, sampler)
+    }
+
+    pub fn bound(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        view: wgpu::TextureView,
+        sampler: wgpu::Sampler,
+    ) -> BoundTexture {
+        let resources = [wgpu::BindingResource::TextureView(&view), wgpu::BindingResource::Sampler(&sampler)];
+        BoundTexture { group: self.bind_group(layout, (0..).zip(resources)), view, sampler }
+    }
+
+    /// Fills a box of a texture with texels that lie row after row.
+    pub fn write<T: Pod>(&self, destination: wgpu::TexelCopyTextureInfo, size: wgpu::Extent3d, texels: &[T]) {
+        let layout = wgpu::TexelCopyBufferLayout {
+            offset: 0,
+            bytes_per_row: Some(size.width * size_of::<T>() as u32),
+            rows_per_image: Some(size.height),
+        };
+        self.queue.write_texture(destination, bytemuck::cast_slice(texels), layout, size);
     }
 
     pub fn bind_group<'a>(
         &self,
         layout: &wgpu::BindGroupLayout,
-        resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
+        resources: impl Iterator<Item = (u32, wgpu::BindingResource<'a>)>,
     ) -> BindGroup {
-        let entries: Vec<_> = (0..)
-            .zip(resources)
-            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
-            .collect();
+        let entries: Vec<_> =
+            resources.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
         self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
     }
 }

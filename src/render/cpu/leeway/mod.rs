@@ -8,18 +8,20 @@
 //! move together. If each edge near the sample has a triangle on both sides, their sheet has its rim far away, and
 //! rounding cannot change whether it covers the sample an odd number of times. So a hole is never excused.
 
+mod blending;
 mod candidates;
 mod ranges;
+mod sensitivity;
 mod sheets;
 
+use blending::{ColourRange, Pane, seen_through};
 use candidates::Candidate;
 use glam::IVec2;
-use ranges::{ColourRange, Pane, Ranger, seen_through};
+use ranges::Ranger;
 use rayon::prelude::*;
 use sheets::{sheets, unhidden};
 
 use super::vertex::VertexStage;
-use crate::picture::srgb;
 use crate::render::frame::Frame;
 use crate::render::maps::Texel;
 use crate::render::precision::Precision;
@@ -38,9 +40,8 @@ impl<'a> Leeway<'a> {
     /// premultiplied.
     pub fn colours(&self, pixels: &[IVec2]) -> Vec<ColourRange> {
         let ranger = Ranger::new(&self.stage, self.precision);
-        let background =
-            ColourRange::exactly(srgb::premultiply(self.stage.frame.settings.background.to_linear()));
         self.at_pixels(pixels, |pixel, samples| {
+            let background = ranger.backdrop(pixel);
             let of_sample = |candidates: &&[Candidate]| {
                 let (translucent, opaque): (Vec<_>, Vec<_>) =
                     candidates.iter().partition(|candidate| candidate.blends);

@@ -2,10 +2,12 @@
 
 use glam::{DVec2, IVec2, Vec3, Vec4, dvec2};
 
+use super::blending::ColourRange;
 use super::candidates::{Candidate, Owner};
-use super::sheets::Sheet;
+use super::sensitivity;
 use crate::compare::{DEPTH_TOLERANCE, NORMAL_TOLERANCE};
 use crate::picture::srgb;
+use crate::render::cpu::backdrop::backdrop;
 use crate::render::cpu::paint::Nudge;
 use crate::render::cpu::shade::{Shader, Surface};
 use crate::render::cpu::vertex::VertexStage;
@@ -17,97 +19,6 @@ use crate::render::settings::Style;
 /// The middle and the corners of a square.
 const AROUND: [DVec2; 5] =
     [DVec2::ZERO, dvec2(-1.0, -1.0), dvec2(1.0, -1.0), dvec2(-1.0, 1.0), dvec2(1.0, 1.0)];
-
-/// Bounds for each channel of a linear colour.
-#[derive(Debug, Clone, Copy)]
-pub struct ColourRange {
-    pub least: Vec4,
-    pub most: Vec4,
-}
-
-impl ColourRange {
-    pub fn exactly(colour: Vec4) -> Self {
-        Self { least: colour, most: colour }
-    }
-
-    pub fn union(self, other: Self) -> Self {
-        Self { least: self.least.min(other.least), most: self.most.max(other.most) }
-    }
-
-    pub fn mean(ranges: impl ExactSizeIterator<Item = Self>) -> Self {
-        let share = 1.0 / ranges.len() as f32;
-        let add = |sum: Self, range: Self| Self {
-            least: sum.least + range.least * share,
-            most: sum.most + range.most * share,
-        };
-        ranges.fold(Self::exactly(Vec4::ZERO), add)
-    }
-
-    fn map(self, change: impl Fn(Vec4) -> Vec4) -> Self {
-        Self { least: change(self.least), most: change(self.most) }
-    }
-
-    /// Both are premultiplied.
-    fn over(self, behind: Self) -> Self {
-        Self {
-            least: self.least + behind.least * (1.0 - self.most.w),
-            most: (self.most + behind.most * (1.0 - self.least.w)).min(Vec4::ONE),
-        }
-    }
-}
-
-/// A translucent sheet, or several whose order is open.
-#[derive(Clone, Copy)]
-pub struct Pane {
-    colour: ColourRange,
-    depth: [f64; 2],
-    /// How many times it may be blended in.
-    least_layers: usize,
-    most_layers: usize,
-}
-
-impl Pane {
-    pub fn new(sheet: &Sheet, colour: impl Fn(&Candidate) -> ColourRange) -> Self {
-        let first = sheet.candidates[0];
-        let may_fold = sheet
-            .candidates
-            .iter()
-            .any(|other| other.is_clockwise.is_none() || other.is_clockwise != first.is_clockwise);
-        Self {
-            colour: sheet.candidates[1..]
-                .iter()
-                .map(|other| colour(other))
-                .fold(colour(first), ColourRange::union),
-            depth: sheet.depth(),
-            least_layers: sheet.is_sure.into(),
-            most_layers: if sheet.is_sure && !may_fold { 1 } else { sheet.candidates.len() },
-        }
-    }
-
-    fn merge(&mut self, other: Self) {
-        self.colour = self.colour.union(other.colour);
-        self.depth = [self.depth[0].min(other.depth[0]), self.depth[1].max(other.depth[1])];
-        self.least_layers += other.least_layers;
-        self.most_layers += other.most_layers;
-    }
-}
-
-/// What a colour at some depth may look like through the panes in front of it.
-pub fn seen_through(panes: &[Pane], mut behind: ColourRange, [nearest, farthest]: [f64; 2]) -> ColourRange {
-    let mut in_front: Vec<_> = panes.iter().copied().filter(|pane| pane.depth[0] <= farthest).collect();
-    in_front.iter_mut().filter(|pane| pane.depth[1] >= nearest).for_each(|pane| pane.least_layers = 0);
-    in_front.sort_by(|a, b| b.depth[1].total_cmp(&a.depth[1]));
-    in_front.dedup_by(|nearer, farther| {
-        (nearer.depth[1] >= farther.depth[0]).then(|| farther.merge(*nearer)).is_some()
-    });
-    for pane in in_front {
-        for layer in 0..pane.most_layers {
-            let blended = pane.colour.over(behind);
-            behind = if layer < pane.least_layers { blended } else { blended.union(behind) };
-        }
-    }
-    behind
-}
 
 pub struct Ranger<'a> {
     stage: &'a VertexStage<'a>,
@@ -153,6 +64,17 @@ impl<'a> Ranger<'a> {
             };
             return ColourRange { least: encoded(normal - turn), most: encoded(normal + turn) };
         }
+        if let Some(detail) = &surface.detail {
+            let room = sensitivity::Room {
+                reach_px,
+                turn,
+                growth: self.growth(candidate),
+                precision: self.precision,
+            };
+            return sensitivity::range(frame, detail, room, |nudge| {
+                self.shader.shade_detailed(&surface, detail, pixel, nudge)
+            });
+        }
         let mut colour = self.albedo(&surface, candidate, reach_px, pixel);
         if !surface.unlit {
             // No light changes faster than the normal does, times its strength.
@@ -191,6 +113,22 @@ impl<'a> Ranger<'a> {
         texel.id == id
             && is_at_distance
             && f64::from(texel.normal.distance(normal) - turn) <= NORMAL_TOLERANCE
+    }
+
+    /// Premultiplied.
+    pub fn backdrop(&self, pixel: IVec2) -> ColourRange {
+        let turns =
+            Vec3::AXES.into_iter().flat_map(|axis| [axis, -axis]).map(|axis| axis * sensitivity::LEAST_TURN);
+        let at = |turn| ColourRange::exactly(backdrop(&self.shader, pixel, turn));
+        turns
+            .filter(|_| self.stage.frame.settings.show_environment)
+            .map(at)
+            .fold(at(Vec3::ZERO), ColourRange::union)
+    }
+
+    /// By how much a pixel's footprint in a texture may be larger, as a factor.
+    fn growth(&self, candidate: &Candidate) -> f32 {
+        ((1.0 + self.precision.mip_levels()) / (1.0 - candidate.stretch)) as f32
     }
 
     fn surface(&self, item: Item) -> Surface<'a> {
@@ -236,13 +174,20 @@ impl<'a> Ranger<'a> {
         if !reach_px.is_finite() || (surface.is_textured() && candidate.is_clockwise.is_none()) {
             return ColourRange { least: Vec4::ZERO, most };
         }
-        let growth = ((1.0 + self.precision.mip_levels()) / (1.0 - candidate.stretch)) as f32;
+        let growth = self.growth(candidate);
         let filterings = AROUND.iter().flat_map(|around| {
             [1.0, growth, 1.0 / growth]
                 .map(|footprint| ((around * self.precision.texels()).as_vec2(), footprint - 1.0))
         });
         let nudges = filterings.take(if surface.is_textured() { usize::MAX } else { 1 }).flat_map(
-            |(texels, footprint)| AROUND.map(|around| Nudge { pixels: around * reach_px, texels, footprint }),
+            |(texels, footprint)| {
+                AROUND.map(|around| Nudge {
+                    pixels: around * reach_px,
+                    texels,
+                    footprint,
+                    ..Nudge::default()
+                })
+            },
         );
         nudges.map(|nudge| ColourRange::exactly(colour(nudge))).fold(exact, ColourRange::union)
     }

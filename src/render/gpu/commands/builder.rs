@@ -7,6 +7,8 @@ use wgpu::{Buffer, BufferUsages, RenderPipeline};
 use super::list::{Call, Commands, DRAW_STRIDE, State};
 use crate::render::frame::Frame;
 use crate::render::gpu::layers::Layers;
+use crate::render::gpu::layouts::{LIGHTING_BINDING, LISTS_BINDING};
+use crate::render::gpu::lighting::BoundLighting;
 use crate::render::gpu::programs::{PassKind, Program};
 use crate::render::gpu::resources::Resources;
 use crate::render::gpu::software::Help;
@@ -91,13 +93,18 @@ impl<'a> Builder<'a> {
             offset: 0,
             size: wgpu::BufferSize::new(size_of::<Draw>() as u64),
         };
+        let lighting = self.kind.has_lighting.then(|| self.resources.light.bind(self.uploader, self.spaces));
         let bindings = [camera.as_entire_binding(), wgpu::BindingResource::Buffer(one_draw)];
         let lists = layers
             .into_iter()
             .flat_map(|layers| [layers.pixels.as_entire_binding(), layers.layers.as_entire_binding()]);
-        let layout = self.resources.pipelines.frame_layout(&self.uploader.device, self.kind);
+        let all = (0..)
+            .zip(bindings)
+            .chain((LISTS_BINDING..).zip(lists))
+            .chain((LIGHTING_BINDING..).zip(lighting.iter().flat_map(BoundLighting::resources)));
+        let layout = self.resources.pipelines.layouts.frame(&self.uploader.device, self.kind);
         Commands {
-            uniforms: self.uploader.bind_group(layout, bindings.into_iter().chain(lists)),
+            uniforms: self.uploader.bind_group(layout, all),
             most_triangles_in_pass: self.most_triangles_in_pass(),
             states: self.states,
             calls: self.calls,

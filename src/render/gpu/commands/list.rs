@@ -15,8 +15,8 @@ pub const DRAW_STRIDE: usize = 256;
 #[derive(PartialEq)]
 pub struct State {
     pub pipeline: RenderPipeline,
-    /// For base colour and for emission.
-    pub textures: Option<[BindGroup; 2]>,
+    /// Those after the frame's own.
+    pub groups: Vec<BindGroup>,
     pub vertex_buffers: Vec<Buffer>,
     pub index_buffer: Option<Buffer>,
     pub uniforms: Draw,
@@ -61,8 +61,8 @@ impl Commands {
             let state = &self.states[calls[0].state];
             pass.set_pipeline(&state.pipeline);
             pass.set_bind_group(0, &self.uniforms, &[(calls[0].state * DRAW_STRIDE) as u32]);
-            for (group, texture) in (1..).zip(state.textures.iter().flatten()) {
-                pass.set_bind_group(group, texture, &[]);
+            for (index, group) in (1..).zip(&state.groups) {
+                pass.set_bind_group(index, group, &[]);
             }
             for (slot, buffer) in (0..).zip(&state.vertex_buffers) {
                 pass.set_vertex_buffer(slot, buffer.slice(..));

@@ -105,7 +105,7 @@ fn segments(
             let pipeline = builder.pipeline(program);
             builder.bind(State {
                 pipeline,
-                textures: None,
+                groups: Vec::new(),
                 vertex_buffers: vec![buffer.clone()],
                 index_buffer: None,
                 uniforms,

@@ -8,13 +8,13 @@ use wgpu::{Buffer, BufferUsages};
 use super::builder::Builder;
 use super::list::State;
 use crate::render::frame::Frame;
+use crate::render::gpu::materials;
 use crate::render::gpu::meshes::{Chunk, Drawn, VERTEX_BYTES, Vertices};
 use crate::render::gpu::programs::{Program, Side, SurfaceOptions};
-use crate::render::gpu::resources::Resources;
 use crate::render::gpu::software::{Help, Kept};
 use crate::render::gpu::uniforms::Draw;
 use crate::render::settings::Style;
-use crate::scene::{Batch, Mesh, Portion, Primitive, Sampler};
+use crate::scene::{Batch, Mesh, Physical, Portion, Primitive, Sampler};
 
 /// Which of a portion's faces a step draws.
 #[derive(Clone, Copy)]
@@ -90,14 +90,7 @@ fn culled(builder: &mut Builder, batch: Batch, help: Help) {
     for (primitive, kept) in portion.primitives().iter().zip(&kept) {
         let sides = both.map(|faces| faces.are_in(primitive).then(|| faces.side(builder, batch)));
         for side in sides.into_iter().flatten().filter(|&side| !kept.on(side).is_empty()) {
-            bind(
-                builder,
-                &portion.mesh,
-                primitive,
-                side,
-                &drawn.upload_corners(uploader, kept.on(side)),
-                None,
-            );
+            bind(builder, batch, primitive, side, &drawn.upload_corners(uploader, kept.on(side)), None);
             call(builder, 0..kept.on(side).len(), batch);
         }
     }
@@ -127,7 +120,7 @@ fn from_all_vertices(builder: &mut Builder, batch: Batch, which: Faces, kept: Op
                 (Some(_), Some([])) => continue,
                 (Some(_), Some(kept)) => (Some(uploader.buffer(BufferUsages::INDEX, kept)), 0..kept.len()),
             };
-            bind(builder, mesh, primitive, side, &chunk.vertices, indices);
+            bind(builder, batch, primitive, side, &chunk.vertices, indices);
             call(builder, faces, batch);
         }
     }
@@ -155,39 +148,46 @@ fn call(builder: &mut Builder, faces: Range<usize>, batch: Batch) {
 
 fn bind(
     builder: &mut Builder,
-    mesh: &Mesh,
+    batch: Batch,
     primitive: &Primitive,
     side: Side,
     vertices: &Vertices,
     index_buffer: Option<Buffer>,
 ) {
     let Builder { frame, uploader, .. } = *builder;
-    let Resources { pipelines, textures, white, .. } = &mut *builder.resources;
+    let mesh = &batch.portion().mesh;
     let material = &primitive.material;
-    let [base, emission] = [&material.texture, &material.emission_texture].map(|own| {
-        own.as_ref().map_or((&*white, Sampler::default()), |(texture, sampler)| (texture, *sampler))
-    });
+    let [base, emission] = [&material.texture, &material.emission_texture]
+        .map(|own| own.as_ref().map(|(texture, sampler)| (texture, *sampler)));
+    let is_nearest = |own: Option<(_, Sampler)>| own.is_some_and(|(_, sampler)| sampler.nearest);
     let options = SurfaceOptions {
         painted: mesh.is_painted(primitive),
         lit: frame.needs_normals() && !material.unlit,
         show_normals: frame.settings.style == Style::Normals,
         textured: material.texture.is_some(),
-        nearest: base.1.nearest,
+        nearest: is_nearest(base),
         emission_textured: material.emission_texture.is_some(),
-        emission_nearest: emission.1.nearest,
+        emission_nearest: is_nearest(emission),
         masked: material.alpha.cutoff().is_some() && !frame.blends(primitive),
         blended: frame.blends(primitive),
         observed: frame.observed_clip_from_view.is_some(),
         invisible: !frame.draws_surfaces(),
+        detail: frame.is_detailed(primitive).then(|| materials::options(frame, mesh, primitive)),
     };
-    let uploaded = |(texture, sampler)| {
-        textures.get(texture, sampler, || uploader.texture(&pipelines.texture_layout, texture, sampler))
-    };
-    let textures = options.painted.then(|| [base, emission].map(uploaded));
+    let mut groups = Vec::new();
+    if options.painted || options.detail.is_some() {
+        groups.extend([base, emission].map(|own| builder.resources.texture(uploader, own).group));
+    }
+    if let Some(detail) = options.detail {
+        let physical = if detail.physical { material.physical() } else { Physical::plain() };
+        groups.push(materials::bound(uploader, builder.resources, physical));
+    }
+    let mapping = vertices.mapping.as_ref().filter(|_| options.detail.is_some_and(|detail| detail.maps != 0));
     let paint = vertices.paint.as_ref().filter(|_| options.painted);
     let vertex_buffers = [&builder.instances, &vertices.geometry]
         .into_iter()
         .chain(paint)
+        .chain(mapping)
         .chain(&vertices.pieces)
         .cloned()
         .collect();
@@ -196,8 +196,10 @@ fn bind(
         emission: material.emission.extend(0.0),
         alpha_cutoff: material.alpha.cutoff().unwrap_or(0.0),
         depth_offset: if side.is_back { builder.back_face_offset } else { 0.0 },
+        tangent_sign: if side.is_back { -1.0 } else { 1.0 },
+        bitangent_sign: if batch.instances[0].is_mirrored() { -1.0 } else { 1.0 },
         ..Draw::default()
     };
     let pipeline = builder.pipeline(Program::Surface(options, side));
-    builder.bind(State { pipeline, textures, vertex_buffers, index_buffer, uniforms });
+    builder.bind(State { pipeline, groups, vertex_buffers, index_buffer, uniforms });
 }
