@@ -31,7 +31,9 @@ def band(inner: float, outer: float, half_height: float) -> list[Point]:
     x = [outer - radius, inner + radius]
     y = half_height - radius
     centres = [(x[0], -y), (x[0], y), (x[1], y), (x[1], -y)]
-    outline = [point for turn, centre in enumerate(centres) for point in arc(centre, radius, 90 * turn - 90, 90 * turn, 2)]
+    outline = [
+        point for turn, centre in enumerate(centres) for point in arc(centre, radius, 90 * turn - 90, 90 * turn, 2)
+    ]
     return outline + outline[:1]
 
 
@@ -91,7 +93,11 @@ class Document:
         materials = [
             {
                 "name": name,
-                "pbrMetallicRoughness": {"baseColorFactor": [*rgb, 1], "metallicFactor": metal, "roughnessFactor": rough},
+                "pbrMetallicRoughness": {
+                    "baseColorFactor": [*rgb, 1],
+                    "metallicFactor": metal,
+                    "roughnessFactor": rough,
+                },
                 "extensions": {"KHR_materials_clearcoat": {"clearcoatFactor": coat, "clearcoatRoughnessFactor": 0.05}},
             }
             for name, (rgb, metal, rough, coat) in MATERIALS.items()
@@ -106,7 +112,9 @@ class Document:
         }
         text = json.dumps(document, separators=(",", ":")).encode()
         text += b" " * (-len(text) % 4)
-        chunks = struct.pack("<I4s", len(text), b"JSON") + text + struct.pack("<I4s", len(self.binary), b"BIN") + self.binary
+        chunks = (
+            struct.pack("<I4s", len(text), b"JSON") + text + struct.pack("<I4s", len(self.binary), b"BIN") + self.binary
+        )
         return struct.pack("<4sII", b"glTF", 2, 12 + len(chunks)) + chunks
 
 
@@ -126,8 +134,20 @@ def main() -> None:
         model.node("moon", mesh=bead, scale=[0.1] * 3, translation=[0, 0, 0.62]),
         model.node("arm", mesh=model.lathe(rod, "brass", 16), scale=[0.7, 0.76, 0.7], rotation=turn(0, 90)),
     ]
-    plinth = [(0.0, -1.62), *arc((0.74, -1.56), 0.06, -90, 90, 6), (0.66, -1.5), *arc((0.6, -1.49), 0.05, 0, 90, 4), (0.0, -1.44)]
-    stem = [(0.34, -1.44), *arc((0.32, -1.42), 0.02, 0, 90, 3), *arc((0.3, -1.16), 0.24, 270, 180, 8), *arc((0, -1.08), 0.1, -50, 70, 8), (0.0, -0.96)]
+    plinth = [
+        (0.0, -1.62),
+        *arc((0.74, -1.56), 0.06, -90, 90, 6),
+        (0.66, -1.5),
+        *arc((0.6, -1.49), 0.05, 0, 90, 4),
+        (0.0, -1.44),
+    ]
+    stem = [
+        (0.34, -1.44),
+        *arc((0.32, -1.42), 0.02, 0, 90, 3),
+        *arc((0.3, -1.16), 0.24, 270, 180, 8),
+        *arc((0, -1.08), 0.1, -50, 70, 8),
+        (0.0, -0.96),
+    ]
     parts = [
         model.node("plinth", mesh=model.lathe(plinth, "lacquer", 72)),
         model.node("stem", mesh=model.lathe(stem, "brass", 48)),

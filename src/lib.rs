@@ -98,5 +98,13 @@ pub use {
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub fn run_command_line() -> std::process::ExitCode {
-    cli::main()
+    cli::main(std::env::args_os().collect(), None).into()
+}
+
+/// The same for the script that the Python package installs, whose path is the first word.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub fn run_script(words: Vec<std::ffi::OsString>) -> u8 {
+    let script = words.first().and_then(|path| std::path::absolute(path).ok());
+    cli::main(words, script)
 }

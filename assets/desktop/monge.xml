@@ -36,4 +36,10 @@
     <sub-class-of type="text/plain"/>
     <glob pattern="*.off"/>
   </mime-type>
+  <mime-type type="model/step">
+    <comment>STEP model</comment>
+    <sub-class-of type="text/plain"/>
+    <glob pattern="*.step"/>
+    <glob pattern="*.stp"/>
+  </mime-type>
 </mime-info>

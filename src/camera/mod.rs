@@ -21,6 +21,8 @@ mod analysis;
 pub(crate) mod angle;
 mod bounds;
 mod depth;
+#[cfg(feature = "job")]
+pub(crate) mod distortion;
 mod error;
 pub(crate) mod fit;
 mod flatten;

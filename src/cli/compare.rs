@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use serde_json::json;
 
 use super::status::Status;
 use super::terminal;
-use crate::compare::{compare, diff_picture};
+use crate::compare::diff_picture;
 use crate::job::comparison;
 use crate::job::json::json_text;
 use crate::job::options::ToleranceOptions;
@@ -62,14 +61,9 @@ pub fn run(args: &CompareArgs, reporter: &Reporter) -> Result<Status> {
             terminal::save(path, &diff.to_png())?;
         }
     }
-    let (equal, text, mut json) = match reporter.time("compare", || compare(&expected, &actual, &tolerance)) {
-        Ok(comparison) => {
-            (comparison.equal, comparison::describe(&comparison), comparison::to_json(Some(&comparison)))
-        }
-        Err(mismatch) => (false, mismatch.to_string(), comparison::to_json(None)),
-    };
-    json["sizes"] = json!([&expected, &actual].map(|picture| [picture.size().width, picture.size().height]));
-    json["message"] = json!(text);
+    let json = reporter.time("compare", || comparison::verdict_json(&expected, &actual, &tolerance));
+    let equal = json["equal"] == true;
+    let text = json["message"].as_str().unwrap_or_default();
     terminal::print(if args.json {
         json_text(&json)
     } else {

@@ -46,9 +46,9 @@ pub struct DesktopArgs {
     remove: bool,
 }
 
-pub fn install(args: &DesktopArgs, reporter: &Reporter) -> Result<Status> {
+pub fn install(args: &DesktopArgs, program: Option<PathBuf>, reporter: &Reporter) -> Result<Status> {
     let folder = std::path::absolute(args.data_dir.clone().map_or_else(desktop::data_folder, Ok)?)?;
-    for (path, text) in desktop::files(&folder, &std::env::current_exe()?)? {
+    for (path, text) in desktop::files(&folder, &program.map_or_else(std::env::current_exe, Ok)?)? {
         match (args.remove, path.exists()) {
             (true, true) => {
                 std::fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?

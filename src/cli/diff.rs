@@ -31,7 +31,7 @@ pub struct DiffArgs {
 pub fn run(args: &DiffArgs, reporter: &Reporter) -> Result<Status> {
     let results = diff::run(&args.diff, reporter)?;
     if let Some((path, picture)) = args.diff.output.as_ref().zip(results.picture.as_ref()) {
-        terminal::save(path, picture)?;
+        terminal::save(path, &picture.to_png())?;
     }
     terminal::print(if args.json { json_text(&results.to_json()) } else { describe(&results) })?;
     Ok(if results.difference.equal { Status::Done } else { Status::Differ })

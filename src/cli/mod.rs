@@ -16,8 +16,7 @@ mod verify;
 mod view;
 
 use std::ffi::OsString;
-use std::path::Path;
-use std::process::ExitCode;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::{Args, CommandFactory, Parser, Subcommand};
@@ -88,20 +87,21 @@ enum Command {
     },
 }
 
-/// Runs the command line. It must be called before the program starts any thread.
-pub fn main() -> ExitCode {
+/// Runs the command line, and gives its exit status. It must be called before the process starts any thread.
+/// `program` is what starts it, where that is not the process's own executable.
+pub fn main(words: Vec<OsString>, program: Option<PathBuf>) -> u8 {
     quiet_drivers();
-    let status = with_command(std::env::args_os().collect()).map(Cli::parse_from).and_then(|cli| {
-        let status = Reporter::new(show).time("total", || run(cli.command));
+    let status = with_command(words).map(Cli::parse_from).and_then(|cli| {
+        let status = Reporter::new(show).time("total", || run(cli.command, program));
         if cli.timings {
             timings::report();
         }
         status
     });
-    ExitCode::from(status.unwrap_or_else(|error| {
+    status.unwrap_or_else(|error| {
         Reporter::new(show).fail(&error);
         Status::Failed
-    }) as u8)
+    }) as u8
 }
 
 fn show(progress: Progress) {
@@ -115,7 +115,7 @@ fn show(progress: Progress) {
     }
 }
 
-fn run(command: Command) -> Result<Status> {
+fn run(command: Command, program: Option<PathBuf>) -> Result<Status> {
     let reporter = Reporter::new(show);
     match command {
         Command::View(args) => view::run(args, reporter),
@@ -128,7 +128,7 @@ fn run(command: Command) -> Result<Status> {
         Command::Check(args) => check::run(&args, &reporter),
         Command::Info(args) => info::run(&args, &reporter),
         Command::Thumbnail(args) => desktop::thumbnail(&args, &reporter),
-        Command::InstallDesktop(args) => desktop::install(&args, &reporter),
+        Command::InstallDesktop(args) => desktop::install(&args, program, &reporter),
         Command::Completions { shell } => {
             // With no command named, the options are those of `view`.
             let view = ViewArgs::augment_args(clap::Command::new("view"));

@@ -9,6 +9,7 @@ pub mod crossing;
 pub mod cut;
 mod cylinder;
 mod edges;
+pub mod exact;
 mod faces;
 mod facets;
 mod fans;

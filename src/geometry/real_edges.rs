@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::chains::{Link, Standing, significant};
 use super::circle::MOST_FACET_DEGREES;
 use super::edges::{CREASE_DEGREES, Edges, Side};
+use super::exact::ExactFaces;
 use super::facets::{FLAT, Facets, angle_between};
 use super::triangles::Triangles;
 
@@ -52,10 +53,35 @@ impl RealEdges {
         };
         let links = (0..edges.count()).into_par_iter().with_min_len(1 << 12).filter_map(link).collect();
 
+        Self::of_edges(
+            triangles,
+            edges,
+            facets,
+            significant(triangles, links).into_iter().map(|link| link.edge),
+        )
+    }
+
+    /// Where a CAD program says how the surface turns, nothing need be judged.
+    pub fn exact(triangles: Triangles, edges: &Edges, facets: &Facets, faces: &ExactFaces) -> Self {
+        let is_real = |&edge: &u32| {
+            let turns = |(sides, is_flipped)| {
+                faces.turn_by_more(triangles, sides, is_flipped, LEAST_DEGREES.to_radians())
+            };
+            edges.sides(triangles, edge as usize).is_none_or(turns)
+        };
+        Self::of_edges(triangles, edges, facets, (0..edges.count() as u32).filter(is_real))
+    }
+
+    fn of_edges(
+        triangles: Triangles,
+        edges: &Edges,
+        facets: &Facets,
+        real: impl Iterator<Item = u32>,
+    ) -> Self {
         let mut is_real = vec![false; edges.count()];
         let sides = (0..3 * triangles.indices.len() as u32).map(Side);
         let mut is_side_real: Vec<_> = sides.map(|side| facets.across(side).is_none()).collect();
-        for Link { edge, .. } in significant(triangles, links) {
+        for edge in real {
             is_real[edge as usize] = true;
             for side in edges.sides(triangles, edge as usize).into_iter().flat_map(|(sides, _)| sides) {
                 is_side_real[side.0 as usize] = true;

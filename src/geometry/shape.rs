@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{DMat3, DMat4, DVec3};
 
 use super::edges::Edges;
+use super::exact::ExactFaces;
 use super::facets::Facets;
 use super::holes::{Hole, find_holes};
 use super::normals::Shading;
@@ -23,6 +24,8 @@ pub struct Shape {
     pub positions: Vec<DVec3>,
     pub topology: Arc<Topology>,
     pub bounds: Bounds,
+    /// Where the mesh comes from a CAD program.
+    pub exact: Option<ExactFaces>,
     outermost: Outermost,
     ray_caster: RayCaster,
     solid: OnceLock<Solid>,
@@ -38,6 +41,7 @@ impl Shape {
             positions,
             topology,
             bounds,
+            exact: None,
             outermost,
             ray_caster: RayCaster::default(),
             solid: OnceLock::new(),
@@ -81,8 +85,9 @@ impl Shape {
     }
 
     pub fn real_edges(&self) -> &RealEdges {
-        cached(&self.real_edges, || {
-            RealEdges::new(self.triangles(), self.edges(), self.facets(), self.firsts())
+        cached(&self.real_edges, || match &self.exact {
+            Some(faces) => RealEdges::exact(self.triangles(), self.edges(), self.facets(), faces),
+            None => RealEdges::new(self.triangles(), self.edges(), self.facets(), self.firsts()),
         })
     }
 
@@ -102,7 +107,10 @@ impl Shape {
             let (facets, solid) = rayon::join(|| self.facets(), || self.solid());
             let clearance =
                 |ray| self.cast(DMat4::IDENTITY, ray, |_| true).map_or(f64::INFINITY, |hit| hit.0);
-            find_holes(self.triangles(), facets, &solid.facings, clearance)
+            let found = find_holes(self.triangles(), facets, &solid.facings, clearance).into_iter();
+            found
+                .map(|hole| self.exact.as_ref().map_or(hole, |faces| faces.correct(hole)))
+                .collect::<Vec<_>>()
         });
         own.iter().map(|hole| hole.transformed(world_from_object, scale)).collect()
     }

@@ -29,6 +29,8 @@ pub struct Context<'a> {
     /// Every file that was read, the model first.
     pub files: Vec<PathBuf>,
     pub options: LoadOptions,
+    /// A CAD program has made the mesh, so its normals are exact.
+    pub is_from_cad: bool,
     in_memory: InMemory<'a>,
     /// What is read in place of the file, once that has been unpacked or converted.
     replacement: Option<Shared>,
@@ -68,6 +70,7 @@ impl<'a> Context<'a> {
             warnings: Vec::new(),
             files: Vec::new(),
             options: options.clone(),
+            is_from_cad: false,
             replacement: None,
             in_memory,
             confine,

@@ -1,7 +1,7 @@
 //! Formats that another program turns into GLB.
 
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
@@ -13,7 +13,8 @@ use super::options::BackFaces;
 use crate::paths::{has_extension, without_gz};
 
 const TIME_LIMIT: Duration = Duration::from_secs(60);
-const OUTPUT: &str = "converted.glb";
+pub const OUTPUT: &str = "converted.glb";
+const LOG: &str = "log";
 
 struct Converter {
     program: &'static str,
@@ -78,40 +79,73 @@ pub fn read(context: &mut Context) -> Result<Contents, Fault> {
         fail!("has no converter")
     };
     let Converter { program, package, .. } = converter;
-    if context.options.confine.is_some() || context.files.is_empty() {
-        fail!(
-            "is in the {name} format, which needs {program}; that is not run on a model in memory, or where reading is confined"
-        );
-    }
-    let folder = tempfile::tempdir()?;
-    // An absolute path cannot be taken for an option.
-    let mut input = std::path::absolute(context.path)?;
-    if !context.is_on_disk() {
-        input = folder.path().join("model").with_extension(extension);
-        std::fs::write(&input, context.read_all()?)?;
-    }
-    let log_path = folder.path().join("log");
-    let log = File::create(&log_path)?;
+    let folder = Workplace::new(context, name, program, extension)?;
     let mut command = Command::new(program);
-    command.args(converter.arguments[0]).arg(input).args(converter.arguments[1]).current_dir(&folder);
-    let Ok(child) = command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log).spawn() else {
+    command.args(converter.arguments[0]).arg(&folder.input).args(converter.arguments[1]);
+    let Some(status) = folder.run(&mut command, TIME_LIMIT).map_err(|fault| fault.within(program))? else {
         fail!("is in the {name} format, which opens once {program} is installed ({package})")
     };
-    let status = wait(child, TIME_LIMIT).map_err(|fault| fault.within(program))?;
-    let Some(converted) = std::fs::read(folder.path().join(OUTPUT)).ok().filter(|_| status.success()) else {
-        let log = String::from_utf8_lossy(&std::fs::read(log_path)?).into_owned();
-        let last_line = log
-            .lines()
-            .rfind(|line| !line.trim().is_empty())
-            .map(|line| line.trim().chars().take(300).collect());
-        fail!("could not be read as {name} by {program}: {}", last_line.unwrap_or_else(|| status.to_string()))
-    };
-    context.replace_bytes(converted);
-    // The converter marks materials as single-sided where the file said nothing.
-    if context.options.back_faces == BackFaces::Auto {
-        context.options.back_faces = BackFaces::Show;
+    Ok(Contents { unit_mm: Some(unit_mm), ..folder.read(context, status, name, program)? })
+}
+
+/// A temporary folder in which a converter runs, and leaves [`OUTPUT`].
+pub struct Workplace {
+    folder: tempfile::TempDir,
+    /// It is absolute, so it cannot be taken for an option.
+    pub input: PathBuf,
+}
+
+impl Workplace {
+    pub fn new(context: &Context, format: &str, program: &str, extension: &str) -> Result<Self, Fault> {
+        if context.options.confine.is_some() || context.files.is_empty() {
+            fail!(
+                "is in the {format} format, which needs {program}; that is not run on a model in memory, or where reading is confined"
+            );
+        }
+        let folder = tempfile::tempdir()?;
+        let mut input = std::path::absolute(context.path)?;
+        if !context.is_on_disk() {
+            input = folder.path().join("model").with_extension(extension);
+            std::fs::write(&input, context.read_all()?)?;
+        }
+        Ok(Self { folder, input })
     }
-    Ok(Contents { unit_mm: Some(unit_mm), ..gltf::read(context)? })
+
+    /// `None` if the program cannot be started.
+    pub fn run(&self, command: &mut Command, limit: Duration) -> Result<Option<ExitStatus>, Fault> {
+        let log = File::create(self.folder.path().join(LOG))?;
+        command.current_dir(&self.folder).stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log);
+        command.spawn().ok().map(|child| wait(child, limit)).transpose()
+    }
+
+    /// What the program has made, or else the last thing that it said.
+    pub fn read(
+        &self,
+        context: &mut Context,
+        status: ExitStatus,
+        format: &str,
+        program: &str,
+    ) -> Result<Contents, Fault> {
+        let Some(converted) =
+            std::fs::read(self.folder.path().join(OUTPUT)).ok().filter(|_| status.success())
+        else {
+            let log = String::from_utf8_lossy(&std::fs::read(self.folder.path().join(LOG))?).into_owned();
+            let last_line = log
+                .lines()
+                .rfind(|line| !line.trim().is_empty())
+                .map(|line| line.trim().chars().take(300).collect());
+            fail!(
+                "could not be read as {format} by {program}: {}",
+                last_line.unwrap_or_else(|| status.to_string())
+            )
+        };
+        context.replace_bytes(converted);
+        // A converter marks materials as single-sided where the file said nothing.
+        if context.options.back_faces == BackFaces::Auto {
+            context.options.back_faces = BackFaces::Show;
+        }
+        gltf::read(context)
+    }
 }
 
 fn wait(mut child: Child, limit: Duration) -> Result<ExitStatus, Fault> {

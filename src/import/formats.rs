@@ -10,7 +10,7 @@ use super::error::{Fault, fail};
 #[cfg(feature = "fbx")]
 use super::fbx::read as read_fbx;
 use super::head::Head;
-use super::{external, gltf, inflate, obj, off, ply, stl, three_mf, xyz};
+use super::{external, gltf, inflate, obj, off, ply, step, stl, three_mf, xyz};
 use crate::paths::{has_extension, without_gz};
 
 pub struct Format {
@@ -105,6 +105,16 @@ const FORMATS: &[Format] = &[
         is_likely: xyz::is_likely,
         read: xyz::read,
     },
+    Format {
+        name: "STEP",
+        // It needs another program, so a folder gives such files only where it has no others.
+        extensions: &[],
+        up: DVec3::Z,
+        unit_mm: 1.0,
+        is_certain: step::is_certain,
+        is_likely: step::is_likely,
+        read: step::read,
+    },
 ];
 
 /// OBJ, STL, PLY and glTF, which come first in the table.
@@ -142,6 +152,10 @@ pub fn model_extensions() -> impl Iterator<Item = &'static str> {
 pub fn has_model_extension(path: &Path) -> bool {
     let path = without_gz(path);
     model_extensions().any(|known| has_extension(&path, known))
+}
+
+pub fn has_step_extension(path: &Path) -> bool {
+    step::EXTENSIONS.iter().any(|known| has_extension(&without_gz(path), known))
 }
 
 /// Such as "OBJ, STL or PLY".

@@ -21,6 +21,7 @@ mod options;
 mod ply;
 mod polygon;
 mod soup;
+pub(crate) mod step;
 mod stl;
 mod stl_colours;
 pub(crate) mod text;
@@ -30,6 +31,6 @@ mod xyz;
 pub use error::ImportError;
 #[cfg(feature = "viewer")]
 pub(crate) use formats::model_extensions;
-pub(crate) use formats::{format_names, has_basic_extension, has_model_extension};
+pub(crate) use formats::{format_names, has_basic_extension, has_model_extension, has_step_extension};
 pub use model::Model;
 pub use options::{BackFaces, LoadOptions};

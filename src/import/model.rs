@@ -35,6 +35,22 @@ pub struct Model {
     rig: Arc<Rig>,
 }
 
+/// A model that no file holds. Its unit is a millimetre.
+impl From<Scene> for Model {
+    fn from(scene: Scene) -> Self {
+        let up = scene.surroundings.up;
+        Self {
+            scene,
+            up,
+            unit_mm: 1.0,
+            warnings: Vec::new(),
+            files: Vec::new(),
+            cameras: Vec::new(),
+            rig: Arc::default(),
+        }
+    }
+}
+
 impl Model {
     /// Loads a model, whose format is told from its content.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ImportError> {
@@ -103,7 +119,7 @@ impl Model {
         Ok(())
     }
 
-    fn read(path: &Path, in_memory: InMemory, options: &LoadOptions) -> Result<Self, ImportError> {
+    pub(crate) fn read(path: &Path, in_memory: InMemory, options: &LoadOptions) -> Result<Self, ImportError> {
         Context::new(path, in_memory, options)
             .and_then(Self::parse)
             .map_err(|fault| ImportError { path: path.to_owned(), fault })

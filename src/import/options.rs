@@ -20,6 +20,8 @@ pub struct LoadOptions {
     pub variant: Option<String>,
     /// Which faces show from behind.
     pub back_faces: BackFaces,
+    /// For STEP: the most degrees that a curve turns from one facet to the next, from 1 to 45; by default 8.
+    pub tessellation: Option<f64>,
     /// How far into the model's file the reading is, for another thread to show.
     pub(crate) bytes_read: Arc<AtomicU64>,
 }

@@ -4,7 +4,15 @@ use glam::DVec4;
 
 use super::plan::Shot;
 use crate::camera::{Bounds, ClipPlane, Viewport};
+use crate::compare::difference;
+use crate::picture::Picture;
 use crate::scene::{Instance, bulk_bounds};
+
+/// [`cause`], if a shot's picture is all background.
+pub fn cause_if_blank(picture: &Picture, shot: &Shot) -> Option<&'static str> {
+    (difference(picture.pixels[0], shot.settings.background.0) <= 1 && picture.is_blank())
+        .then(|| cause(shot))
+}
 
 /// A clause that follows "because".
 pub fn cause(Shot { scene, camera, settings }: &Shot) -> &'static str {

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::compare::{Area, Cause, Comparison};
+use crate::compare::{Area, Cause, Comparison, Tolerance, compare};
+use crate::picture::Picture;
 use crate::wording;
 
 /// Where, how much, and the likely cause.
@@ -20,6 +21,15 @@ pub fn describe(comparison: &Comparison) -> String {
     format!(
         "{pixels} ({outlier_percent:.4}%) off by up to {largest_error}/255, within {width}x{height} at ({x}, {y}); the largest patch has {largest_patch}{cause}"
     )
+}
+
+/// The verdict on two pictures, with their sizes and a message.
+pub fn verdict_json(expected: &Picture, actual: &Picture, tolerance: &Tolerance) -> Value {
+    let found = compare(expected, actual, tolerance);
+    let mut json = to_json(found.as_ref().ok());
+    json["sizes"] = json!([expected, actual].map(|picture| [picture.size().width, picture.size().height]));
+    json["message"] = json!(found.map_or_else(|mismatch| mismatch.to_string(), |found| describe(&found)));
+    json
 }
 
 /// `None` stands for pictures of different sizes, which have the same keys.

@@ -15,7 +15,7 @@ use crate::camera::{Size, View};
 use crate::diff::Difference;
 use crate::import::Model;
 use crate::paths::has_extension;
-use crate::picture::Colour;
+use crate::picture::{Colour, Picture};
 use crate::render::{Backend, Settings};
 use crate::scene::Scene;
 
@@ -28,6 +28,15 @@ pub struct DiffOptions {
     /// Save a picture of what was added and removed
     #[arg(short, long, value_name = "OUT.png")]
     pub output: Option<PathBuf>,
+    #[command(flatten)]
+    change: ChangeOptions,
+    #[command(flatten)]
+    load: LoadArgs,
+}
+
+/// How two models are compared and shown.
+#[derive(Args)]
+pub struct ChangeOptions {
     /// The distance that counts as no change [default: rounding, and on curves the depth of their facets]
     #[arg(long, value_name = "LENGTH", value_parser = length, allow_hyphen_values = true)]
     tolerance: Option<f64>,
@@ -44,11 +53,9 @@ pub struct DiffOptions {
     #[arg(long, value_parser = BACKENDS)]
     backend: Option<Backend>,
     #[command(flatten)]
-    load: LoadArgs,
-    #[command(flatten)]
     camera: CameraOptions,
     #[command(flatten)]
-    scene: SceneOptions,
+    pub scene: SceneOptions,
 }
 
 fn length(text: &str) -> Result<f64> {
@@ -62,15 +69,35 @@ fn length(text: &str) -> Result<f64> {
 pub struct DiffResults {
     pub difference: Difference,
     pub unit: String,
-    /// A PNG, if one is asked for.
-    pub picture: Option<Vec<u8>>,
+    /// If one is asked for.
+    pub picture: Option<Picture>,
 }
 
 pub fn run(options: &DiffOptions, reporter: &Reporter) -> Result<DiffResults> {
-    let camera = &options.camera;
     if let Some(path) = &options.output {
         ensure!(has_extension(path, "png"), "the picture is a PNG, so {} must end in .png", path.display());
     }
+    let scene = &options.change.scene;
+    let load = |path: &Path| {
+        let read = || reporter.load(path, &scene.load_options(&options.load.options()));
+        (!is_null(path)).then(|| reporter.arrange(path, read()?, |model| scene.arranged(model))).transpose()
+    };
+    compare(
+        &options.change,
+        || Ok([load(&options.old)?, load(&options.new)?]),
+        options.output.is_some(),
+        reporter,
+    )
+}
+
+/// `load` gives the old model and the new one, arranged as the options say.
+pub fn compare(
+    options: &ChangeOptions,
+    load: impl FnOnce() -> Result<[Option<Model>; 2]>,
+    with_picture: bool,
+    reporter: &Reporter,
+) -> Result<DiffResults> {
+    let camera = &options.camera;
     ensure!(
         camera.camera.is_none() && camera.camera_index.is_none() && camera.transform.is_none(),
         "a diff's picture has a named view, and cannot use --camera, --camera-index or --transform"
@@ -78,14 +105,7 @@ pub fn run(options: &DiffOptions, reporter: &Reporter) -> Result<DiffResults> {
     let [Source::Named(asked)] = &named_views(camera, false, &[])?[..] else {
         bail!("a diff has one picture, whose view is named with -p")
     };
-    let load = |path: &Path| {
-        let read = || reporter.load(path, &options.scene.load_options(&options.load.options()));
-        (!is_null(path))
-            .then(|| reporter.arrange(path, read()?, |model| options.scene.arranged(model)))
-            .transpose()
-    };
-    let mut old = load(&options.old)?;
-    let new = load(&options.new)?;
+    let [mut old, new] = load()?;
     if let (Some(old), Some(new)) = (&mut old, &new) {
         bring_to_conventions_of(old, new).into_iter().for_each(|note| reporter.note(note));
     }
@@ -106,9 +126,9 @@ pub fn run(options: &DiffOptions, reporter: &Reporter) -> Result<DiffResults> {
             ..default
         };
         let mut renderer = reporter.open_renderer(options.backend.unwrap_or_default())?;
-        anyhow::Ok(difference.picture(&mut renderer, &view, &settings, &unit)?.to_png())
+        anyhow::Ok(difference.picture(&mut renderer, &view, &settings, &unit)?)
     };
-    let picture = options.output.as_ref().map(|_| reporter.time("picture", draw)).transpose()?;
+    let picture = with_picture.then(|| reporter.time("picture", draw)).transpose()?;
     Ok(DiffResults { difference, unit, picture })
 }
 

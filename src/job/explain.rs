@@ -1,14 +1,67 @@
 //! A camera's matrices, and points followed through every space.
 
 use anyhow::Result;
+use clap::Args;
 use glam::{DMat4, DVec2, DVec3, DVec4, Vec4Swizzles};
 use serde_json::{Value, json};
 
+use super::options::{
+    CameraOptions, FrameOptions, PictureOptions, ScaleOptions, SceneOptions, ViewOptions, values,
+};
 use super::plan::{Plan, Shot};
 use super::source::Source;
 use super::{camera_file, samples};
 use crate::camera::{Bounds, Camera, ClipPlane, Ray, Size, Viewport};
 use crate::import::Model;
+
+#[derive(Args)]
+pub struct ExplainOptions {
+    /// Follow a point of the model to its pixel; may be repeated
+    #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
+    pub point: Vec<DVec4>,
+    /// Give the ray under a pixel position, whose centres are at +0.5; may be repeated
+    #[arg(long, value_name = "X,Y", value_parser = pixel, allow_hyphen_values = true)]
+    pub pixel: Vec<DVec2>,
+    /// The picture's size in pixels [default: 1280x960]
+    #[arg(long, value_name = "WxH", value_parser = values::size)]
+    size: Option<Size>,
+    #[command(flatten)]
+    camera: CameraOptions,
+    #[command(flatten)]
+    scene: SceneOptions,
+    #[command(flatten)]
+    scale: ScaleOptions,
+}
+
+/// Three numbers, or four in homogeneous coordinates.
+fn point(text: &str) -> Result<DVec4, String> {
+    let point = match values::list(text)?[..] {
+        [x, y, z] => DVec4::new(x, y, z, 1.0),
+        [x, y, z, w] => DVec4::new(x, y, z, w) / w,
+        _ => DVec4::NAN,
+    };
+    Some(point)
+        .filter(|point| point.is_finite())
+        .ok_or("expected three finite numbers, or four with a w that is not 0".to_owned())
+}
+
+fn pixel(text: &str) -> Result<DVec2, String> {
+    Some(DVec2::from(values::numbers(text)?))
+        .filter(|pixel| pixel.is_finite())
+        .ok_or("expected two finite numbers".to_owned())
+}
+
+impl ExplainOptions {
+    pub fn plan(&self) -> Result<Plan> {
+        let picture =
+            PictureOptions { size: self.size, scale: self.scale.clone(), ..PictureOptions::default() };
+        Plan::new(
+            &ViewOptions { camera: self.camera.clone(), scene: self.scene.clone(), picture },
+            FrameOptions::default(),
+            &[],
+        )
+    }
+}
 
 pub struct Explanation {
     pub name: String,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::import::{format_names, has_basic_extension, has_model_extension};
+use crate::import::{format_names, has_basic_extension, has_model_extension, has_step_extension};
 use crate::paths;
 use crate::picture::write_atomically;
 
@@ -25,7 +25,10 @@ pub fn expand(base: &Path, input: &Path) -> Result<Vec<PathBuf>> {
     let path = base.join(input);
     let mut found = Vec::new();
     if path.is_dir() {
-        walk(&path, &mut found)?;
+        walk(&path, has_model_extension, &mut found)?;
+        if found.is_empty() {
+            walk(&path, has_step_extension, &mut found)?;
+        }
         ensure!(!found.is_empty(), "the folder {} holds no {} file", path.display(), format_names());
     } else if !path.exists() && input.to_string_lossy().contains(['*', '?', '[']) {
         let pattern = Path::new(&glob::Pattern::escape(&base.to_string_lossy())).join(input);
@@ -52,7 +55,7 @@ pub fn expand(base: &Path, input: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// Links to folders are not followed, since they can form a loop.
-fn walk(folder: &Path, found: &mut Vec<PathBuf>) -> Result<()> {
+fn walk(folder: &Path, is_wanted: fn(&Path) -> bool, found: &mut Vec<PathBuf>) -> Result<()> {
     for entry in
         std::fs::read_dir(folder).with_context(|| format!("cannot read the folder {}", folder.display()))?
     {
@@ -61,8 +64,8 @@ fn walk(folder: &Path, found: &mut Vec<PathBuf>) -> Result<()> {
             continue;
         }
         if entry.file_type()?.is_dir() {
-            walk(&entry.path(), found)?;
-        } else if has_model_extension(&entry.path()) {
+            walk(&entry.path(), is_wanted, found)?;
+        } else if is_wanted(&entry.path()) {
             found.push(entry.path());
         }
     }

@@ -15,6 +15,8 @@ pub(crate) mod files;
 pub(crate) mod framed;
 pub(crate) mod info;
 pub(crate) mod json;
+#[doc(hidden)]
+pub mod live;
 pub(crate) mod options;
 pub(crate) mod plan;
 pub(crate) mod progress;

@@ -15,6 +15,7 @@ use super::progress::Reporter;
 use super::source::Source;
 use crate::camera::{ProjectionName, View};
 use crate::drawing::{Layout, Paper, Sheet};
+use crate::import::Model;
 use crate::paths;
 use crate::picture::{Colour, PngOptions};
 use crate::render::Hidden;
@@ -26,6 +27,16 @@ pub struct SheetOptions {
     /// A .pdf, .svg, .dxf or .png
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
+    #[command(flatten)]
+    load: LoadArgs,
+    #[command(flatten)]
+    page: PageOptions,
+}
+
+/// All that decides what a sheet looks like.
+#[derive(Args)]
+#[command(next_help_heading = None)]
+pub struct PageOptions {
     /// The page's size [default: a4]
     #[arg(long, value_parser = PAPERS)]
     paper: Option<Paper>,
@@ -57,8 +68,6 @@ pub struct SheetOptions {
     #[arg(long, hide = true)]
     arcs: bool,
     #[command(flatten)]
-    load: LoadArgs,
-    #[command(flatten)]
     scale: ScaleOptions,
     #[command(flatten)]
     camera: CameraOptions,
@@ -68,7 +77,20 @@ pub struct SheetOptions {
 
 /// The name of the sheet's file, and what it holds.
 pub fn make(options: &SheetOptions, reporter: &Reporter) -> Result<(PathBuf, Vec<u8>)> {
-    let format = FileFormat::of(&options.output)?;
+    let model = &paths::stem(&options.model);
+    let load = |plan: &Plan| plan.load(&options.model, &options.load.options(), reporter);
+    let (bytes, pictorial) = draw(&options.page, FileFormat::of(&options.output)?, model, load, reporter)?;
+    Ok((fill(&options.output, Placeholders { model, projection: pictorial.as_str(), frame: 0 })?, bytes))
+}
+
+/// A sheet's file, and the name of its pictorial view. `load` gives the model as a plan places it.
+pub fn draw(
+    options: &PageOptions,
+    format: FileFormat,
+    name: &str,
+    load: impl FnOnce(&Plan) -> Result<Model>,
+    reporter: &Reporter,
+) -> Result<(Vec<u8>, ProjectionName)> {
     ensure!(!format.is_movie(), "a sheet is a .pdf, .svg, .dxf or .png");
     ensure!(
         options.scene.fits_bulk != Some(true),
@@ -90,7 +112,7 @@ pub fn make(options: &SheetOptions, reporter: &Reporter) -> Result<(PathBuf, Vec
     };
     View { pixels_per_unit: options.scale.true_axes.then_some(1.0), ..**pictorial }.validate()?;
     plan.report_warnings(reporter);
-    let model = plan.load(&options.model, &options.load.options(), reporter)?;
+    let model = load(&plan)?;
 
     let default = Sheet::default();
     let sheet = Sheet {
@@ -105,7 +127,7 @@ pub fn make(options: &SheetOptions, reporter: &Reporter) -> Result<(PathBuf, Vec
         clean_lines: options.clean_lines.unwrap_or(default.clean_lines),
         holes: options.holes.unwrap_or(default.holes),
         parts_list: options.parts_list,
-        title: options.title.clone().unwrap_or_else(|| paths::stem(&options.model)),
+        title: options.title.clone().unwrap_or_else(|| name.to_owned()),
         background: if format == FileFormat::Png { Colour::WHITE } else { default.background },
     };
     let drawing = reporter.time("hidden lines", || sheet.draw(&model.scene))?;
@@ -115,10 +137,5 @@ pub fn make(options: &SheetOptions, reporter: &Reporter) -> Result<(PathBuf, Vec
         _ if format.is_vector() => format.encode(&drawing, model.unit_mm),
         _ => drawing.to_picture(dpi)?.to_png_with(PngOptions { dpi: Some(dpi), compact: true }),
     };
-    let placeholders = Placeholders {
-        model: &paths::stem(&options.model),
-        projection: pictorial.projection.as_str(),
-        frame: 0,
-    };
-    Ok((fill(&options.output, placeholders)?, bytes))
+    Ok((bytes, pictorial.projection))
 }

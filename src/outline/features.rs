@@ -64,10 +64,11 @@ fn edges_of(instance: &Instance, stage: &Stage, crease_angle: f64, wanted: Wante
     let faces: Vec<(Vec3, f32)> =
         (0..triangles.indices.len()).into_par_iter().with_min_len(RUN).map(describe).collect();
     let edges = shape.edges();
-    let is_real = if wanted.clean { &shape.real_edges().is_real[..] } else { &[] };
+    let is_clean = wanted.clean || (shape.exact.is_some() && !wireframe);
+    let is_real = if is_clean { &shape.real_edges().is_real[..] } else { &[] };
     // Real edges are told from facets by more than their angle, so only one above the usual sets a limit to them.
     let cos_crease =
-        if wanted.clean && crease_angle <= CREASE_DEGREES { f32::INFINITY } else { cos_crease(crease_angle) };
+        if is_clean && crease_angle <= CREASE_DEGREES { f32::INFINITY } else { cos_crease(crease_angle) };
     let role = |edge: usize| match edges.joint(edge) {
         _ if wireframe => Some(Role::Crease),
         Joint::Boundary => Some(Role::Outline),

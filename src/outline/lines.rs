@@ -26,7 +26,7 @@ impl Lines {
         }
         scene.batches().collect::<Vec<_>>().par_iter().for_each(|batch| {
             let shape = batch.portion().shape();
-            if wanted.clean { _ = shape.real_edges() } else { _ = shape.edges() }
+            if wanted.clean || shape.exact.is_some() { _ = shape.real_edges() } else { _ = shape.edges() }
         });
         if !wanted.wireframe {
             scene.crossings();

@@ -16,7 +16,7 @@ mod verification;
 
 pub use backend::Backend;
 pub use error::RenderError;
-pub(crate) use maps::Maps;
+pub(crate) use maps::{Maps, Texel};
 pub(crate) use renderer::Pending;
 pub use renderer::Renderer;
 pub use settings::{Hidden, Samples, Settings, Style, ToneMap};

@@ -9,6 +9,7 @@ use super::material::{Material, saturate};
 use super::mesh::{Mesh, is_finite};
 use super::primitive::{Counts, Primitive};
 use super::subset::Subset;
+use crate::geometry::exact::{ExactCylinder, ExactFaces};
 use crate::geometry::{NormalHints, Shape, Topology, weld};
 
 /// The arrays that a [`Mesh`] is made of. Start from [`MeshBuilder::default`].
@@ -62,6 +63,8 @@ pub struct MeshBuilder {
     pub(crate) smoothing: Vec<Option<u32>>,
     /// None, or for each vertex the piece that it belongs to. No element may join vertices of two.
     pub(crate) piece_of: Vec<u32>,
+    /// Where a CAD program has made it, and its normals are exact: the faces that are cylinders.
+    pub(crate) cylinders: Option<Vec<ExactCylinder>>,
     pub(crate) primitives: Vec<Primitive>,
     /// No two vertices have one position, and each is in use.
     pub(crate) is_welded: bool,
@@ -193,8 +196,11 @@ impl MeshBuilder {
             primitive.material = std::mem::take(&mut primitive.material).simplified(has_vertex_alpha);
         }
         let topology = Topology::new(self.triangles, self.lines, self.points, self.is_welded);
+        let mut shape = Shape::new(self.positions, Arc::new(topology));
+        let cylinders = self.cylinders.filter(|_| !self.normals.is_empty());
+        shape.exact = cylinders.map(|cylinders| ExactFaces { normals: self.normals.clone(), cylinders });
         let mesh = Mesh {
-            shape: Shape::new(self.positions, Arc::new(topology)),
+            shape,
             hints: NormalHints { normals: self.normals, smoothing: self.smoothing },
             colours: self.colours,
             uvs: self.uvs,

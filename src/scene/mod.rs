@@ -10,6 +10,7 @@ mod crossings;
 mod cues;
 mod cutting;
 mod deform;
+mod graft;
 mod instance;
 mod material;
 mod mesh;

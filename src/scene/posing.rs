@@ -94,7 +94,7 @@ fn join_pieces(placed: impl Iterator<Item = (Instance, Option<u32>)>) -> Vec<Ins
     let mut group_of_matrix = HashMap::new();
     for (whole, piece) in placed {
         let group = *group_of_matrix
-            .entry(whole.world_from_object.to_cols_array().map(f64::to_bits))
+            .entry((whole.first_id, whole.world_from_object.to_cols_array().map(f64::to_bits)))
             .or_insert_with(|| {
                 groups.push((whole, Vec::new()));
                 groups.len() - 1

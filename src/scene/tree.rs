@@ -385,6 +385,10 @@ impl Scene {
         }
     }
 
+    pub(super) fn part_nodes(&self) -> &[NodeId] {
+        &self.parts
+    }
+
     pub(crate) fn nodes(&self) -> &Nodes {
         &self.nodes
     }

@@ -10,6 +10,7 @@ use winit::window::Window;
 
 use super::background::Wake;
 use super::light_panel::ENVIRONMENT_EXTENSIONS;
+use crate::import::step;
 use crate::import::{LoadOptions, Model, has_model_extension, model_extensions};
 use crate::job::files;
 use crate::job::options::SceneOptions;
@@ -77,6 +78,7 @@ impl Loader {
     /// Shows the system's dialog, while the window goes on drawing.
     pub fn ask_for_files(&self, window: &Window) {
         let extensions: Vec<_> = model_extensions()
+            .chain(step::EXTENSIONS)
             .chain(ENVIRONMENT_EXTENSIONS)
             .flat_map(|extension| [extension.to_owned(), extension.to_uppercase()])
             .collect();

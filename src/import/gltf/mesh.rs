@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DVec4, Vec3, Vec4, Vec4Swizzles};
+use glam::{DVec3, DVec4, Vec3, Vec4, Vec4Swizzles};
 use gltf::json::Root;
 use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked::Valid;
@@ -11,9 +11,10 @@ use super::accessor::Accessor;
 use super::buffers::Buffers;
 use super::deformers::{Vertices, add_influences, add_targets};
 use super::draco::Draco;
-use super::json::{index, item};
+use super::json::{index, item, list, numbers};
 use super::material::{Look, Materials};
 use super::textures::Placement;
+use crate::geometry::exact::ExactCylinder;
 use crate::geometry::weld;
 use crate::import::context::Context;
 use crate::import::error::{Fault, fail};
@@ -64,8 +65,25 @@ pub fn read(
         }
         mesh.append(built);
         mesh.paint(look.material);
+        if context.is_from_cad {
+            mesh.cylinders.get_or_insert_default().extend(cylinders(primitive));
+        }
     }
     Ok((mesh, deformers))
+}
+
+/// cascadio lists a primitive's faces in an extension.
+fn cylinders(primitive: &Primitive) -> impl Iterator<Item = ExactCylinder> {
+    let extension =
+        primitive.extensions.as_ref().and_then(|extensions| extensions.others.get("TM_brep_faces"));
+    let faces = extension.into_iter().flat_map(|extension| list(&extension["faces"]));
+    faces.filter(|face| face["type"] == "cylinder").filter_map(|face| {
+        Some(ExactCylinder {
+            origin: numbers(&face["origin"])?.into(),
+            axis: DVec3::from(numbers(&face["axis"])?).try_normalize()?,
+            radius: face["radius"].as_f64()?,
+        })
+    })
 }
 
 /// Its vertices will count from `first` in the mesh, and do so in `deformers`.

@@ -36,17 +36,7 @@ pub struct BatchResults {
 pub fn run(options: &BatchOptions, save: Save, reporter: &Reporter) -> Result<BatchResults> {
     let format = FileFormat::of(&options.output)?;
     let mut view = options.view.clone();
-    if format.is_vector() {
-        let style = *view.picture.style.get_or_insert(Style::Lines);
-        ensure!(!style.has_surfaces(), DrawingError::NoVectorForm(style));
-        let background = *view.picture.background.get_or_insert(Background::Colour(Colour::TRANSPARENT));
-        ensure!(
-            background != Background::Environment,
-            "a drawing cannot have the environment as its background"
-        );
-    }
-    ensure!(format.is_vector() || !view.picture.arcs, "--arcs is for drawings: .svg, .pdf or .dxf");
-    let optional = if format == FileFormat::Dxf { default_to_full_size(&mut view) } else { Vec::new() };
+    let optional = suit_to_format(&mut view, format)?;
     for (map, path) in options.maps() {
         let is_npy = has_extension(path, "npy");
         ensure!(is_npy, "--{}-out writes NumPy's format, so {} must end in .npy", map.name(), path.display());
@@ -74,6 +64,21 @@ pub fn run(options: &BatchOptions, save: Save, reporter: &Reporter) -> Result<Ba
     let run = pipeline::Run { plan: &plan, format, collection, load: options.load.options(), save, reporter };
     let (renderer, failures) = run.all(backend, &work)?;
     Ok(BatchResults { pictures, failures, renderer: Some(renderer) })
+}
+
+/// Fills in a format's defaults, and refuses what it cannot hold. Gives the options that were not asked for.
+pub fn suit_to_format(view: &mut ViewOptions, format: FileFormat) -> Result<Vec<String>> {
+    if format.is_vector() {
+        let style = *view.picture.style.get_or_insert(Style::Lines);
+        ensure!(!style.has_surfaces(), DrawingError::NoVectorForm(style));
+        let background = *view.picture.background.get_or_insert(Background::Colour(Colour::TRANSPARENT));
+        ensure!(
+            background != Background::Environment,
+            "a drawing cannot have the environment as its background"
+        );
+    }
+    ensure!(format.is_vector() || !view.picture.arcs, "--arcs is for drawings: .svg, .pdf or .dxf");
+    Ok(if format == FileFormat::Dxf { default_to_full_size(view) } else { Vec::new() })
 }
 
 /// DXF is a view from the top at 1:1, unless other options say otherwise. Gives the options that were not asked for.

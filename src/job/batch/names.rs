@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use crate::drawing::Drawing;
+use crate::job::plan::{Plan, Shot};
+use crate::job::progress::Reporter;
 
 /// What a picture is of.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,6 +35,14 @@ impl FileFormat {
 
     pub fn is_movie(self) -> bool {
         matches!(self, Self::Gif | Self::Apng)
+    }
+
+    /// A shot's lines, as a file in this format.
+    pub fn draw(self, plan: &Plan, shot: &Shot, unit_mm: f64, reporter: &Reporter) -> Result<Vec<u8>> {
+        let Shot { scene, camera, settings } = shot;
+        let drawing = reporter.time("hidden lines", || Drawing::new(scene, camera, settings, plan.dpi()))?;
+        Ok(reporter
+            .time("encode", || self.encode(&if plan.arcs { drawing.with_arcs() } else { drawing }, unit_mm)))
     }
 
     /// A drawing's file in this format, which is a vector one.

@@ -13,8 +13,6 @@ use anyhow::{Context, Result};
 use super::collection::Collection;
 use super::names::FileFormat;
 use super::work::{Map, Task};
-use crate::compare::difference;
-use crate::drawing::Drawing;
 use crate::import::{LoadOptions, Model};
 use crate::job::plan::{Plan, Shot};
 use crate::job::progress::{Progress, Reporter};
@@ -176,10 +174,7 @@ impl Drawer<'_, '_> {
             save(path, camera_file::to_text(&name, camera, Some(settings.size), plan.transform).as_bytes())?;
         }
         if format.is_vector() {
-            let drawing =
-                reporter.time("hidden lines", || Drawing::new(scene, camera, settings, plan.dpi()))?;
-            let encode = || format.encode(&if plan.arcs { drawing.with_arcs() } else { drawing }, unit_mm);
-            save(&task.picture, &reporter.time("encode", encode))?;
+            save(&task.picture, &format.draw(plan, shot, unit_mm, reporter)?)?;
             reporter.report(Progress::Done(1));
             return Ok(());
         }
@@ -197,7 +192,7 @@ impl Drawer<'_, '_> {
 
     /// Takes the picture in flight to the encoders.
     fn land(&mut self) {
-        let Run { plan, collection, reporter, .. } = self.run;
+        let Run { collection, reporter, .. } = self.run;
         let Some((pending, path, shot)) = self.in_flight.take() else { return };
         let picture = match self.renderer.backend() {
             Backend::Cpu => pending.picture(),
@@ -207,12 +202,9 @@ impl Drawer<'_, '_> {
         };
         match picture.with_context(|| path.display().to_string()) {
             Ok(picture) => {
-                if difference(picture.pixels[0], plan.settings.background.0) <= 1 && picture.is_blank() {
-                    reporter.warn(format_args!(
-                        "{} shows only the background, because {}",
-                        path.display(),
-                        blank::cause(&shot)
-                    ));
+                if let Some(cause) = blank::cause_if_blank(&picture, &shot) {
+                    reporter
+                        .warn(format_args!("{} shows only the background, because {cause}", path.display()));
                 }
                 if collection.is_some() {
                     self.collected.push(picture);

@@ -3,6 +3,7 @@
 
 mod camera;
 pub mod choices;
+pub mod keys;
 mod light;
 mod load;
 mod parts;

@@ -4,7 +4,7 @@ use clap::Args;
 use super::choices::{BACK_FACES, FITS};
 use super::parts::PartOptions;
 use super::section::{SectionOptions, section_warnings};
-use crate::import::{BackFaces, LoadOptions, Model};
+use crate::import::{BackFaces, LoadOptions, Model, step};
 use crate::job::shell::shell_word;
 use crate::wording;
 
@@ -27,6 +27,9 @@ pub struct SceneOptions {
     /// Whether faces show from behind; auto follows a glTF material's doubleSided [default: auto]
     #[arg(long, value_name = "HOW", value_parser = BACK_FACES)]
     pub back_faces: Option<BackFaces>,
+    /// STEP: the most that a curve turns from one facet to the next [default: 8]
+    #[arg(long, value_name = "DEG", value_parser = tessellation)]
+    pub tessellation: Option<f64>,
     /// What the camera takes in; bulk leaves out stray bits far away [default: all]
     #[arg(long = "fit", value_name = "WHAT", value_parser = FITS)]
     pub fits_bulk: Option<bool>,
@@ -42,12 +45,18 @@ fn seconds(text: &str) -> Result<f64> {
     Ok(seconds)
 }
 
+fn tessellation(text: &str) -> Result<f64> {
+    let degrees = text.trim().parse().ok().filter(|degrees| step::TESSELLATIONS.contains(degrees));
+    degrees.context("expected an angle from 1 to 45 degrees")
+}
+
 impl SceneOptions {
     pub fn load_options(&self, others: &LoadOptions) -> LoadOptions {
         LoadOptions {
             scene: self.scene.clone().or(others.scene.clone()),
             variant: self.variant.clone().or(others.variant.clone()),
             back_faces: self.back_faces.unwrap_or(others.back_faces),
+            tessellation: self.tessellation.or(others.tessellation),
             ..others.clone()
         }
     }
@@ -87,6 +96,7 @@ impl SceneOptions {
             ("variant", self.variant.clone()),
             ("animation", self.animation.clone()),
             ("time", self.time.map(|time| time.to_string())),
+            ("tessellation", self.tessellation.map(|degrees| degrees.to_string())),
             ("back-faces", self.back_faces.map(|how| BACK_FACES.name_of(how).to_owned())),
         ];
         let given = values

@@ -7,12 +7,13 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
-use super::keys::{CaseOptions, Words, command, option_text, portable, words_of};
+use super::keys::{CaseOptions, Words, command, words_of};
 use crate::camera::View;
 use crate::compare::Tolerance;
 use crate::import::{has_basic_extension, text};
 use crate::job::error::Error;
 use crate::job::options::ViewOptions;
+use crate::job::options::keys::{Keys, option_text, portable};
 use crate::job::plan::Plan;
 use crate::job::source::Source;
 use crate::job::{files, source};
@@ -197,7 +198,8 @@ impl Reader<'_> {
         let optional: Vec<_> = words.keys().filter(|key| !own.contains_key(*key)).cloned().collect();
         words.extend(own);
         words.entry("backend".to_owned()).or_insert(vec!["--backend=cpu".to_owned()]);
-        let options = CaseOptions::from_words(words.values().flatten()).context(self.place(offset))?;
+        let options =
+            Keys::<CaseOptions>::new().parse(words.values().flatten()).context(self.place(offset))?;
         let plan = Plan::new(&options.view, options.frames, &optional).map(|mut plan| {
             // Cases share an environment, which is then kept and filtered once.
             let mut earlier = self.suite.cases.iter().rev().flat_map(|case| &case.plan);
