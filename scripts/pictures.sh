@@ -22,7 +22,7 @@ $monge diff examples/flange.stl examples/flange-reworked.stl --size 720x560 --ba
 parts=$(mktemp -d)
 trap 'rm -r "$parts"' EXIT
 armillary=(render examples/armillary.glb --size 560x680 --samples 16 --background white --backend cpu)
-$monge "${armillary[@]}" --style physical --occlusion on --shadow on --azimuth 35 --elevation 14 --zoom 0.9 -o "$parts/a1.png"
+$monge "${armillary[@]}" --style physical --occlusion on --shadow on --azimuth 35 --elevation 14 --zoom 0.85 -o "$parts/a1.png"
 $monge "${armillary[@]}" --style lines -p isometric --line-width 1.2 --crease-angle 40 --zoom 0.9 -o "$parts/a2.png"
 $monge "${armillary[@]}" --style outlined -p cabinet --section z=0 --line-width 1.2 --crease-angle 40 --zoom 0.9 -o "$parts/a3.png"
 convert "$parts"/a?.png +append -strip png24:$images/armillary.png

@@ -76,9 +76,10 @@ def test_depth_and_ids_are_those_of_rays(backend, count, most_wrong):
     errors = np.abs(frame.depth.ravel()[agree & (ids > 0)] - depth[agree & (ids > 0)])
     assert (~agree).sum() <= most_wrong and (errors > 1e-3).sum() <= most_wrong and len(errors) > 2500
     assert (np.isfinite(frame.depth) == (frame.ids > 0)).all()
-    # No depth lies between two surfaces.
+    # No depth lies between two surfaces. A point is off by at most a quarter of a pixel each way, and half in depth.
     cloud = frame.point_cloud()
-    assert np.minimum(*(trimesh.proximity.closest_point(solid, cloud)[1] for solid in solids())).max() < 0.03
+    distances = [trimesh.proximity.closest_point_naive(solid, cloud)[1] for solid in solids()]
+    assert (np.minimum(*distances) * K[0, 0] / frame.depth[frame.ids > 0]).max() < 0.7
     is_drawn = (frame.colour != frame.colour[0, 0]).any(axis=2)
     assert is_drawn[frame.ids > 0].mean() > 0.995 and is_drawn[frame.ids == 0].mean() < 0.03
 

@@ -7,9 +7,9 @@
 
 use std::collections::BTreeMap;
 
-use super::edges::{Joint, ListedSide, stitch};
+use super::edges::{Joint, ListedSide, Side, stitch};
 use super::sets::{Membership, Sets};
-use super::triangles::Triangles;
+use super::triangles::{SEAM, Triangles};
 use crate::bulk::grouped;
 
 pub struct Shells {
@@ -43,17 +43,32 @@ pub fn find_shells(triangles: Triangles, welded: &[[u32; 3]]) -> Shells {
     for (side, edge) in stitch(triangles, &unpaired) {
         match edge.joint {
             Joint::Pair { faces, flipped } => pair(faces, flipped),
-            _ => borders.push(side.face()),
+            _ => borders.push(side),
         }
     }
     let mut members: Vec<_> = (0..welded.len() as u32).map(|face| patches.find(face)).collect();
     wind_by_majority(&mut members);
     leaks.extend(join_at_junctions(&mut members, &junctions));
+    leaks.extend(wider_than_pinholes(triangles, &members, &borders));
     let mut is_open = vec![false; members.len()];
-    for face in leaks.into_iter().chain(borders) {
+    for face in leaks {
         is_open[members[face as usize].set as usize] = true;
     }
     Shells { members, is_open }
+}
+
+/// Gives faces of the shells that their borders leave open. At the pole of a turned surface, rounding leaves a pinhole
+/// between the ends of slivers. All of a shell's together may be as long as a seam is wide.
+fn wider_than_pinholes(triangles: Triangles, members: &[Membership], borders: &[Side]) -> Vec<u32> {
+    let mut lengths = BTreeMap::<u32, f64>::new();
+    let is_wider = |side: &&Side| {
+        let [start, end, apex] = side.points(triangles);
+        let length = start.distance(end);
+        let so_far = lengths.entry(members[side.face() as usize].set).or_default();
+        *so_far += length;
+        *so_far > SEAM * triangles.scale || length > 1e-2 * start.distance(apex)
+    };
+    borders.iter().filter(is_wider).map(|side| side.face()).collect()
 }
 
 fn wind_by_majority(members: &mut [Membership]) {

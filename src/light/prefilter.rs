@@ -23,9 +23,10 @@ const LEAVES: usize = 256;
 const CELL_RADIUS: f32 = 2.4;
 /// A cell is opened if its radius is more than this share of the angle over which the lobe changes.
 const OPENING: f32 = 0.3;
-
-/// Wider lobes take cells no larger than for this one, in radians, which keeps their error below 0.3%.
+/// Wider lobes, in radians, open cells as this one does.
 const WIDEST_LOBE: f32 = 0.2;
+/// Those get much of their light from far off their middle, so there too no cell's radius is more than this.
+const WIDE_LOBE_CELL_RADIUS: f32 = 0.1;
 
 pub struct Prefiltered {
     /// Octahedral, in units of `brightness`.
@@ -135,7 +136,8 @@ impl Tree {
         }
         let reach = radius / OPENING;
         let is_near = 2.0 - 2.0 * cosine < (reach + bundle.radius) * (reach + bundle.radius);
-        if is_near && reach > bundle.lobe_width && depth + 1 < self.0.len() {
+        let is_coarse = bundle.lobe_width >= WIDEST_LOBE && radius > WIDE_LOBE_CELL_RADIUS;
+        if is_coarse || is_near && reach > bundle.lobe_width && depth + 1 < self.0.len() {
             return self.open(bundle, lobe, depth, index);
         }
         let [x, y, z] = bundle.axes;

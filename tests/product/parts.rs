@@ -141,6 +141,13 @@ fn volume_is_that_of_the_solid_however_it_was_saved() {
     };
     let open = cube(0.0, 2.0).replace("f -8 -6 -5 -7\n", "");
     let beside = |offset: DVec3| cube(0.0, 2.0) + &relative_box(offset, offset + 2.0);
+    // Two pyramids, as a lathe makes them: each tip is a ring of four vertices.
+    let spindle = |tip: f64| {
+        let ring = |(r, z): (f64, i32)| format!("v {r} 0 {z}\nv 0 {r} {z}\nv -{r} 0 {z}\nv 0 -{r} {z}\n");
+        let quad = |[a, b]: [usize; 2]| format!("f {a} {b} {} {}\n", b + 4, a + 4);
+        let quads = (0..8).map(|at| quad([at + 1, at / 4 * 4 + (at + 1) % 4 + 1]));
+        [(tip, -3), (1.0, 0), (tip, 3)].map(ring).concat() + &quads.collect::<String>()
+    };
     for (what, obj, expected) in [
         ("a cube", cube(0.0, 2.0), Some(8.0)),
         ("far off", cube(4e9, 4e9 + 0.5), Some(0.125)),
@@ -155,6 +162,8 @@ fn volume_is_that_of_the_solid_however_it_was_saved() {
         ("a lid with a T-junction", open.clone() + "v 1 0 0\nf -9 -7 -1\nf -1 -7 -6\nf -1 -6 -8", Some(8.0)),
         ("closed by another group", open.clone() + "g lid\nf -8 -6 -5 -7", Some(8.0)),
         ("with a line beside it", cube(0.0, 2.0) + "o axis\nl 1 8", Some(8.0)),
+        ("with poles at the cosine of a right angle", spindle(6e-17), Some(4.0)),
+        ("with holes at its poles", spindle(1e-3), None),
         ("open", open, None),
         ("with a fin", cube(0.0, 2.0) + "v 5 5 5\nf 1 2 9", None),
         ("only a line", "v 0 0 0\nv 1 1 1\nl 1 2".to_owned(), None),

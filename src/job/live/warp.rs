@@ -107,10 +107,21 @@ impl Warp {
         }
     }
 
+    /// How far a depth may be carried: to its surface's samples around the ray, or by a sample's width. A face that is
+    /// seen nearly edge-on may have ended long before its plane meets the ray.
+    fn depth_range(&self, ideal: &Maps, source: Vec2, nearest: Texel) -> (f32, f32) {
+        let width = nearest.distance.abs() * self.step.x as f32;
+        let around = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE]
+            .map(|step| ideal.texels[self.index(source.as_ivec2() + step)]);
+        let alike =
+            around.iter().filter(|other| other.id == nearest.id && other.normal.dot(nearest.normal) > 0.9);
+        alike.fold((nearest.distance - width, nearest.distance + width), |(least, most), other| {
+            (least.min(other.distance), most.max(other.distance))
+        })
+    }
+
     /// `ideal` must have normals.
     pub fn maps(&self, ideal: &Maps) -> Maps {
-        /// On a face that is seen nearly edge-on, the plane may be far off by the next ray.
-        const MOST_CHANGE: f32 = 0.02;
         let ray =
             |place: Vec2| -> Vec3 { (self.first + self.step * place.as_dvec2()).extend(-1.0).as_vec3() };
         let texel = |&source: &Vec2| {
@@ -118,9 +129,12 @@ impl Warp {
                 return Texel::EMPTY;
             }
             let nearest = ideal.texels[self.index(source.round().as_ivec2())];
+            if nearest.id == 0 {
+                return nearest;
+            }
             let stretch = nearest.normal.dot(ray(source.round())) / nearest.normal.dot(ray(source));
-            let is_sound = (stretch - 1.0).abs() < MOST_CHANGE;
-            Texel { distance: nearest.distance * if is_sound { stretch } else { 1.0 }, ..nearest }
+            let (least, most) = self.depth_range(ideal, source, nearest);
+            Texel { distance: (nearest.distance * stretch).max(least).min(most), ..nearest }
         };
         Maps { size: self.lens.2, texels: self.sources.par_iter().with_min_len(1 << 12).map(texel).collect() }
     }
