@@ -22,11 +22,13 @@ enum Feature {
     Side([[u64; 3]; 2]),
 }
 
+/// Whether a triangle reaches below the other's plane, and above it.
+type Reach = [bool; 2];
+
 struct Chord {
     ends: [DVec3; 2],
     feature: Feature,
-    /// Whether the triangle reaches below the plane, and above it.
-    reaches: [bool; 2],
+    reaches: Reach,
 }
 
 /// Gathers the crossings of two surfaces.
@@ -34,7 +36,7 @@ struct Chord {
 pub struct Crossings {
     certain: Vec<Crossing>,
     /// Those along a side, each with where its two triangles reach.
-    doubtful: BTreeMap<[Feature; 2], Vec<(Crossing, [[bool; 2]; 2])>>,
+    doubtful: BTreeMap<[Feature; 2], Vec<(Crossing, [Reach; 2])>>,
 }
 
 impl Crossings {
