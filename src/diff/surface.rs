@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::sag::Sags;
 use crate::bulk::{cached, mix};
 use crate::camera::Bounds;
-use crate::geometry::{Bvh, Shape, nearest};
+use crate::geometry::{Bvh, Shape, Triangles, nearest};
 use crate::scene::Instance;
 
 /// Of two faces that are as near, the one that looks at the point counts as nearer by this share. At an edge, only that
@@ -73,16 +73,19 @@ impl Surface {
     }
 
     #[inline(always)]
+    fn triangles(&self) -> Triangles<'_> {
+        Triangles { positions: &self.positions, indices: &self.faces, scale: self.bounds.diagonal() }
+    }
+
+    #[inline(always)]
     pub fn corners(&self, face: usize) -> [DVec3; 3] {
-        let [a, b, c] = self.faces[face];
-        [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
+        self.triangles().corners(face)
     }
 
     /// Its normal by its winding, twice as long as its area.
     #[inline(always)]
     pub fn cross(&self, face: usize) -> DVec3 {
-        let [a, b, c] = self.corners(face);
-        (b - a).cross(c - a)
+        self.triangles().cross(face)
     }
 
     pub fn area(&self) -> f64 {

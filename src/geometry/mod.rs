@@ -43,4 +43,4 @@ pub use shape::Shape;
 
 pub use solid::{Facing, Solid};
 pub use topology::Topology;
-pub use triangles::{NormalHints, cofactors};
+pub use triangles::{NormalHints, Triangles, cofactors};
