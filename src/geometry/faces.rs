@@ -4,11 +4,14 @@ use glam::{DVec3, Vec3A};
 use wide::{f32x4, i32x4, u8x16};
 
 use super::triangles::Triangles;
+use crate::bulk::gathered;
 
 #[derive(Clone, Copy)]
 pub struct Face {
     /// Its normal by its winding, as long as a multiple of its area.
     pub cross: Vec3A,
+    /// The same of length 1, or zero.
+    pub normal: Vec3A,
     /// Its corners' angles, roughly. With them as weights, the way that a polygon was cut up does not show.
     pub angles: [f32; 3],
     pub spread: Spread,
@@ -48,25 +51,24 @@ pub fn unit(vector: Vec3A) -> Vec3A {
 }
 
 /// The x, y and z of four vectors.
-type Vectors = [f32x4; 3];
+pub type Vectors = [f32x4; 3];
 
 #[inline(always)]
-fn dot(a: Vectors, b: Vectors) -> f32x4 {
+pub fn dot(a: Vectors, b: Vectors) -> f32x4 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
-/// Makes `described` the [`Face`] of each of `faces`.
-pub fn describe(triangles: Triangles, faces: &[u32], described: &mut Vec<Face>) {
+pub fn describe(triangles: Triangles) -> Vec<Face> {
     // At this size f32 can square the area of the whole mesh, and that of a triangle 1e-14 of it across.
     let scale = 1e6 / triangles.scale;
     let narrow = |side: DVec3| f32x4::from_array((side * scale).as_vec3().extend(0.0).to_array());
 
-    described.clear();
-    for four in faces.chunks(4) {
+    let count = triangles.indices.len();
+    let mut described = Vec::with_capacity(count + 3);
+    for four in gathered(triangles.positions, triangles.indices).chunks(4) {
         let mut ab = [f32x4::ZERO; 4];
         let mut bc = [f32x4::ZERO; 4];
-        for (lane, &face) in four.iter().enumerate() {
-            let [a, b, c] = triangles.corners(face as usize);
+        for (lane, &[a, b, c]) in four.iter().enumerate() {
             ab[lane] = narrow(b - a);
             bc[lane] = narrow(c - b);
         }
@@ -74,7 +76,8 @@ pub fn describe(triangles: Triangles, faces: &[u32], described: &mut Vec<Face>) 
         let [bc @ .., _] = f32x4::transpose(bc);
         described.extend(from_sides(ab, bc));
     }
-    described.truncate(faces.len());
+    described.truncate(count);
+    described
 }
 
 #[inline(always)]
@@ -98,8 +101,11 @@ fn from_sides(ab: Vectors, bc: Vectors) -> [Face; 4] {
     let lower = !corner & has_area;
 
     let crosses = f32x4::transpose([x, y, z, f32x4::ZERO]);
+    let unit = |along: f32x4| (along / length) & length.simd_gt(0.0);
+    let normals = f32x4::transpose([unit(x), unit(y), unit(z), f32x4::ZERO]);
     std::array::from_fn(|lane| Face {
         cross: Vec3A::from_vec4(crosses[lane].to_array().into()),
+        normal: Vec3A::from_vec4(normals[lane].to_array().into()),
         angles: [at_a[lane], at_b[lane], at_c[lane]],
         spread: Spread::from_corners(upper.as_array()[lane], lower.as_array()[lane]),
     })

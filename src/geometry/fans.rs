@@ -1,181 +1,69 @@
-//! The faces around vertices that a crease may run through, and the normal that each of their corners gets.
-
-use std::ops::Range;
+//! The faces around a hub that a crease may run through, and the normal that each of them gets there.
 
 use glam::{Vec3, Vec3A};
-use rayon::prelude::*;
+use wide::{f32x4, i32x4};
 
-use super::edges::{CREASE_DEGREES, cos_crease};
-use super::faces::{Face, describe, unit};
-use super::triangles::{NormalHints, Triangles};
-use crate::bulk::{Groups, grouped, select};
+use super::faces::{Vectors, dot};
 
-/// Triangles to a task.
-const RUN: usize = 1 << 14;
-/// Fans that are described at a time, so that the processor can wait for many vertices at once.
-const TOGETHER: usize = 128;
 /// Where more faces than this meet, each blends with an even sample of them, so that the work stays linear.
-const MOST_NEIGHBOURS: usize = 64;
-
-pub struct Fans<'a> {
-    triangles: Triangles<'a>,
-    hints: &'a NormalHints,
-    welded: &'a [[u32; 3]],
-    /// The triangles that are in any fan, in order. Corners are counted along this list.
-    pub faces: Vec<u32>,
-    /// Each fan's welded vertex.
-    pub hubs: Vec<u32>,
-    /// Fan by fan.
-    corners: Vec<u32>,
-    of_fan: Groups,
-}
-
-impl<'a> Fans<'a> {
-    /// The fans of the chosen welded vertices.
-    pub fn around(
-        triangles: Triangles<'a>,
-        hints: &'a NormalHints,
-        welded: &'a [[u32; 3]],
-        is_chosen: &[bool],
-    ) -> Self {
-        let chosen_from = |start: usize| {
-            let mut faces = Vec::new();
-            select(&mut faces, start as u32..welded.len().min(start + RUN) as u32, |face| {
-                let [a, b, c] = welded[face as usize];
-                is_chosen[a as usize] | is_chosen[b as usize] | is_chosen[c as usize]
-            });
-            faces.to_vec()
-        };
-        let faces =
-            (0..welded.len()).into_par_iter().step_by(RUN).map(chosen_from).collect::<Vec<_>>().concat();
-        let corners = (0..).zip(&faces).flat_map(|(place, &face)| {
-            let [a, b, c] = welded[face as usize];
-            [(a as usize, 3 * place), (b as usize, 3 * place + 1), (c as usize, 3 * place + 2)]
-        });
-        let hubs: Vec<_> = (0..is_chosen.len() as u32).filter(|&vertex| is_chosen[vertex as usize]).collect();
-        // Hubs are usually few, so most of this is never written to.
-        let mut fan_at = vec![0; is_chosen.len()];
-        (0_u32..).zip(&hubs).for_each(|(fan, &hub)| fan_at[hub as usize] = fan);
-        let chosen = corners.filter(|&(vertex, _)| is_chosen[vertex]);
-        let (corners, of_fan) =
-            grouped(hubs.len(), chosen.map(|(vertex, corner)| (fan_at[vertex] as usize, corner)));
-        Self { triangles, hints, welded, faces, hubs, corners, of_fan }
-    }
-
-    pub fn corner_count(&self) -> usize {
-        self.corners.len()
-    }
-
-    fn face(&self, corner: u32) -> u32 {
-        self.faces[corner as usize / 3]
-    }
-}
+pub const MOST_NEIGHBOURS: usize = 64;
 
 /// A face in a fan.
 #[derive(Clone, Copy)]
-struct FanFace {
-    normal: Vec3,
+pub struct Blade {
+    pub normal: Vec3,
     /// What it adds to a sum of normals.
-    share: Vec3A,
-    smoothing_group: Option<u32>,
-    /// Its own vertex at the hub.
-    vertex: u32,
-    /// The welded vertices after and before the hub.
-    rim: [u32; 2],
+    pub share: Vec3A,
+    pub smoothing_group: Option<u32>,
+    /// The hubs after and before the fan's own.
+    pub rim: [u32; 2],
 }
 
-/// Works out the normals in a range of fans.
-pub struct Splitter<'a> {
-    /// Vertices, each with a normal that it needs.
-    pub normals: Vec<(u32, Vec3)>,
-    /// Corners, each with its place in `normals`.
-    pub corners: Vec<(u32, u32)>,
-    fans: &'a Fans<'a>,
-    cos_crease: f32,
-    fan: Vec<FanFace>,
+#[derive(Clone, Copy)]
+pub struct Fan<'a> {
+    pub blades: &'a [Blade],
+    pub cos_crease: f32,
 }
 
-impl<'a> Splitter<'a> {
-    pub fn new(fans: &'a Fans) -> Self {
-        Self {
-            normals: Vec::new(),
-            corners: Vec::new(),
-            fans,
-            cos_crease: cos_crease(CREASE_DEGREES),
-            fan: Vec::new(),
+impl Fan<'_> {
+    /// Whether the faces close round their hub with no crease between them, and in no sharp tip such as a cone's.
+    pub fn is_rounded(self, mean: Vec3) -> bool {
+        let is_gentle = |blade: &Blade, other: Vec3| blade.normal.dot(other) >= self.cos_crease;
+        let next = |blade: &Blade| self.blades.iter().find(|other| other.rim[1] == blade.rim[0]);
+        self.blades.len() <= MOST_NEIGHBOURS
+            && self.blades.iter().all(|blade| blade.smoothing_group.is_none() && is_gentle(blade, mean))
+            && self.blades.iter().all(|blade| next(blade).is_some_and(|next| is_gentle(blade, next.normal)))
+    }
+
+    /// For up to four of its blades, the mean normal of the faces that no crease parts from each.
+    #[inline(always)]
+    pub fn normals_of(self, own: &[Blade]) -> [Vec3; 4] {
+        let own: [&Blade; 4] = std::array::from_fn(|lane| &own[lane.min(own.len() - 1)]);
+        let group_of = |blade: &Blade| blade.smoothing_group.map_or(-1, |group| (group & 0x7fff_ffff) as i32);
+        let groups = i32x4::from_array(own.map(group_of));
+        let normals: Vectors = [0, 1, 2].map(|axis| f32x4::from_array(own.map(|blade| blade.normal[axis])));
+
+        let mut sums = [f32x4::ZERO; 3];
+        let step = self.blades.len().div_ceil(MOST_NEIGHBOURS);
+        let mut next = 0;
+        while let Some(other) = self.blades.get(next) {
+            // Smoothing group 0 is flat, and the others are smooth within themselves.
+            let least_cosine = match other.smoothing_group {
+                None => self.cos_crease,
+                Some(0) => f32::INFINITY,
+                Some(_) => f32::NEG_INFINITY,
+            };
+            let is_in_group: f32x4 = bytemuck::cast(groups.simd_eq(group_of(other)));
+            let joins =
+                is_in_group & dot(normals, other.normal.to_array().map(f32x4::splat)).simd_ge(least_cosine);
+            (0..3).for_each(|axis| sums[axis] += joins & f32x4::splat(other.share[axis]));
+            next += step;
         }
-    }
 
-    /// Replaces `normals` and `corners`. A fan is left out if its vertex's normal in `means` will do after all.
-    pub fn split(&mut self, range: Range<usize>, means: &[Vec3A]) {
-        self.normals.clear();
-        self.corners.clear();
-        let fans = self.fans;
-        let mut faces = Vec::new();
-        let mut described = Vec::new();
-        for first in range.clone().step_by(TOGETHER) {
-            let together = first..range.end.min(first + TOGETHER);
-            let start = fans.of_fan.range(first).start;
-            let end = fans.of_fan.range(together.end - 1).end;
-            faces.clear();
-            faces.extend(fans.corners[start..end].iter().map(|&corner| fans.face(corner)));
-            describe(fans.triangles, &faces, &mut described);
-            for (hub, fan) in together.map(|fan| (fans.hubs[fan], fans.of_fan.range(fan))) {
-                self.gather(&fans.corners[fan.clone()], &described[fan.start - start..]);
-                if !self.is_rounded(means[hub as usize].into()) {
-                    self.blend(&fans.corners[fan]);
-                }
-            }
-        }
-    }
-
-    fn gather(&mut self, corners: &[u32], described: &[Face]) {
-        let Fans { triangles, hints, welded, .. } = *self.fans;
-        self.fan.clear();
-        self.fan.extend(corners.iter().zip(described).map(|(&corner, &Face { cross, angles, .. })| {
-            let face = self.fans.face(corner) as usize;
-            let hub = corner as usize % 3;
-            FanFace {
-                normal: unit(cross).into(),
-                share: cross * angles[hub],
-                smoothing_group: hints.smoothing.get(face).copied().flatten(),
-                vertex: triangles.indices[face][hub],
-                rim: [welded[face][(hub + 1) % 3], welded[face][(hub + 2) % 3]],
-            }
-        }));
-    }
-
-    /// Whether the faces close round their vertex with no crease between them, and in no sharp tip such as a cone's.
-    fn is_rounded(&self, mean: Vec3) -> bool {
-        let is_gentle = |face: &FanFace, other: Vec3| face.normal.dot(other) >= self.cos_crease;
-        let next = |face: &FanFace| self.fan.iter().find(|other| other.rim[1] == face.rim[0]);
-        self.fan.len() <= MOST_NEIGHBOURS
-            && self.fan.iter().all(|face| face.smoothing_group.is_none() && is_gentle(face, mean))
-            && self.fan.iter().all(|face| next(face).is_some_and(|next| is_gentle(face, next.normal)))
-    }
-
-    /// Gives each corner the mean normal of the faces that no crease parts from its own.
-    fn blend(&mut self, corners: &[u32]) {
-        let start = self.normals.len();
-        let step = corners.len().div_ceil(MOST_NEIGHBOURS);
-        for (&corner, own) in corners.iter().zip(&self.fan) {
-            if self.fans.hints.normal(own.vertex).is_some() {
-                continue;
-            }
-            let mut sum = Vec3A::ZERO;
-            for other in self.fan.iter().step_by(step) {
-                // Smoothing group 0 is flat, and the others are smooth within themselves.
-                let joins = other.smoothing_group == own.smoothing_group
-                    && own
-                        .smoothing_group
-                        .map_or(other.normal.dot(own.normal) >= self.cos_crease, |group| group != 0);
-                sum += other.share * f32::from(joins);
-            }
-            let needed = (own.vertex, if sum == Vec3A::ZERO { own.normal } else { unit(sum).into() });
-            let known =
-                (start..self.normals.len()).take(MOST_NEIGHBOURS).find(|&at| self.normals[at] == needed);
-            self.corners.push((corner, known.unwrap_or(self.normals.len()) as u32));
-            self.normals.extend(known.is_none().then_some(needed));
-        }
+        let is_alone = sums[0].simd_eq(0.0) & sums[1].simd_eq(0.0) & sums[2].simd_eq(0.0);
+        let length = dot(sums, sums).sqrt();
+        let unit = |axis: usize| is_alone.select(normals[axis], (sums[axis] / length) & length.simd_gt(0.0));
+        f32x4::transpose([unit(0), unit(1), unit(2), f32x4::ZERO])
+            .map(|lanes| Vec3::from_slice(lanes.as_array()))
     }
 }

@@ -1,218 +1,192 @@
-//! Normals for vertices that have none: smooth across gentle edges, split at creases.
+//! Normals for corners that have none. They are worked out for a cluster at a time, when one of its corners is first
+//! asked for.
 
-use glam::{Vec3, Vec3A, Vec4};
+use std::sync::OnceLock;
+
+use glam::Vec3;
 use rayon::prelude::*;
 
-use super::edges::{CREASE_DEGREES, cos_crease};
-use super::faces::{Face, Spread, describe, unit};
-use super::fans::{Fans, Splitter};
+use super::cluster_normals::{ClusterNormals, Copies};
+use super::clusters::{Clusters, HUBS, MOST_RUNS};
+use super::shading::Shading;
 use super::triangles::{NormalHints, Triangles};
-use crate::bulk::{select, vertices_to_a_task};
+use crate::bulk::{Groups, grouped};
 
-/// Triangles that are worked on together, so that the processor can wait for many vertices at once.
-const RUN: usize = 512;
-/// Fans to a task.
-const SPLIT_RUN: usize = 1 << 11;
-
-/// A mesh's vertices as lighting needs them: its own, then copies of those that have more than one normal.
+/// The default is for a mesh whose file gives every normal.
 #[derive(Debug, Default)]
-pub struct Shading {
-    pub normals: Vec<Vec3A>,
-    /// Empty, or one for each normal. Only normal maps need them.
-    pub tangents: Vec<Vec4>,
-    /// The vertex that each copy is of.
-    pub copies: Vec<u32>,
-    /// The triangles that may use a copy, in order. They are usually few, so the others are not stored again.
-    changed: Vec<[u32; 3]>,
-    blocks: Vec<Block>,
+pub struct Normals {
+    clusters: Clusters,
+    of_cluster: Vec<OnceLock<ClusterNormals>>,
 }
 
-/// Which of 64 triangles in a row are changed.
-#[derive(Debug, Clone, Copy)]
-struct Block {
-    is_changed: u64,
-    changed_before: u32,
+/// A corner that was asked for.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+struct Wanted {
+    /// Its place in the answer.
+    at: u32,
+    /// Counted from its cluster's first.
+    hub: u32,
+    corner: u32,
 }
 
-impl Block {
-    const TRIANGLES: usize = u64::BITS as usize;
+impl Normals {
+    pub(super) fn new(clusters: Clusters, vertices: usize) -> Self {
+        Self { clusters, of_cluster: (0..vertices.div_ceil(HUBS)).map(|_| OnceLock::new()).collect() }
+    }
 
-    /// A triangle's place among all changed ones, if it is one.
+    /// At the corners of a triangle: those that `hints` give, or ones made from the faces around them.
     #[inline(always)]
-    fn rank(self, face: usize) -> Option<usize> {
-        let own_bit = 1 << (face % Self::TRIANGLES);
-        let earlier_in_block = self.is_changed & (own_bit - 1);
-        (self.is_changed & own_bit != 0)
-            .then(|| (self.changed_before + earlier_in_block.count_ones()) as usize)
-    }
-}
-
-impl Shading {
-    /// The normals of a file that has one for every vertex.
-    pub(super) fn given(normals: &[Vec3]) -> Self {
-        Self { normals: normals.iter().map(|&normal| normal.into()).collect(), ..Self::default() }
+    pub fn of_face(&self, triangles: Triangles, hints: &NormalHints, face: usize) -> [Vec3; 3] {
+        let vertices = triangles.indices[face];
+        std::array::from_fn(|corner| {
+            hints.normal(vertices[corner]).unwrap_or_else(|| {
+                let hub = self.clusters.hub(vertices[corner]) as usize;
+                self.cluster(triangles, hints, hub / HUBS).normal(hub % HUBS, (3 * face + corner) as u32)
+            })
+        })
     }
 
-    /// From the normals at each triangle's corners, and from their tangents unless that list is empty.
-    pub fn from_corners(
-        triangles: Triangles,
-        normals_of: impl Fn(usize) -> [Vec3; 3],
-        tangents: &[[Vec4; 3]],
-    ) -> Self {
-        let mut shading = Self { normals: vec![Vec3A::NAN; triangles.positions.len()], ..Self::default() };
-        shading.tangents.resize(if tangents.is_empty() { 0 } else { shading.normals.len() }, Vec4::ZERO);
-        let mut faces = Vec::new();
-        let mut changed = Vec::new();
-        for (face, &triangle) in triangles.indices.iter().enumerate() {
-            let mut corners = triangle;
-            for (corner, (vertex, normal)) in
-                corners.iter_mut().zip(normals_of(face).map(Vec3A::from)).enumerate()
-            {
-                let tangent = tangents.get(face).map(|own| own[corner]);
-                let known = &mut shading.normals[*vertex as usize];
-                let known_tangent = shading.tangents.get_mut(*vertex as usize).zip(tangent);
-                if known.is_nan() {
-                    *known = normal;
-                    known_tangent.into_iter().for_each(|(known, tangent)| *known = tangent);
-                } else if !known.abs_diff_eq(normal, 1e-5)
-                    || known_tangent.is_some_and(|(known, tangent)| *known != tangent)
-                {
-                    shading.copies.push(std::mem::replace(vertex, shading.normals.len() as u32));
-                    shading.normals.push(normal);
-                    shading.tangents.extend(tangent);
+    /// The same for many triangles in any order. It goes cluster by cluster, and does not work out the whole of one in
+    /// which only a few corners are wanted.
+    pub fn of_faces(&self, triangles: Triangles, hints: &NormalHints, faces: &[u32]) -> Vec<[Vec3; 3]> {
+        let in_run = faces.len().div_ceil(MOST_RUNS).max(1 << 12);
+        let runs: Vec<_> =
+            faces.par_chunks(in_run).map(|faces| self.by_cluster(triangles, hints, faces)).collect();
+        let of_cluster = |cluster: usize| {
+            let wanted: Vec<_> = runs.iter().map(|(wanted, groups)| &wanted[groups.range(cluster)]).collect();
+            self.some_of(triangles, hints, cluster, &wanted)
+        };
+        let made: Vec<_> = (0..self.of_cluster.len()).into_par_iter().map(of_cluster).collect();
+
+        let mut normals: Vec<[Vec3; 3]> = bytemuck::zeroed_vec(faces.len());
+        normals.par_chunks_mut(in_run).enumerate().for_each(|(run, normals)| {
+            if !hints.normals.is_empty() {
+                for (normals, &face) in normals.iter_mut().zip(&faces[run * in_run..]) {
+                    *normals = triangles.indices[face as usize].map(|vertex| hints.normals[vertex as usize]);
                 }
             }
-            if corners != triangle {
-                faces.push(face as u32);
-                changed.push(corners);
+            let made = made.iter().filter_map(|runs| runs.get(run)).flatten();
+            for (wanted, &normal) in runs[run].0.iter().zip(made) {
+                normals.as_flattened_mut()[wanted.at as usize] = normal;
             }
-        }
-        shading.normals.iter_mut().filter(|normal| normal.is_nan()).for_each(|normal| *normal = Vec3A::ZERO);
-        shading.set_apart(triangles.indices, &faces);
-        Self { changed, ..shading }
+        });
+        normals
     }
 
-    /// `welded` are the same triangles through `firsts`, which takes each vertex to the first at its position.
-    pub(super) fn new(
-        triangles: Triangles,
-        welded: &[[u32; 3]],
-        firsts: &[u32],
-        hints: &NormalHints,
-    ) -> Self {
-        let cos_crease = if hints.smoothing.is_empty() { cos_crease(CREASE_DEGREES) } else { f32::INFINITY };
-        let (mut normals, is_rough) = mean_normals(triangles, welded, cos_crease);
-        for (vertex, &first) in firsts.iter().enumerate() {
-            normals[vertex] = normals[first as usize];
-        }
+    /// Those corners of `faces` that have no normal of their own.
+    fn by_cluster(&self, triangles: Triangles, hints: &NormalHints, faces: &[u32]) -> (Vec<Wanted>, Groups) {
+        let indices: Vec<_> = faces.iter().map(|&face| triangles.indices[face as usize]).collect();
+        let hubs = self.clusters.hubs_of(&indices);
+        let hubs = hubs.as_flattened();
+        let wanted = |at: usize| Wanted {
+            at: at as u32,
+            hub: hubs[at] % HUBS as u32,
+            corner: 3 * faces[at / 3] + at as u32 % 3,
+        };
+        let to_make = (0..hubs.len()).filter(|&at| hints.normal(indices.as_flattened()[at]).is_none());
+        grouped(self.of_cluster.len(), to_make.map(|at| (hubs[at] as usize / HUBS, wanted(at))))
+    }
 
-        let mut shading = Self { normals, ..Self::default() };
-        let fans = Fans::around(triangles, hints, welded, &is_rough);
-        shading.set_apart(triangles.indices, &fans.faces);
-        shading.split(&fans);
-        for (normal, vertex) in shading.normals.iter_mut().zip(0..hints.normals.len() as u32) {
-            *normal = hints.normal(vertex).map_or(*normal, Vec3A::from);
+    /// For each list of a cluster's corners, their normals. No lists if all are empty.
+    fn some_of(
+        &self,
+        triangles: Triangles,
+        hints: &NormalHints,
+        cluster: usize,
+        wanted: &[&[Wanted]],
+    ) -> Vec<Vec<Vec3>> {
+        let pick = |made: &ClusterNormals| {
+            let normal = |own: &Wanted| made.normal(own.hub as usize, own.corner);
+            wanted.iter().map(|list| list.iter().map(normal).collect()).collect()
+        };
+        let count: usize = wanted.iter().map(|list| list.len()).sum();
+        if count == 0 {
+            return Vec::new();
+        }
+        if count > HUBS / 2 || self.of_cluster[cluster].get().is_some() {
+            return pick(self.cluster(triangles, hints, cluster));
+        }
+        let mut is_wanted = [false; HUBS];
+        wanted.iter().copied().flatten().for_each(|own| is_wanted[own.hub as usize] = true);
+        pick(&ClusterNormals::new(triangles, hints, &self.clusters, cluster, Some(&is_wanted)))
+    }
+
+    #[inline(always)]
+    fn cluster(&self, triangles: Triangles, hints: &NormalHints, cluster: usize) -> &ClusterNormals {
+        self.of_cluster[cluster]
+            .get_or_init(|| ClusterNormals::new(triangles, hints, &self.clusters, cluster, None))
+    }
+
+    /// All of them, as a vertex buffer holds them.
+    pub fn shading(&self, triangles: Triangles, hints: &NormalHints) -> Shading {
+        let copies_in = |cluster| self.cluster(triangles, hints, cluster).copies(triangles, hints);
+        let copies: Vec<_> = (0..self.of_cluster.len()).into_par_iter().map(copies_in).collect();
+        let mean = |vertex: u32| {
+            let hub = self.clusters.hub(vertex) as usize;
+            let made = self.of_cluster.get(hub / HUBS).and_then(OnceLock::get);
+            hints.normal(vertex).or(made.map(|made| made.means[hub % HUBS])).unwrap_or_default()
+        };
+        let vertices = (0..triangles.positions.len() as u32).into_par_iter().with_min_len(1 << 14);
+        let mut shading = Shading::new(vertices.map(mean).collect());
+        for Copies { vertices, corners } in copies {
+            let first = shading.normals.len() as u32;
+            vertices.into_iter().for_each(|(vertex, normal)| _ = shading.add_copy(vertex, normal));
+            for (corner, copy) in corners {
+                shading.redirect(triangles.indices, corner as usize, first + copy);
+            }
         }
         shading
     }
-
-    /// One of the mesh's `triangles`, as indices into `normals`.
-    #[inline(always)]
-    pub fn triangle(&self, triangles: &[[u32; 3]], face: usize) -> [u32; 3] {
-        match self.blocks.get(face / Block::TRIANGLES).and_then(|block| block.rank(face)) {
-            Some(rank) => self.changed[rank],
-            None => triangles[face],
-        }
-    }
-
-    /// Makes `faces`, which are in order, the changed triangles.
-    fn set_apart(&mut self, triangles: &[[u32; 3]], faces: &[u32]) {
-        self.changed = faces.par_iter().with_min_len(RUN).map(|&face| triangles[face as usize]).collect();
-        let block_of = |face: u32| face as usize / Block::TRIANGLES;
-        let mut changed_before = 0;
-        for faces in faces.chunk_by(|&a, &b| block_of(a) == block_of(b)) {
-            let is_changed =
-                faces.iter().fold(0, |bits, &face| bits | 1 << (face as usize % Block::TRIANGLES));
-            self.blocks.resize(block_of(faces[0]), Block { is_changed: 0, changed_before });
-            self.blocks.push(Block { is_changed, changed_before });
-            changed_before += faces.len() as u32;
-        }
-    }
-
-    /// Gives the corners in `fans` their own normals. A vertex keeps the first of its normals, and has copies for the rest.
-    fn split(&mut self, fans: &Fans) {
-        let count = fans.hubs.len();
-        let vertices = self.normals.len();
-        self.normals.reserve_exact(fans.corner_count());
-        self.copies.reserve_exact(fans.corner_count());
-        let mut is_taken = vec![false; vertices];
-        let mut indices = Vec::new();
-        let tasks = count.div_ceil(SPLIT_RUN).clamp(1, 4 * rayon::current_num_threads());
-        let mut splitters: Vec<_> = (0..tasks).map(|_| Splitter::new(fans)).collect();
-        // In rounds, so that the splitters' room is used again.
-        for start in (0..count).step_by(SPLIT_RUN * splitters.len()) {
-            splitters.par_iter_mut().enumerate().for_each(|(task, splitter)| {
-                let first = start + task * SPLIT_RUN;
-                splitter.split(first..count.min(first + SPLIT_RUN), &self.normals);
-            });
-            for splitter in &splitters {
-                indices.clear();
-                indices.extend(splitter.normals.iter().map(|&(vertex, normal)| {
-                    if std::mem::replace(&mut is_taken[vertex as usize], true) {
-                        self.normals.push(normal.into());
-                        self.copies.push(vertex);
-                        self.normals.len() as u32 - 1
-                    } else {
-                        self.normals[vertex as usize] = normal.into();
-                        vertex
-                    }
-                }));
-                let changed = self.changed.as_flattened_mut();
-                for &(corner, normal) in &splitter.corners {
-                    changed[corner as usize] = indices[normal as usize];
-                }
-            }
-        }
-    }
 }
 
-/// The mean normal of each welded vertex, and whether a crease may run through it, so that one normal will not do.
-/// Large faces count for more, so that they stay flat.
-fn mean_normals(triangles: Triangles, welded: &[[u32; 3]], cos_crease: f32) -> (Vec<Vec3A>, Vec<bool>) {
-    let count = triangles.positions.len();
-    // With room for the usual number of copies.
-    let mut normals = Vec::with_capacity(count + count / 2);
-    let mut is_rough = vec![false; count];
-    normals.par_extend(rayon::iter::repeat_n(Vec3A::ZERO, count).with_min_len(1 << 16));
-    // Each task owns a range of vertices and reads every triangle in order, so the sums do not depend on threads.
-    let share = vertices_to_a_task(count);
-    let tasks = normals.par_chunks_mut(share).zip(is_rough.par_chunks_mut(share)).enumerate();
-    tasks.for_each(|(task, (sums, is_rough))| {
-        let mut spreads = vec![Spread::default(); sums.len()];
-        let mut own = Vec::new();
-        let mut faces = Vec::new();
-        let slots =
-            |face: u32| welded[face as usize].map(|vertex| (vertex as usize).wrapping_sub(task * share));
-        for start in (0..welded.len()).step_by(RUN) {
-            select(&mut own, start as u32..welded.len().min(start + RUN) as u32, |face| {
-                let [a, b, c] = slots(face);
-                a.min(b).min(c) < share
-            });
-            describe(triangles, &own, &mut faces);
-            for (&face, &Face { cross, angles, spread }) in own.iter().zip(&faces) {
-                for (slot, angle) in slots(face).into_iter().zip(angles) {
-                    if slot < sums.len() {
-                        sums[slot] += cross * angle;
-                        spreads[slot].widen(spread);
-                    }
-                }
-            }
-        }
-        sums.iter_mut().for_each(|sum| *sum = unit(*sum));
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
 
-        is_rough
-            .iter_mut()
-            .zip(spreads)
-            .for_each(|(is_rough, spread)| *is_rough = spread.least_cosine() < cos_crease);
-    });
-    (normals, is_rough)
+    use glam::DVec3;
+
+    use super::*;
+    use crate::geometry::{Shape, Topology};
+
+    /// A rough square of 100×100 quads, with its vertices and triangles in random order.
+    fn scan() -> Shape {
+        let mut random = fastrand::Rng::with_seed(7);
+        let mut numbers: Vec<u32> = (0..101 * 101).collect();
+        random.shuffle(&mut numbers);
+        let mut positions = vec![DVec3::ZERO; numbers.len()];
+        for (at, &number) in (0..).zip(&numbers) {
+            positions[number as usize] =
+                DVec3::new(f64::from(at % 101), f64::from(at / 101), random.f64() * 0.5);
+        }
+        let quad = |at: usize| {
+            [[0, 1, 102], [0, 102, 101]].map(|steps| steps.map(|step| numbers[at + at / 100 + step]))
+        };
+        let mut triangles: Vec<_> = (0..100 * 100).flat_map(quad).collect();
+        random.shuffle(&mut triangles);
+        Shape::new(positions, Arc::new(Topology::new(triangles, Vec::new(), Vec::new(), true)))
+    }
+
+    #[test]
+    fn a_few_corners_cost_few_clusters_and_get_the_same_normals() {
+        let shape = scan();
+        let triangles = shape.triangles();
+        let hints = NormalHints::default();
+        let all = shape.normals(&hints).shading(triangles, &hints);
+        assert!(all.copies.len() > 1000, "too few creases to test");
+
+        let normals = shape.normals(&hints);
+        let made = || normals.of_cluster.iter().filter(|cluster| cluster.get().is_some()).count();
+        for (step, expected_clusters) in [(200, 0), (2, normals.of_cluster.len())] {
+            let faces: Vec<_> = (0..20_000).step_by(step).collect();
+            let expected = faces.iter().map(|&face| all.of_face(triangles.indices, face as usize));
+            assert!(normals.of_faces(triangles, &hints, &faces).into_iter().eq(expected));
+            assert_eq!(made(), expected_clusters);
+        }
+
+        let normals = shape.normals(&hints);
+        for face in (0..20_000).filter(|&face| triangles.corners(face)[0].max_element() < 20.0) {
+            assert_eq!(normals.of_face(triangles, &hints, face), all.of_face(triangles.indices, face));
+        }
+        assert!(normals.of_cluster.iter().filter(|cluster| cluster.get().is_some()).count() <= 2);
+    }
 }

@@ -1,24 +1,22 @@
 //! Finds a mesh's farthest vertex in any direction, without looking at most of them.
 
+use std::ops::Range;
+
 use glam::DVec3;
 use rayon::prelude::*;
 
-use crate::bulk::grouped;
+use super::morton;
 use crate::camera::{Bounds, Subject};
 
 /// Vertices to a box.
 const BLOCK: usize = 256;
-/// Blocks to a task.
-const RUN: usize = 1024;
-/// Past this, a second copy of the vertices costs more than a fit saves by it.
-const MOST_SORTED: usize = 1 << 18;
 
 #[derive(Debug)]
 pub struct Outermost {
     /// The box around each block of vertices, and its first vertex.
     blocks: Vec<(Bounds, DVec3)>,
-    /// The vertices by place, if the mesh's own order jumps about too much for boxes to help.
-    sorted: Option<Vec<DVec3>>,
+    /// The vertices by place, if the mesh's own order jumps about too much for boxes to help. Otherwise it is empty.
+    pub order: Vec<u32>,
 }
 
 /// The greatest dot product of `direction` with a point of the box.
@@ -26,56 +24,50 @@ pub fn reach_of(bounds: &Bounds, direction: DVec3) -> f64 {
     bounds.farthest(direction).map_or(f64::NEG_INFINITY, |corner| corner.dot(direction))
 }
 
-fn blocks_of(vertices: &[DVec3]) -> Vec<(Bounds, DVec3)> {
-    vertices
-        .par_chunks(BLOCK)
-        .with_min_len(64)
-        .map(|block| (Bounds::around(block.iter().copied()), block[0]))
-        .collect()
-}
-
 impl Outermost {
     /// Also gives the box around all of `vertices`.
     pub fn new(vertices: &[DVec3]) -> (Self, Bounds) {
-        let blocks = blocks_of(vertices);
-        let bounds = blocks.iter().fold(Bounds::EMPTY, |all, block| all.union(block.0));
-        let loose = blocks.iter().filter(|block| block.0.diagonal() > bounds.diagonal() / 3.0).count();
-        if loose < 16.max(blocks.len() / 3) || vertices.len() > MOST_SORTED {
-            return (Self { blocks, sorted: None }, bounds);
+        let own = Self::in_order(vertices, Vec::new());
+        let bounds = own.blocks.iter().fold(Bounds::EMPTY, |all, block| all.union(block.0));
+        let loose = own.blocks.iter().filter(|block| block.0.diagonal() > bounds.diagonal() / 3.0).count();
+        if loose < 16.max(own.blocks.len() / 3) {
+            return (own, bounds);
         }
-        // Sorted into 8×8×8 cells.
-        let cells_per_unit = 7.999 / (bounds.max - bounds.min).max(DVec3::splat(1e-300));
-        let cell = |vertex: DVec3| {
-            ((vertex - bounds.min) * cells_per_unit).as_uvec3().dot([64, 8, 1].into()) as usize
+        (Self::in_order(vertices, morton::order(vertices, bounds)), bounds)
+    }
+
+    fn in_order(vertices: &[DVec3], order: Vec<u32>) -> Self {
+        let boxed = |block: usize| {
+            let places = places_in(block, vertices);
+            let first = at(vertices, &order, places.start);
+            (Bounds::around(places.map(|place| at(vertices, &order, place))), first)
         };
-        let (sorted, _) = grouped(512, vertices.iter().map(|&vertex| (cell(vertex), vertex)));
-        (Self { blocks: blocks_of(&sorted), sorted: Some(sorted) }, bounds)
+        let blocks = (0..vertices.len().div_ceil(BLOCK)).into_par_iter().with_min_len(64).map(boxed);
+        Self { blocks: blocks.collect(), order }
     }
 
     /// The one of `vertices` farthest along `direction`, if its dot product with it is above `reach`.
     pub fn beyond(&self, vertices: &[DVec3], direction: DVec3, reach: f64) -> Option<DVec3> {
-        type Best = (f64, Option<DVec3>);
-        let search = |best: &mut Best, vertices: &[DVec3]| {
-            for &vertex in vertices {
-                if vertex.dot(direction) > best.0 {
-                    *best = (vertex.dot(direction), Some(vertex));
-                }
-            }
+        let better = |best: (f64, Option<DVec3>), vertex: DVec3| {
+            if vertex.dot(direction) > best.0 { (vertex.dot(direction), Some(vertex)) } else { best }
         };
         // One vertex from each block gives a first guess that rules most blocks out.
-        let mut guess = (reach, None);
-        self.blocks.iter().for_each(|&(_, first)| search(&mut guess, &[first]));
-        let best_of = |(blocks, vertices): (&[(Bounds, DVec3)], &[DVec3])| {
-            let mut best = guess;
-            for ((bounds, _), block) in blocks.iter().zip(vertices.chunks(BLOCK)) {
-                if reach_of(bounds, direction) > best.0 {
-                    search(&mut best, block);
-                }
+        let mut best = self.blocks.iter().map(|&(_, first)| first).fold((reach, None), better);
+        for (block, (bounds, _)) in self.blocks.iter().enumerate() {
+            if reach_of(bounds, direction) > best.0 {
+                let own = places_in(block, vertices).map(|place| at(vertices, &self.order, place));
+                best = own.fold(best, better);
             }
-            best
-        };
-        let vertices = self.sorted.as_deref().unwrap_or(vertices);
-        let runs = self.blocks.par_chunks(RUN).zip(vertices.par_chunks(RUN * BLOCK));
-        runs.map(best_of).reduce(|| guess, |best, other| if other.0 > best.0 { other } else { best }).1
+        }
+        best.1
     }
+}
+
+fn places_in(block: usize, vertices: &[DVec3]) -> Range<usize> {
+    block * BLOCK..vertices.len().min((block + 1) * BLOCK)
+}
+
+#[inline(always)]
+fn at(vertices: &[DVec3], order: &[u32], place: usize) -> DVec3 {
+    vertices[order.get(place).map_or(place, |&vertex| vertex as usize)]
 }

@@ -4,11 +4,12 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{DMat3, DMat4, DVec3};
 
+use super::clusters::Clusters;
 use super::edges::Edges;
 use super::exact::ExactFaces;
 use super::facets::Facets;
 use super::holes::{Hole, find_holes};
-use super::normals::Shading;
+use super::normals::Normals;
 use super::outermost::{Outermost, reach_of};
 use super::ray::RayCaster;
 use super::real_edges::RealEdges;
@@ -129,13 +130,15 @@ impl Shape {
         ends.map(|vertex| self.positions[vertex as usize])
     }
 
-    /// A normal for every corner: the one that `hints` give, or one made from the faces around it.
-    pub fn shading(&self, hints: &NormalHints) -> Shading {
+    /// For the corners that `hints` give none.
+    pub fn normals(&self, hints: &NormalHints) -> Normals {
+        let triangles = &self.topology.triangles;
         let has_normal = |&vertex: &u32| hints.normal(vertex).is_some();
-        if !hints.normals.is_empty() && self.topology.triangles.as_flattened().iter().all(has_normal) {
-            return Shading::given(&hints.normals);
+        if triangles.as_flattened().iter().all(has_normal) {
+            return Normals::default();
         }
-        Shading::new(self.triangles(), &self.topology.welded(&self.positions), self.firsts(), hints)
+        let vertices = self.positions.len();
+        Normals::new(Clusters::new(triangles, vertices, &self.outermost.order, self.firsts()), vertices)
     }
 
     pub fn area(&self, world_from_object: DMat4) -> f64 {

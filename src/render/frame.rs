@@ -182,12 +182,13 @@ impl<'a> Frame<'a> {
 
     /// Works out the normals and edges that a style needs, which its first frame would otherwise wait for.
     fn prepare(scene: &Posed, style: Style) {
+        let meshes: Vec<_> = scene.meshes().collect();
+        let normals = || meshes.par_iter().for_each(|mesh| mesh.prepare_normals());
         if style == Style::Physical {
-            let tangents =
-                || scene.meshes().collect::<Vec<_>>().par_iter().for_each(|mesh| _ = mesh.bumped_shading());
-            rayon::join(|| scene.prepare_maps(), tangents);
+            let tangents = || meshes.par_iter().for_each(|mesh| _ = mesh.bumped_shading());
+            rayon::join(|| scene.prepare_maps(), || (normals(), tangents()));
         } else if style.needs_normals() {
-            scene.meshes().collect::<Vec<_>>().par_iter().for_each(|mesh| _ = mesh.shading());
+            normals();
         }
         if style.has_outlines() || style == Style::Wireframe {
             scene
@@ -205,6 +206,14 @@ impl<'a> Frame<'a> {
         Self::prepare(posed, settings.style);
         lighting::prepare(posed, &scene.surroundings, &settings);
         Lines::prepare(posed, settings.wanted_lines());
+    }
+
+    /// The same, and every normal, for a scene that will be seen from all sides.
+    pub fn prepare_for_orbit(scene: &Scene, settings: &Settings) {
+        Self::prepare_all(scene, settings);
+        if settings.style.for_scene(scene.posed()).needs_normals() {
+            scene.posed().meshes().collect::<Vec<_>>().par_iter().for_each(|mesh| _ = mesh.shading());
+        }
     }
 
     pub fn samples(&self) -> u32 {
@@ -229,9 +238,14 @@ impl<'a> Frame<'a> {
         }
     }
 
-    /// A mesh's normals, if this frame uses any.
+    /// All of a mesh's normals, if this frame uses any.
     pub fn shading<'m>(&self, mesh: &'m Mesh) -> Option<&'m Shading> {
-        self.needs_normals().then(|| if self.is_physical() { mesh.bumped_shading() } else { mesh.shading() })
+        self.needs_normals().then(|| self.bumped_shading(mesh).unwrap_or_else(|| mesh.shading()))
+    }
+
+    /// The same, only if this frame uses its normal maps.
+    pub fn bumped_shading<'m>(&self, mesh: &'m Mesh) -> Option<&'m Shading> {
+        self.is_physical().then(|| mesh.bumped_shading())?
     }
 
     pub fn draws_surfaces(&self) -> bool {

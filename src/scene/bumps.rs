@@ -1,6 +1,6 @@
 //! A mesh's vertices as normal maps need them: with tangents, and with copies where those are not continuous.
 
-use glam::{Vec3, Vec4};
+use glam::Vec4;
 use rayon::prelude::*;
 
 use super::mesh::Mesh;
@@ -10,25 +10,20 @@ use crate::geometry::Shading;
 use crate::geometry::tangents::{Corner, tangents};
 
 impl Mesh {
-    /// [`shading`](Self::shading), with tangents if any material has a normal map.
-    pub(crate) fn bumped_shading(&self) -> &Shading {
+    /// [`shading`](Self::shading) with tangents, if any material has a normal map.
+    pub(crate) fn bumped_shading(&self) -> Option<&Shading> {
         let bumped = cached(&self.cache.bumped, || {
             let primitives = &self.whole.primitives;
             let has_normal_map = |primitive: &Primitive| primitive.material.physical().normal_map().is_some();
             (!self.map_uvs.is_empty() && primitives.iter().any(has_normal_map)).then(|| {
                 // Before the primitives run side by side.
-                self.shading();
+                self.prepare_normals();
                 let tangents: Vec<_> =
                     primitives.par_iter().flat_map_iter(|primitive| self.tangents_of(primitive)).collect();
                 Shading::from_corners(self.shape.triangles(), |face| self.corner_normals(face), &tangents)
             })
         });
-        bumped.as_ref().unwrap_or_else(|| self.shading())
-    }
-
-    fn corner_normals(&self, face: usize) -> [Vec3; 3] {
-        let shading = self.shading();
-        shading.triangle(self.triangles(), face).map(|vertex| shading.normals[vertex as usize].into())
+        bumped.as_ref()
     }
 
     /// The file's, if it has them.

@@ -8,7 +8,7 @@ use super::primitive::Primitive;
 use super::subset::Subset;
 use crate::bulk::cached;
 use crate::geometry::nearest::barycentric;
-use crate::geometry::{NormalHints, Shading, Shape, weld};
+use crate::geometry::{NormalHints, Normals, Shading, Shape, weld};
 use crate::picture::Colour;
 
 /// Triangles, lines and points over one list of vertices.
@@ -71,6 +71,7 @@ pub struct Remnant {
 
 #[derive(Debug, Default)]
 pub struct Cache {
+    normals: OnceLock<Normals>,
     shading: OnceLock<Shading>,
     pub(super) bumped: OnceLock<Option<Shading>>,
     pieces: OnceLock<Vec<Arc<Subset>>>,
@@ -174,9 +175,38 @@ impl Mesh {
         Some(Colour::from_linear(colour.with_w(1.0)))
     }
 
+    fn normals(&self) -> &Normals {
+        cached(&self.cache.normals, || self.shape.normals(&self.hints))
+    }
+
+    /// Does the work that all of [`corner_normals`](Self::corner_normals) have in common.
+    pub(crate) fn prepare_normals(&self) {
+        if self.cut_from.is_some() { _ = self.shading() } else { _ = self.normals() }
+    }
+
+    /// The normals that a triangle's corners are lit with. Asking for a few works out only a few.
+    #[inline(always)]
+    pub(crate) fn corner_normals(&self, face: usize) -> [Vec3; 3] {
+        match self.cut_from {
+            Some(_) => self.shading().of_face(self.triangles(), face),
+            None => self.normals().of_face(self.shape.triangles(), &self.hints, face),
+        }
+    }
+
+    /// The same for many triangles.
+    pub(crate) fn normals_of(&self, faces: &[u32]) -> Vec<[Vec3; 3]> {
+        match self.cut_from {
+            Some(_) => faces.iter().map(|&face| self.corner_normals(face as usize)).collect(),
+            None => self.normals().of_faces(self.shape.triangles(), &self.hints, faces),
+        }
+    }
+
+    /// All of its normals, as a vertex buffer holds them.
     pub(crate) fn shading(&self) -> &Shading {
         cached(&self.cache.shading, || {
-            let Some((whole, sources)) = &self.cut_from else { return self.shape.shading(&self.hints) };
+            let Some((whole, sources)) = &self.cut_from else {
+                return self.normals().shading(self.shape.triangles(), &self.hints);
+            };
             // Normals that were made anew would show the cut triangles' shapes.
             let normals = |face| match sources.get(face) {
                 Some(&source) => self.corners(face).map(|corner| whole.normal_at(source as usize, corner)),
@@ -188,10 +218,7 @@ impl Mesh {
 
     /// The normal that a point of a triangle is lit with.
     pub(crate) fn normal_at(&self, face: usize, point: DVec3) -> Vec3 {
-        let shading = self.shading();
-        let normals = shading
-            .triangle(self.triangles(), face)
-            .map(|vertex| Vec3::from(shading.normals[vertex as usize]));
+        let normals = self.corner_normals(face);
         let corners = self.corners(face);
         if let Some(corner) = corners.iter().position(|&corner| corner == point) {
             return normals[corner];

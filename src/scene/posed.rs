@@ -31,6 +31,23 @@ impl<'a> Batch<'a> {
         Self::runs(self.first, self.instances, |a, b| a.is_mirrored() == b.is_mirrored())
     }
 
+    /// Its runs of instances that pass a test.
+    pub fn those_that(self, pass: impl Fn(&Instance) -> bool) -> Vec<Self> {
+        let passes: Vec<_> = self.instances.iter().map(pass).collect();
+        let mut runs = Vec::new();
+        let mut start = 0;
+        for run in passes.chunk_by(PartialEq::eq) {
+            if run[0] {
+                runs.push(Self {
+                    first: self.first + start,
+                    instances: &self.instances[start..][..run.len()],
+                });
+            }
+            start += run.len();
+        }
+        runs
+    }
+
     fn runs(
         first: usize,
         instances: &'a [Instance],

@@ -247,7 +247,7 @@ impl App {
         let work = || {
             let scene = model.scene.clone();
             let settings = *settings;
-            move || Frame::prepare_all(&scene, &settings)
+            move || Frame::prepare_for_orbit(&scene, &settings)
         };
         if style == self.drawn_style
             || is_light(scene)

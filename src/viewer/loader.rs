@@ -123,7 +123,7 @@ impl Loader {
             let model = Model::load_with(&path, &options)
                 .map_err(anyhow::Error::from)
                 .and_then(|model| plan.place(model));
-            let model = model.inspect(|model| Frame::prepare_all(&model.scene, &settings));
+            let model = model.inspect(|model| Frame::prepare_for_orbit(&model.scene, &settings));
             let posed = model.as_ref().ok().map(|model| Arc::clone(model.scene.posed()));
             // The window may have closed meanwhile.
             let _ = proxy.send_event(Event::Loaded(number, model.map(Box::new)));

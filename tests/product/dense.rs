@@ -12,7 +12,7 @@ use crate::lines::{length, polylines};
 use crate::support::*;
 
 /// The same square as `plate(1.0, 0.0)`, as corners and quads.
-fn fine_plate(cuts: u32) -> (Vec<DVec3>, Vec<[u32; 4]>) {
+pub fn fine_plate(cuts: u32) -> (Vec<DVec3>, Vec<[u32; 4]>) {
     let along = |step: u32| 2.0 * f64::from(step) / f64::from(cuts) - 1.0;
     let corners = (0..=cuts).flat_map(|y| (0..=cuts).map(move |x| dvec3(along(x), along(y), 0.0)));
     let firsts = (0..cuts).flat_map(|y| (0..cuts).map(move |x| y * (cuts + 1) + x));

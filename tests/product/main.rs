@@ -6,6 +6,7 @@ mod batch;
 mod check;
 mod commands;
 mod compare;
+mod crowds;
 mod cues;
 mod dense;
 #[cfg(all(feature = "viewer", target_os = "linux"))]

@@ -2,12 +2,14 @@
 //!
 //! Elements go out in groups of one part, kind, material, smoothing group and set of attributes. tobj makes a model of
 //! each group, so the list of groups says what each of its models is. Since tobj allocates for every line, the
-//! elements of a group run on in one, and their lengths are kept here.
+//! elements of a group run on in one, and their lengths are kept here. A corner that has just been sent is not sent
+//! again, which spares tobj five sixths of a closed mesh's.
 
 use std::collections::HashMap;
 use std::fmt::Write;
 use std::sync::mpsc::SyncSender;
 
+use crate::bulk::mix;
 use crate::import::error::{Fault, excerpt, fail};
 use crate::import::limits;
 use crate::import::text::{
@@ -16,6 +18,7 @@ use crate::import::text::{
 
 /// tobj keeps a hash entry for each vertex of the current group, which should fit the cache.
 const MOST_IN_GROUP: usize = 1 << 14;
+const REMEMBERED_CORNERS: usize = 1 << 12;
 const BLOCK_BYTES: usize = 1 << 14;
 const ATTRIBUTES: [&str; 3] = ["vertex", "texture coordinate", "normal"];
 
@@ -50,9 +53,17 @@ pub struct Group {
 }
 
 #[derive(Default)]
+pub struct Elements {
+    /// How many corners each has.
+    pub lengths: Vec<u32>,
+    /// For each corner, its place among those of the group that were sent.
+    pub corners: Vec<u32>,
+    sent: u32,
+}
+
+#[derive(Default)]
 pub struct Summary {
-    /// With the number of corners of each element.
-    pub groups: Vec<(Group, Vec<u32>)>,
+    pub groups: Vec<(Group, Elements)>,
     pub materials: Vec<String>,
     /// The name of each `o`, after an empty one for what comes before the first.
     pub objects: Vec<String>,
@@ -84,6 +95,14 @@ pub enum Outcome {
 /// A vertex, texture coordinate and normal, counted from 1, or 0 for none.
 type Corner = [u64; 3];
 
+#[derive(Clone, Copy, Default)]
+struct Sent {
+    corner: Corner,
+    /// Counted from 1.
+    group: u32,
+    place: u32,
+}
+
 struct Cleaner<'a> {
     mode: Mode,
     polypaint: &'a [[u8; 3]],
@@ -100,6 +119,8 @@ struct Cleaner<'a> {
     /// The block ends in an `f` line that more corners can be added to.
     in_elements: bool,
     primitives: usize,
+    /// By a hash of the corner.
+    sent: Vec<Sent>,
     corners: Vec<Corner>,
     /// Elements that name what the file has not yet defined, with their lines.
     deferred: Vec<(usize, Group, Vec<Corner>)>,
@@ -131,6 +152,7 @@ pub fn run(
         counts: [0; 3],
         in_elements: false,
         primitives: 0,
+        sent: vec![Sent::default(); REMEMBERED_CORNERS],
         corners: Vec::new(),
         deferred: Vec::new(),
         has_elements: false,
@@ -240,10 +262,13 @@ impl Cleaner<'_> {
     fn element(&mut self, line: usize, kind: Kind, rest: &str) -> Result<(), Fault> {
         let mut corners = std::mem::take(&mut self.corners);
         corners.clear();
-        for word in text::words(rest) {
-            corners.push(self.corner(word)?);
-            if kind == Kind::Faces {
-                limits::POLYGON_CORNERS.check(corners.len())?;
+        if !read_plain_corners(rest, &mut corners) {
+            corners.clear();
+            for word in text::words(rest) {
+                corners.push(self.corner(word)?);
+                if kind == Kind::Faces {
+                    limits::POLYGON_CORNERS.check(corners.len())?;
+                }
             }
         }
         self.has_elements = true;
@@ -292,31 +317,45 @@ impl Cleaner<'_> {
         let all_have =
             |which: usize| corners.iter().all(|corner| (1..=self.counts[which]).contains(&corner[which]));
         let group = Group { has_uvs: all_have(1), has_normals: all_have(2), ..group };
-        match self.summary.groups.last_mut() {
-            Some((last, lengths)) if *last == group && lengths.len() < MOST_IN_GROUP => {
-                lengths.push(corners.len() as u32)
-            }
-            _ => {
-                self.start_line("g");
-                self.summary.groups.push((group, vec![corners.len() as u32]));
-            }
+        let has_room =
+            |(last, elements): &(Group, Elements)| *last == group && elements.lengths.len() < MOST_IN_GROUP;
+        if !self.summary.groups.last().is_some_and(has_room) {
+            self.start_line("g");
+            self.summary.groups.push((group, Elements::default()));
         }
         self.primitives += corners.len() - [2, 1, 0][group.kind as usize];
         limits::TRIANGLES.check(self.primitives)?;
+
+        let groups = self.summary.groups.len();
+        self.summary.groups[groups - 1].1.lengths.push(corners.len() as u32);
+        for &corner in corners {
+            let elements = &mut self.summary.groups[groups - 1].1;
+            let hash = mix(corner[0] ^ corner[1] << 20 ^ corner[2] << 40);
+            let known = &mut self.sent[hash as usize % REMEMBERED_CORNERS];
+            if known.corner == corner && known.group == groups as u32 {
+                elements.corners.push(known.place);
+                continue;
+            }
+            *known = Sent { corner, group: groups as u32, place: elements.sent };
+            elements.corners.push(elements.sent);
+            elements.sent += 1;
+            self.send(group, corner);
+        }
+        Ok(())
+    }
+
+    fn send(&mut self, group: Group, [vertex, uv, normal]: Corner) {
         if !self.in_elements || self.block.len() >= BLOCK_BYTES {
             self.start_line("f");
             self.in_elements = true;
         }
         let mut digits = itoa::Buffer::new();
-        for &[vertex, uv, normal] in corners {
-            self.block.push(' ');
-            self.block.push_str(digits.format(vertex));
-            if group.has_uvs || group.has_normals {
-                self.block.extend(["/", if group.has_uvs { digits.format(uv) } else { "" }]);
-                self.block.extend(["/", if group.has_normals { digits.format(normal) } else { "" }]);
-            }
+        self.block.push(' ');
+        self.block.push_str(digits.format(vertex));
+        if group.has_uvs || group.has_normals {
+            self.block.extend(["/", if group.has_uvs { digits.format(uv) } else { "" }]);
+            self.block.extend(["/", if group.has_normals { digits.format(normal) } else { "" }]);
         }
-        Ok(())
     }
 
     fn start_line(&mut self, keyword: &str) {
@@ -355,6 +394,20 @@ impl Cleaner<'_> {
         let _ = self.sender.send(self.block);
         Ok(self.summary)
     }
+}
+
+/// Reads a few corners that are plain vertex numbers, as scans have them by the million. False for anything else.
+#[inline(always)]
+fn read_plain_corners(text: &str, corners: &mut Vec<Corner>) -> bool {
+    let mut number = 0_u64;
+    for byte in text.bytes().chain([b' ']) {
+        match byte {
+            b'0'..=b'9' if number < u32::MAX.into() => number = number * 10 + u64::from(byte - b'0'),
+            b' ' if number > 0 && corners.len() < 8 => corners.push([std::mem::take(&mut number), 0, 0]),
+            _ => return false,
+        }
+    }
+    true
 }
 
 /// How many words there are, if they are made only of what plain numbers are made of.

@@ -10,9 +10,10 @@ use std::io::{
 };
 use std::sync::mpsc;
 
-use clean::{Group, Kind, Mode, Outcome};
+use clean::{Elements, Group, Kind, Mode, Outcome};
 use glam::{DVec3, Vec4};
 use map_options::Placement;
+use rayon::prelude::*;
 
 use super::colours::full_strength;
 use super::contents::Contents;
@@ -57,7 +58,7 @@ pub fn read(context: &mut Context) -> Result<Contents, Fault> {
     let mut groups: Vec<_> = std::mem::take(&mut summary.groups)
         .into_iter()
         .zip(models)
-        .map(|((group, lengths), model)| (group, (lengths, model.mesh)))
+        .map(|((group, elements), model)| (group, (elements, model.mesh)))
         .collect();
     let parts = || groups.iter().map(|(group, _)| summary.part_of(*group));
     let sole_part = parts().min().filter(|&least| parts().all(|part| part == least));
@@ -67,15 +68,20 @@ pub fn read(context: &mut Context) -> Result<Contents, Fault> {
         .map(|same| same[0].0.material.map(|index| summary.materials[index].as_str()));
     library.doubt_transparency(context, used);
     let mut mesh = MeshBuilder::default();
+    mesh.positions.reserve_exact(groups.iter().map(|(_, (_, read))| read.positions.len() / 3).sum());
+    mesh.triangles.reserve_exact(groups.iter().map(|(_, (elements, _))| elements.corners.len() / 3).sum());
     for same_material in groups.chunk_by_mut(|a, b| a.0.material == b.0.material) {
         let name = same_material[0].0.material.map(|index| summary.materials[index].as_str());
         let look = library.look(context, name, same_material.iter().any(|(group, _)| group.has_uvs))?;
-        for (group, read) in same_material {
+        let build = |(group, read): &mut (Group, _)| {
             let mut elements = elements(*group, std::mem::take(read), &look, colour_range)?;
             if sole_part.is_none() {
                 elements.piece_of = vec![summary.part_of(*group); elements.positions.len()];
             }
-            mesh.append(elements);
+            Ok(elements)
+        };
+        for elements in same_material.par_iter_mut().map(build).collect::<Vec<Result<_, Fault>>>() {
+            mesh.append(elements?);
         }
         mesh.paint(look.material);
     }
@@ -89,7 +95,8 @@ fn parse(
     polypaint: &[[u8; 3]],
 ) -> Result<(Result<Vec<tobj::Model>, tobj::LoadError>, Outcome), Fault> {
     let statements = Statements::new(context.open()?)?;
-    let (sender, receiver) = mpsc::sync_channel(64);
+    // tobj is the slower over vertices and the clean-up over faces, so the clean-up may get 8 MB ahead.
+    let (sender, receiver) = mpsc::sync_channel(512);
     std::thread::scope(|scope| {
         let cleaner = scope.spawn(move || clean::run(statements, mode, polypaint, sender));
         let options = tobj::LoadOptions { single_index: true, ..Default::default() };
@@ -130,7 +137,7 @@ impl Read for Blocks {
 
 fn elements(
     group: Group,
-    (lengths, read): (Vec<u32>, tobj::Mesh),
+    (Elements { lengths, mut corners, .. }, read): (Elements, tobj::Mesh),
     look: &mtl::Look,
     colour_range: f64,
 ) -> Result<MeshBuilder, Fault> {
@@ -160,7 +167,8 @@ fn elements(
         map_uvs: for_maps.iter().map(|&[u, v]| Vec4::new(u as f32, v as f32, 0.0, 0.0)).collect(),
         ..MeshBuilder::default()
     };
-    let mut rest = &read.indices[..];
+    corners.iter_mut().for_each(|corner| *corner = read.indices[*corner as usize]);
+    let mut rest = &corners[..];
     for corners in lengths.into_iter().filter_map(|length| rest.split_off(..length as usize)) {
         match group.kind {
             Kind::Faces => polygon::triangulate(&built.positions, corners, &mut built.triangles)?,

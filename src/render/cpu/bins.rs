@@ -1,4 +1,4 @@
-//! Sorts each layer's primitives into the tiles that they may touch.
+//! Sorts a layer's primitives into the tiles that they may touch.
 
 use std::ops::Range;
 
@@ -6,25 +6,25 @@ use glam::{IVec2, USizeVec2};
 use rayon::prelude::*;
 
 use super::depth::DepthPlane;
+use super::horizon::Horizon;
 use super::raster::{Rect, snap};
 use super::subpixel::{Coverage, Fragment, spans_samples};
-use super::vertex::{OUTSIDE, Strip, VertexStage};
+use super::vertex::{OUTSIDE, VertexStage};
 use crate::bulk::select;
 use crate::camera::Size;
-use crate::render::frame::{Item, Stroke};
-use crate::scene::Portion;
+use crate::render::frame::Item;
 
 /// A tile's side in pixels. Its samples fit a core's own cache.
 pub const TILE: usize = 64;
 /// The most primitives in a [`Run`].
-const RUN: usize = 1024;
+const RUN: usize = 512;
 
 /// Each task has a list for every tile, so there are only enough to even out the work. Their number must not follow
 /// the threads', since it decides which triangles take the way for subpixel ones.
 const TASKS: usize = 16;
 
 /// An instance, and some of its primitives.
-type Run = (u32, Range<u32>);
+pub type Run = (u32, Range<u32>);
 
 #[derive(Clone, Copy)]
 pub struct Tile {
@@ -34,6 +34,20 @@ pub struct Tile {
 }
 
 impl Tile {
+    /// How many columns and rows of them a picture has.
+    pub fn counts(picture: Rect) -> USizeVec2 {
+        picture.max.as_usizevec2() / TILE + 1
+    }
+
+    pub fn in_row(picture: Rect, row: usize) -> impl Iterator<Item = Self> {
+        let columns = Self::counts(picture).x;
+        (0..columns).map(move |column| {
+            let min = IVec2::new(column as i32, row as i32) * TILE as i32;
+            let max = (min + (TILE as i32 - 1)).min(picture.max);
+            Self { index: row * columns + column, rect: Rect { min, max } }
+        })
+    }
+
     /// Its share of each row of `band`, with the row's y.
     pub fn rows<T>(self, band: &mut [T], size: Size) -> impl Iterator<Item = (i32, &mut [T])> {
         let columns = self.rect.min.x as usize..self.rect.max.x as usize + 1;
@@ -42,22 +56,10 @@ impl Tile {
     }
 }
 
-/// The layers of a frame.
-pub struct Layers {
-    picture: Rect,
-    columns: usize,
-    pub under: Layer,
-    pub opaque: Layer,
-    pub points: Layer,
-    pub translucent: Layer,
-    pub wires: Layer,
-    pub over: Layer,
-}
-
 /// The bins of each task, in the order of drawing.
 pub struct Layer(Vec<Bins>);
 
-struct Bins {
+pub struct Bins {
     columns: usize,
     /// For each tile.
     items: Vec<Vec<Item>>,
@@ -65,91 +67,13 @@ struct Bins {
     fragment_count: usize,
 }
 
-impl Layers {
-    pub fn new<const SAMPLES: usize>(stage: &VertexStage) -> Self {
-        let frame = stage.frame;
-        let picture = stage.picture;
-        let tiles = picture.max.as_usizevec2() / TILE + 1;
-        let strips = |runs, strip: &(dyn Fn(Item) -> Option<Strip> + Sync)| {
-            Layer::new(tiles, runs, |bins, (instance, run)| {
-                for item in run.map(|index| Item { instance, index }) {
-                    bins.add(
-                        item,
-                        strip(item)
-                            .and_then(|strip| picture.sampled_around::<SAMPLES>(strip.corners.into_iter())),
-                    );
-                }
-            })
-        };
-        let strokes = |strokes: &[Stroke]| {
-            strips(runs(0, 0..strokes.len()).collect(), &|item| stage.stroke(&strokes[item.index as usize]))
-        };
-        let of_meshes = |drawn: bool, ranges: &dyn Fn(&Portion) -> Vec<Range<usize>>| {
-            let instances = (0..).zip(if drawn { &stage.instances[..] } else { &[] });
-            instances
-                .flat_map(|(instance, placed)| {
-                    ranges(&placed.instance.portion).into_iter().flat_map(move |range| runs(instance, range))
-                })
-                .collect()
-        };
-        let triangles = |portion: &Portion, blend: bool| {
-            portion
-                .primitives()
-                .iter()
-                .filter(|primitive| frame.blends(primitive) == blend)
-                .map(|primitive| primitive.triangles.clone())
-                .collect()
-        };
-        let points = |portion: &Portion| {
-            portion.primitives().iter().map(|primitive| primitive.points.clone()).collect()
-        };
-        let wires = |portion: &Portion| std::iter::once(0..portion.shape().wire_count()).collect();
-        Self {
-            picture,
-            columns: tiles.x,
-            under: strokes(&frame.under),
-            opaque: Layer::new(
-                tiles,
-                of_meshes(frame.draws_surfaces(), &|portion| triangles(portion, false)),
-                |bins, run| bins.add_opaque::<SAMPLES>(stage, run),
-            ),
-            points: strips(of_meshes(frame.draws_points(), &points), &|item| stage.point(item)),
-            translucent: Layer::new(
-                tiles,
-                of_meshes(frame.draws_surfaces(), &|portion| triangles(portion, true)),
-                |bins, (instance, run)| {
-                    let items = run.map(|index| Item { instance, index });
-                    let shown =
-                        items.filter(|&item| !(stage.is_single_sided(item) && stage.faces_away(item)));
-                    shown.for_each(|item| bins.add_triangle::<SAMPLES>(stage, item))
-                },
-            ),
-            wires: strips(of_meshes(frame.draws_wireframe(), &wires), &|item| stage.wire(item)),
-            over: strokes(&frame.over),
-        }
-    }
-
-    pub fn tiles_in_row(&self, row: usize) -> impl Iterator<Item = Tile> {
-        (0..self.columns).map(move |column| {
-            let min = IVec2::new(column as i32, row as i32) * TILE as i32;
-            let max = (min + (TILE as i32 - 1)).min(self.picture.max);
-            Tile { index: row * self.columns + column, rect: Rect { min, max } }
-        })
-    }
-
-    pub fn is_empty(&self, tile: usize) -> bool {
-        let layers = [&self.under, &self.opaque, &self.points, &self.translucent, &self.wires, &self.over];
-        layers.iter().all(|layer| layer.items(tile).next().is_none())
-            && self.opaque.fragments(tile).next().is_none()
-    }
-}
-
-fn runs(instance: u32, range: Range<usize>) -> impl Iterator<Item = Run> {
+pub fn runs(instance: u32, range: Range<usize>) -> impl Iterator<Item = Run> {
     range.clone().step_by(RUN).map(move |start| (instance, start as u32..range.end.min(start + RUN) as u32))
 }
 
 impl Layer {
-    fn new(tiles: USizeVec2, runs: Vec<Run>, add: impl Fn(&mut Bins, Run) + Sync) -> Self {
+    pub fn new(picture: Rect, runs: Vec<Run>, add: impl Fn(&mut Bins, Run) + Sync) -> Self {
+        let tiles = Tile::counts(picture);
         let bins_of = |runs: &[Run]| {
             let count = tiles.element_product();
             let mut bins = Bins {
@@ -162,6 +86,10 @@ impl Layer {
             bins
         };
         Self(runs.par_chunks(runs.len().div_ceil(TASKS).max(2)).map(bins_of).collect())
+    }
+
+    pub fn is_empty(&self, tile: usize) -> bool {
+        self.0.iter().all(|bins| bins.items[tile].is_empty() && bins.fragments[tile].is_empty())
     }
 
     pub fn items(&self, tile: usize) -> impl Iterator<Item = Item> {
@@ -182,7 +110,7 @@ fn is_cut([a, b, c]: [IVec2; 3]) -> bool {
 impl Bins {
     /// `pixels` are those in which the item may cover a sample.
     #[inline(always)]
-    fn add(&mut self, item: Item, pixels: Option<Rect>) {
+    pub fn add(&mut self, item: Item, pixels: Option<Rect>) {
         let Some(Rect { min, max }) = pixels else { return };
         let first = min.as_usizevec2() / TILE;
         let last = max.as_usizevec2() / TILE;
@@ -193,9 +121,18 @@ impl Bins {
         }
     }
 
+    /// Leaves out the backs of single-sided ones.
+    pub fn add_translucent<const SAMPLES: usize>(&mut self, stage: &VertexStage, (instance, run): Run) {
+        for (corners, index) in stage.snapped(instance, run.clone()).into_iter().zip(run) {
+            let item = Item { instance, index };
+            if !(stage.is_single_sided(item) && stage.faces_away(item)) {
+                self.add_triangle::<SAMPLES>(stage, item, corners);
+            }
+        }
+    }
+
     #[inline(always)]
-    fn add_triangle<const SAMPLES: usize>(&mut self, stage: &VertexStage, item: Item) {
-        let corners = stage.snapped(item.instance)(item.index);
+    fn add_triangle<const SAMPLES: usize>(&mut self, stage: &VertexStage, item: Item, corners: [IVec2; 3]) {
         let pixels = if is_cut(corners) {
             let pieces = stage.clipped(item);
             stage
@@ -209,8 +146,17 @@ impl Bins {
 
     /// Most triangles of a dense mesh end here, by covering no sample. Which ones is as good as random, so each step is
     /// a loop of its own that does not branch on it.
-    fn add_opaque<const SAMPLES: usize>(&mut self, stage: &VertexStage, (instance, run): Run) {
-        let corners = stage.snapped(instance);
+    ///
+    /// `behind` is what earlier rounds have drawn, and the least depth of this instance.
+    pub fn add_opaque<const SAMPLES: usize>(
+        &mut self,
+        stage: &VertexStage,
+        (instance, run): Run,
+        behind: Option<(&Horizon, f32)>,
+    ) {
+        let snapped = stage.snapped(instance, run.clone());
+        let first = run.start;
+        let corners = |face: u32| snapped[(face - first) as usize];
         let item = |index| Item { instance, index };
         let is_solid = stage.cutoff(item(run.start)).is_none();
         let is_single_sided = stage.is_single_sided(item(run.start));
@@ -225,6 +171,12 @@ impl Bins {
             },
         );
 
+        if let Some((horizon, depth)) = behind {
+            spanning.retain(|&face| {
+                let corners = corners(face);
+                is_cut(corners) || !horizon.hides(stage.picture.sampled_by::<SAMPLES>(corners), depth)
+            });
+        }
         if is_single_sided {
             spanning.retain(|&face| !stage.faces_away(item(face)));
         }
@@ -240,7 +192,7 @@ impl Bins {
                     small[count] = (face, coverage);
                     count += usize::from(!coverage.is_empty());
                 }
-                _ => self.add_triangle::<SAMPLES>(stage, item(face)),
+                _ => self.add_triangle::<SAMPLES>(stage, item(face), corners(face)),
             }
         }
         let positions: Vec<_> = small[..count].iter().map(|&(face, _)| stage.positions(item(face))).collect();

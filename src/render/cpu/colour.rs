@@ -1,10 +1,11 @@
 //! Draws one tile's layers into its samples, and resolves them.
 
-use glam::{IVec2, Vec3};
+use glam::{DVec3, IVec2, Vec3};
 use wide::i32x4;
 
 use super::backdrop::backdrop;
-use super::bins::{Layers, Tile};
+use super::bins::Tile;
+use super::layers::Layers;
 use super::raster::{cover, without_lowest_bit};
 use super::shade::Surface;
 use super::translucent;
@@ -24,8 +25,9 @@ pub struct Painter<'a, const SAMPLES: usize> {
     /// For each item that shows, its index in `surfaces`.
     surface_of: Vec<u32>,
     surfaces: Vec<Surface<'a>>,
-    /// Fetched from the mesh in a loop of their own, in which the processor can wait for many at once.
-    attributes: Vec<Attributes>,
+    /// Each is fetched from the mesh in a loop of its own, in which the processor can wait for many at once.
+    positions: Vec<[DVec3; 3]>,
+    normals: Vec<[Vec3; 3]>,
 }
 
 impl<'a, const SAMPLES: usize> Painter<'a, SAMPLES> {
@@ -37,7 +39,8 @@ impl<'a, const SAMPLES: usize> Painter<'a, SAMPLES> {
             colours: Vec::new(),
             surface_of: Vec::new(),
             surfaces: Vec::new(),
-            attributes: Vec::new(),
+            positions: Vec::new(),
+            normals: Vec::new(),
         }
     }
 
@@ -50,7 +53,7 @@ impl<'a, const SAMPLES: usize> Painter<'a, SAMPLES> {
             return rows.for_each(|(_, row)| row.fill(self.clear));
         }
         refill(&mut self.colours, Visibility::<SAMPLES>::CELLS, [self.clear; 4]);
-        self.nearest.find(&layers.opaque, tile);
+        layers.opaque.find(&mut self.nearest, tile);
         if has_backdrop {
             self.draw_backdrop();
         }
@@ -97,12 +100,16 @@ impl<'a, const SAMPLES: usize> Painter<'a, SAMPLES> {
             showing[count as usize] = item;
             count += std::mem::replace(surface, count);
         }
-        self.attributes.clear();
-        self.attributes
-            .extend(showing[..count as usize].iter().map(|&item| self.nearest.stage.attributes(item)));
+        let stage = self.nearest.stage;
+        let showing = &showing[..count as usize];
+        self.positions.clear();
+        self.positions.extend(showing.iter().map(|&item| stage.positions(item)));
+        self.normals.clear();
+        self.normals.extend(showing.iter().map(|&item| stage.normals(item)));
         self.surfaces.clear();
-        self.surfaces
-            .extend(self.attributes.iter().map(|attributes| self.nearest.shader.surface(attributes)));
+        for ((&item, &positions), &normals) in showing.iter().zip(&self.positions).zip(&self.normals) {
+            self.surfaces.push(self.nearest.shader.surface(&Attributes { item, positions, normals }));
+        }
 
         for (slot, (owners, colours)) in self.nearest.owners.iter().zip(&mut self.colours).enumerate() {
             let cell = self.nearest.cell(slot);

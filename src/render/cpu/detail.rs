@@ -5,7 +5,6 @@ use glam::{DMat3, Vec3, Vec4};
 use super::paint::{Nudge, Spot, Weights, interpolated};
 use super::physical::Basis;
 use super::vertex::{Attributes, VertexStage};
-use crate::geometry::Shading;
 use crate::scene::{Physical, Primitive, Slot};
 
 pub struct Detail<'a> {
@@ -38,17 +37,19 @@ impl<'a> Detail<'a> {
         let placed = &stage.instances[item.instance as usize];
         let material = primitive.material.physical();
         let face = item.index as usize;
-        let mapping = |shading: &Shading| {
+        let mapping = || {
             let local_from_object = DMat3::from_mat4(placed.local_from_object);
-            let tangent = |vertex: u32| {
-                let own = shading.tangents.get(vertex as usize).copied().unwrap_or_default();
+            let tangents = placed.bumped.map_or([Vec4::ZERO; 3], |bumped| {
+                bumped.triangle(placed.mesh.triangles(), face).map(|vertex| bumped.tangents[vertex as usize])
+            });
+            let in_world = |own: Vec4| {
                 (local_from_object * own.truncate().as_dvec3() * placed.mesh.shape.bounds.scale())
                     .as_vec3()
                     .extend(own.w)
             };
             Mapping {
                 uvs: placed.mesh.triangles()[face].map(|vertex| placed.mesh.map_uvs[vertex as usize]),
-                tangents: shading.triangle(placed.mesh.triangles(), face).map(tangent),
+                tangents: tangents.map(in_world),
                 tangent_sign: if stage.faces_away(item) { -1.0 } else { 1.0 },
                 bitangent_sign: if placed.is_mirrored { -1.0 } else { 1.0 },
             }
@@ -60,7 +61,7 @@ impl<'a> Detail<'a> {
                 .map(|corner| placed.local_from_object.transform_point3(corner).as_vec3()),
             material,
             blends: stage.frame.blends(primitive),
-            mapping: placed.shading.filter(|_| stage.frame.is_mapped(placed.mesh, primitive)).map(mapping),
+            mapping: stage.frame.is_mapped(placed.mesh, primitive).then(mapping),
         }
     }
 

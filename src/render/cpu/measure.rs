@@ -3,7 +3,8 @@
 use glam::{IVec2, Vec3};
 use wide::i32x4;
 
-use super::bins::{Layers, Tile};
+use super::bins::Tile;
+use super::layers::Layers;
 use super::visibility::Visibility;
 use crate::render::maps::Texel;
 
@@ -14,7 +15,7 @@ pub fn measure(nearest: &mut Visibility<1>, layers: &Layers, tile: Tile, band: &
     if layers.is_empty(tile.index) {
         return rows.for_each(|(_, row)| row.fill(Texel::EMPTY));
     }
-    nearest.find(&layers.opaque, tile);
+    layers.opaque.find(nearest, tile);
     let first_point = nearest.items.len();
     let mut owners = std::mem::take(&mut nearest.owners);
     for item in layers.points.items(tile.index) {

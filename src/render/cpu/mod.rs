@@ -10,9 +10,12 @@ mod colour;
 mod depth;
 mod detail;
 mod film;
+mod horizon;
+mod layers;
 mod leeway;
 mod measure;
 mod occlusion;
+mod opaque;
 mod paint;
 mod physical;
 mod raster;
@@ -24,8 +27,9 @@ mod twins;
 mod vertex;
 mod visibility;
 
-use bins::{Layers, TILE, Tile};
+use bins::{TILE, Tile};
 use colour::Painter;
+use layers::Layers;
 pub use leeway::Leeway;
 use rayon::prelude::*;
 use vertex::VertexStage;
@@ -60,7 +64,7 @@ fn tile_by_tile<const SAMPLES: usize, Worker, Pixel: bytemuck::Zeroable + Send>(
     let mut pixels = bytemuck::zeroed_vec(size.area());
     let bands = pixels.par_chunks_mut(size.width as usize * TILE).enumerate();
     bands.for_each_init(new_worker, |worker, (row, band)| {
-        layers.tiles_in_row(row).for_each(|tile| draw(worker, &layers, tile, band));
+        Tile::in_row(stage.picture, row).for_each(|tile| draw(worker, &layers, tile, band));
     });
     pixels
 }

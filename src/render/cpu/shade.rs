@@ -95,7 +95,7 @@ impl<'a> Shader<'a> {
         let weights_from_pixel = DMat3::from_cols(b.cross(c), c.cross(a), a.cross(b)).transpose();
 
         let mut normal_from_pixel = Mat3A::ZERO;
-        if placed.shading.is_some() {
+        if frame.needs_normals() {
             let normal = |corner: usize| attributes.normals[corner].as_dvec3();
             let in_object = DMat3::from_cols(normal(0), normal(1), normal(2)) * weights_from_pixel;
             // Dividing by the determinant, and turning the normal round on a back face, cancel.

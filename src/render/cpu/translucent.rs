@@ -73,7 +73,7 @@ pub fn blend<const SAMPLES: usize>(
                 let slot = Visibility::<SAMPLES>::slot(cell);
                 let mut shared = None;
                 let opaque = nearest.depths[slot];
-                let contest = Contest { item, cell, covered, new: depths, old: opaque };
+                let contest = Contest { item, is_opaque: false, cell, covered, new: depths, old: opaque };
                 let is_in_front = covered & (depths + SAME_DEPTH).simd_lt(opaque);
                 for lane in lanes(twins.settle(contest, is_in_front, &nearest.owners[slot], &nearest.items)) {
                     let film = match SAMPLES {

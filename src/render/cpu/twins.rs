@@ -8,6 +8,7 @@ use std::cell::Cell;
 use glam::{DVec3, IVec2};
 use wide::{f64x4, i32x4};
 
+use super::depth::SAME_DEPTH;
 use super::vertex::VertexStage;
 use crate::render::frame::Item;
 
@@ -20,6 +21,8 @@ const MOST_COSINE: f64 = -0.9994;
 #[derive(Clone, Copy)]
 pub struct Contest {
     pub item: Item,
+    /// A translucent face loses every tie but that with its twin.
+    pub is_opaque: bool,
     pub cell: IVec2,
     pub covered: f64x4,
     pub new: f64x4,
@@ -28,7 +31,7 @@ pub struct Contest {
 
 pub struct Twins<'a> {
     stage: &'a VertexStage<'a>,
-    /// Nowhere in the view volume are twins farther apart in NDC z.
+    /// Nowhere in the view volume are twins, or other faces that tie, farther apart in NDC z.
     pub widest_gap: f64,
     /// The last pair that was looked at, and the answer. Neighbouring samples mostly ask about the same.
     last: Cell<Option<([Item; 2], Option<bool>)>>,
@@ -39,14 +42,22 @@ impl<'a> Twins<'a> {
         let reach = (stage.picture.max + 1).as_dvec2().extend(1.0).extend(1.0);
         Self {
             stage,
-            widest_gap: OFFSETS_APART * stage.back_face_push.abs().dot(reach),
+            widest_gap: (OFFSETS_APART * stage.back_face_push.abs().dot(reach)).max(SAME_DEPTH),
             last: Cell::new(None),
         }
     }
 
-    /// Whether the first of two faces with these depths at a pixel shows; `None` unless they are twins.
+    /// Whether the first of two opaque faces with these depths at a pixel shows. Of two at one depth that are no twins,
+    /// the earlier in the scene does, in whatever order they are drawn.
     #[cold]
-    pub fn first_shows(&self, items: [Item; 2], depths: [f64; 2], pixel: IVec2) -> Option<bool> {
+    pub fn first_shows(&self, items: [Item; 2], depths: [f64; 2], pixel: IVec2) -> bool {
+        let is_tied = (depths[0] - depths[1]).abs() <= SAME_DEPTH;
+        let otherwise = if is_tied { items[0] < items[1] } else { depths[0] < depths[1] };
+        self.first_twin_shows(items, depths, pixel).unwrap_or(otherwise)
+    }
+
+    /// `None` unless they are twins.
+    fn first_twin_shows(&self, items: [Item; 2], depths: [f64; 2], pixel: IVec2) -> Option<bool> {
         let stage = self.stage;
         let offset = stage.back_face_push.dot(pixel.as_dvec2().extend(depths[0]).extend(1.0));
         if (depths[0] - depths[1]).abs() > OFFSETS_APART * offset.abs() {
@@ -61,7 +72,7 @@ impl<'a> Twins<'a> {
         answer
     }
 
-    /// The lanes of a cell in which a face shows: `wins`, corrected where it meets its twin among the `owners`.
+    /// The lanes of a cell in which a face shows: `wins`, corrected where it ties with one of the `owners`.
     #[inline(always)]
     pub fn settle(&self, contest: Contest, wins: f64x4, owners: &i32x4, items: &[Item]) -> f64x4 {
         let is_close = contest.covered & (contest.new - contest.old).abs().simd_le(self.widest_gap);
@@ -79,10 +90,13 @@ impl<'a> Twins<'a> {
         let mut lanes = wins.to_array();
         for lane in (0..4).filter(|lane| contest.covered.to_bitmask() >> lane & 1 == 1) {
             let depths = [contest.new, contest.old].map(|depths| depths.as_array()[lane]);
-            let owner = items.get(owners.as_array()[lane] as usize);
-            if let Some(shows) =
-                owner.and_then(|&owner| self.first_shows([contest.item, owner], depths, contest.cell))
-            {
+            let Some(&owner) = items.get(owners.as_array()[lane] as usize) else { continue };
+            let pair = [contest.item, owner];
+            let shows = match contest.is_opaque {
+                true => Some(self.first_shows(pair, depths, contest.cell)),
+                false => self.first_twin_shows(pair, depths, contest.cell),
+            };
+            if let Some(shows) = shows {
                 lanes[lane] = f64::from_bits(if shows { u64::MAX } else { 0 });
             }
         }

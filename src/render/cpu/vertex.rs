@@ -1,9 +1,15 @@
 //! The vertex stage: transforms, clipping in homogeneous space, and lines and points as triangles.
 
-use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, IVec2, Vec3A, Vec3Swizzles, Vec4Swizzles};
+use std::ops::Range;
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, IVec2, Vec3, Vec3Swizzles, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::raster::{Rect, snap};
+use crate::bulk::gathered;
 use crate::camera::{ClipPlane, Viewport};
 use crate::geometry::{Shading, cofactors};
 use crate::picture::Colour;
@@ -20,6 +26,7 @@ pub struct VertexStage<'a> {
     pub frame: &'a Frame<'a>,
     pub instances: Vec<Placed<'a>>,
     pub picture: Rect,
+    snapped_count: AtomicUsize,
     /// From NDC to pixels; its y is negative.
     half_size: DVec2,
     /// The sign of the area in the picture of a triangle that is wound anticlockwise as the eye sees it.
@@ -34,18 +41,19 @@ pub struct Placed<'a> {
     pub clip_from_object: DMat4,
     pub view_from_normal: DMat3,
     pub local_from_object: DMat4,
-    pub shading: Option<&'a Shading>,
+    /// Its normals and tangents, if the frame uses its normal maps.
+    pub bumped: Option<&'a Shading>,
     has_holes: bool,
     has_single_sided: bool,
     pub is_mirrored: bool,
-    /// Each vertex after [`VertexStage::snap`], or nothing.
-    snapped: Vec<IVec2>,
+    /// Each vertex after [`VertexStage::snap`], once [`VertexStage::project_vertices`] has found that worth while.
+    snapped: OnceLock<Vec<IVec2>>,
 }
 
 pub struct Attributes {
     pub item: Item,
     pub positions: [DVec3; 3],
-    pub normals: [Vec3A; 3],
+    pub normals: [Vec3; 3],
 }
 
 /// A line or point as a strip of six triangles: a band with half a hexagon on each end.
@@ -66,33 +74,24 @@ impl<'a> VertexStage<'a> {
             frame,
             instances: Vec::new(),
             picture,
+            snapped_count: AtomicUsize::new(0),
             half_size: DVec2::new(size.x, -size.y) / 2.0,
             front_sign: -pixel_from_view.determinant().signum(),
             // The inverse's last row gives 1/w.
             back_face_push: pixel_from_view.inverse().row(3) * frame.back_face_offset(),
         };
-        let instances = &frame.scene.instances;
-        let cached_vertices = |instance: &'a Instance| {
-            let positions = instance.mesh().positions();
-            // A small piece of a large mesh uses few of them.
-            let is_worth_it =
-                frame.draws_surfaces() && 3 * instance.portion.counts().triangles >= positions.len() / 2;
-            if is_worth_it { positions } else { &[] }
-        };
-        let caches =
-            instances.iter().map(|instance| cached_vertices(instance).len()).sum::<usize>() <= MOST_CACHED;
         let place = |instance: &'a Instance| {
             let mesh = instance.mesh();
             let view_from_object = frame.camera.view_from_world() * instance.world_from_object;
             let clip_from_object = frame.camera.clip_from_view() * view_from_object;
-            let cached = if caches { cached_vertices(instance) } else { &[] };
+
             Placed {
                 instance,
                 mesh,
                 clip_from_object,
                 view_from_normal: cofactors(view_from_object),
                 local_from_object: frame.lighting.local_from_world * instance.world_from_object,
-                shading: frame.shading(mesh),
+                bumped: frame.bumped_shading(mesh),
                 is_mirrored: instance.is_mirrored(),
                 has_single_sided: instance.portion.has_single_sided(),
                 has_holes: instance
@@ -100,14 +99,22 @@ impl<'a> VertexStage<'a> {
                     .primitives()
                     .iter()
                     .any(|primitive| primitive.material.alpha.cutoff().is_some()),
-                snapped: cached
-                    .par_iter()
-                    .with_min_len(4096)
-                    .map(|&position| stage.snap(clip_from_object * position.extend(1.0)))
-                    .collect(),
+                snapped: OnceLock::new(),
             }
         };
-        Self { instances: instances.par_iter().map(place).collect(), ..stage }
+        Self { instances: frame.scene.instances.par_iter().with_min_len(64).map(place).collect(), ..stage }
+    }
+
+    /// Projects each vertex of an instance once, which is otherwise done for every triangle that uses it.
+    pub fn project_vertices(&self, instance: u32) {
+        let placed = &self.instances[instance as usize];
+        let positions = placed.mesh.positions();
+        // A small piece of a large mesh uses few of them.
+        let is_worth_it = 3 * placed.instance.portion.counts().triangles >= positions.len() / 2;
+        if is_worth_it && self.snapped_count.fetch_add(positions.len(), Relaxed) <= MOST_CACHED {
+            let snap = |position: &DVec3| self.snap(placed.clip_from_object * position.extend(1.0));
+            let _ = placed.snapped.set(positions.par_iter().with_min_len(4096).map(snap).collect());
+        }
     }
 
     #[inline(always)]
@@ -127,26 +134,15 @@ impl<'a> VertexStage<'a> {
         if is_inside(clip) { snap(self.project(clip).xy()) } else { OUTSIDE }
     }
 
-    /// Gives the corners of an instance's triangles on the subpixel grid, or [`OUTSIDE`] the view volume.
-    #[inline(always)]
-    pub fn snapped(&self, instance: u32) -> impl Fn(u32) -> [IVec2; 3] {
-        let placed = &self.instances[instance as usize];
-        let triangles = placed.mesh.triangles();
-        let cached = &placed.snapped[..];
-        #[inline(always)]
-        move |face| {
-            let corner = |vertex: u32| {
-                cached.get(vertex as usize).copied().unwrap_or_else(|| self.snap_anew(placed, vertex))
-            };
-            let [a, b, c] = triangles[face as usize];
-            [corner(a), corner(b), corner(c)]
+    /// The corners of some of an instance's triangles on the subpixel grid, or [`OUTSIDE`] the view volume.
+    pub fn snapped(&self, instance: u32, faces: Range<u32>) -> Vec<[IVec2; 3]> {
+        let Placed { mesh, snapped, clip_from_object, .. } = &self.instances[instance as usize];
+        let triangles = &mesh.triangles()[faces.start as usize..faces.end as usize];
+        if let Some(snapped) = snapped.get() {
+            return gathered(snapped, triangles);
         }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn snap_anew(&self, placed: &Placed, vertex: u32) -> IVec2 {
-        self.snap(placed.clip_from_object * placed.mesh.positions()[vertex as usize].extend(1.0))
+        let snap = |position: DVec3| self.snap(*clip_from_object * position.extend(1.0));
+        gathered(mesh.positions(), triangles).into_iter().map(|corners| corners.map(snap)).collect()
     }
 
     /// A triangle's corners in object space.
@@ -210,15 +206,18 @@ impl<'a> VertexStage<'a> {
     /// What shading needs of a triangle, in object space.
     #[inline(always)]
     pub fn attributes(&self, item: Item) -> Attributes {
-        let Placed { mesh, shading, .. } = &self.instances[item.instance as usize];
+        Attributes { item, positions: self.positions(item), normals: self.normals(item) }
+    }
+
+    #[inline(always)]
+    pub fn normals(&self, item: Item) -> [Vec3; 3] {
+        let Placed { mesh, bumped, .. } = &self.instances[item.instance as usize];
         let face = item.index as usize;
-        let normals = match shading {
-            Some(shading) => {
-                shading.triangle(mesh.triangles(), face).map(|vertex| shading.normals[vertex as usize])
-            }
-            None => [Vec3A::ZERO; 3],
-        };
-        Attributes { item, positions: mesh.corners(face), normals }
+        match bumped {
+            Some(bumped) => bumped.of_face(mesh.triangles(), face),
+            None if self.frame.needs_normals() => mesh.corner_normals(face),
+            None => [Vec3::ZERO; 3],
+        }
     }
 
     /// A pixel near a triangle, and its corners as (x·w, y·w, w) with x and y counted from that pixel's centre.

@@ -6,7 +6,7 @@ use wide::{f64x4, i32x4};
 use super::bins::{Layer, TILE, Tile};
 use super::depth::{DepthPlane, SAME_DEPTH};
 use super::raster::{Rect, cell_side, cover, snap};
-use super::shade::Shader;
+use super::shade::{Shader, Surface};
 use super::twins::{Contest, Twins};
 use super::vertex::{Strip, VertexStage};
 use crate::render::frame::Item;
@@ -26,6 +26,18 @@ pub struct Visibility<'a, const SAMPLES: usize> {
     pub items: Vec<Item>,
     /// Fetched from the mesh in a loop of their own, in which the processor can wait for many at once.
     positions: Vec<[DVec3; 3]>,
+    /// Projected triangles that wait for their turn, each with its index in `items`.
+    backs: Vec<(usize, [DVec3; 3])>,
+}
+
+/// The depths, owners and items of a tile that is set aside between two rounds.
+#[derive(Default)]
+pub struct Found(Vec<f64x4>, Vec<i32x4>, Vec<Item>);
+
+impl Found {
+    pub fn is_empty(&self) -> bool {
+        self.2.is_empty()
+    }
 }
 
 impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
@@ -42,6 +54,7 @@ impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
             owners: Vec::new(),
             items: Vec::new(),
             positions: Vec::new(),
+            backs: Vec::new(),
         }
     }
 
@@ -65,17 +78,41 @@ impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
         if SAMPLES == 1 { cell + IVec2::new(lane as i32 & 1, lane as i32 >> 1) } else { cell }
     }
 
-    /// Starts on a tile, with its opaque triangles.
-    pub fn find(&mut self, opaque: &Layer, tile: Tile) {
+    /// Starts on a tile, from what was found there before.
+    pub fn start(&mut self, tile: Tile, found: Found) {
         self.rect = tile.rect;
-        refill(&mut self.depths, Self::CELLS, f64x4::splat(f64::INFINITY));
-        refill(&mut self.owners, Self::CELLS, i32x4::splat(NO_OWNER));
+        if found.is_empty() {
+            refill(&mut self.depths, Self::CELLS, f64x4::splat(f64::INFINITY));
+            refill(&mut self.owners, Self::CELLS, i32x4::splat(NO_OWNER));
+            self.items.clear();
+        } else {
+            Found(self.depths, self.owners, self.items) = found;
+        }
+    }
+
+    pub fn pause(&mut self) -> Found {
+        use std::mem::take;
+        Found(take(&mut self.depths), take(&mut self.owners), take(&mut self.items))
+    }
+
+    /// Adds the tile's share of some opaque triangles.
+    pub fn add(&mut self, opaque: &Layer, tile: Tile) {
         let mut items = std::mem::take(&mut self.items);
-        items.clear();
+        let first = items.len();
         items.extend(opaque.items(tile.index));
-        self.find_owners(&items);
+        self.find_owners(&items, first);
         self.add_fragments(opaque, tile.index, &mut items);
         self.items = items;
+    }
+
+    /// The greatest depth among a pixel's samples.
+    #[inline(always)]
+    pub fn farthest(&self, pixel: IVec2) -> f64 {
+        let depths = self.depths[Self::slot(pixel)].to_array();
+        match SAMPLES {
+            1 => depths[(pixel & 1).dot(IVec2::new(1, 2)) as usize],
+            _ => depths.into_iter().fold(f64::NEG_INFINITY, f64::max),
+        }
     }
 
     /// Calls `visit(slot, mask)` with the samples at which a point is the nearest so far.
@@ -91,60 +128,88 @@ impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
         }
     }
 
-    /// Each triangle claims the samples at which it is the nearest so far. Of two at one depth the first keeps it,
-    /// unless they are twins.
-    fn find_owners(&mut self, items: &[Item]) {
+    /// Each triangle from `first` on claims the samples at which it is the nearest so far. Those that are turned away come
+    /// last, when most of them are seen to be hidden before they are set up.
+    fn find_owners(&mut self, items: &[Item], first: usize) {
         let stage = self.stage;
-        let twins = &self.twins;
-        let rect = self.rect;
-        let depths = &mut self.depths[..];
-        let owners = &mut self.owners[..];
-        let mut claim = |owner: i32, item: Item, cell: IVec2, covered: f64x4, new: f64x4| {
-            let depth = &mut depths[Self::slot(cell)];
-            let old_owner = &mut owners[Self::slot(cell)];
-            let wins = covered & (new + SAME_DEPTH).simd_lt(*depth);
-            let wins =
-                twins.settle(Contest { item, cell, covered, new, old: *depth }, wins, old_owner, items);
-            *depth = wins.select(new, *depth);
-            *old_owner = narrowed(wins).select(i32x4::splat(owner), *old_owner);
-        };
-        self.positions.clear();
-        self.positions.extend(items.iter().map(|&item| stage.positions(item)));
-        for ((owner, &item), &corners) in (0..).zip(items).zip(&self.positions) {
-            let Some(cutoff) = stage.cutoff(item) else {
-                stage.triangles(
-                    item,
-                    corners,
-                    #[inline(always)]
-                    |triangle| {
-                        rasterise::<SAMPLES>(
-                            triangle,
-                            rect,
-                            #[inline(always)]
-                            |cell, covered, new| claim(owner, item, cell, covered, new),
-                        )
-                    },
-                );
-                continue;
-            };
-            let surface = self.shader.surface(&stage.attributes(item));
-            stage.triangles(item, corners, |triangle| {
-                rasterise::<SAMPLES>(triangle, rect, |cell, covered, new| {
-                    if covered.any() {
-                        let alpha = |lane| f64::from(surface.albedo(Self::pixel(cell, lane)).w);
-                        let alphas = if SAMPLES == 1 {
-                            f64x4::from_array(std::array::from_fn(alpha))
-                        } else {
-                            f64x4::splat(alpha(0))
-                        };
-                        claim(owner, item, cell, covered & alphas.simd_ge(f64::from(cutoff)), new);
+        let mut positions = std::mem::take(&mut self.positions);
+        let mut backs = std::mem::take(&mut self.backs);
+        positions.clear();
+        positions.extend(items[first..].iter().map(|&item| stage.positions(item)));
+        for ((owner, &item), &corners) in (first..).zip(&items[first..]).zip(&positions) {
+            stage.triangles(
+                item,
+                corners,
+                #[inline(always)]
+                |triangle| {
+                    if stage.is_back_face(item, triangle) {
+                        backs.push((owner, triangle))
+                    } else {
+                        self.claim(items, owner, triangle)
                     }
-                });
-            });
+                },
+            );
         }
+        for (owner, triangle) in backs.drain(..) {
+            if !self.hides(triangle) {
+                self.claim(items, owner, triangle);
+            }
+        }
+        self.positions = positions;
+        self.backs = backs;
     }
 
-    /// The same for the fragments of subpixel triangles, which join `items`. They come out of turn, so a tie is settled by their order.
+    /// Whether every sample in a projected triangle's box is nearer than all of it, and by more than a tie.
+    #[inline(always)]
+    fn hides(&self, [a, b, c]: [DVec3; 3]) -> bool {
+        let Rect { min, max } = self.rect.sampled_by::<SAMPLES>([snap(a.xy()), snap(b.xy()), snap(c.xy())]);
+        let nearest = a.min(b).min(c).z - 2.0 * self.twins.widest_gap;
+        let side = cell_side::<SAMPLES>();
+        let hides_row = |y: i32| {
+            let cells = Self::slot(IVec2::new(min.x, y))..Self::slot(IVec2::new(max.x, y)) + 1;
+            self.depths[cells]
+                .iter()
+                .fold(f64x4::splat(-1.0), |all, &depths| all.fast_max(depths))
+                .simd_lt(nearest)
+                .all()
+        };
+        !(Rect { min, max }).has_pixels() || (min.y / side..max.y / side + 1).all(|row| hides_row(row * side))
+    }
+
+    /// `owner` is the triangle's index among `items`.
+    fn claim(&mut self, items: &[Item], owner: usize, triangle: [DVec3; 3]) {
+        let Self { stage, shader, twins, rect, depths, owners, .. } = self;
+        let depths = &mut depths[..];
+        let owners = &mut owners[..];
+        let item = items[owner];
+        let mask = stage.cutoff(item).map(|cutoff| (shader.surface(&stage.attributes(item)), cutoff));
+        rasterise::<SAMPLES>(
+            triangle,
+            *rect,
+            #[inline(always)]
+            |cell, mut covered, new| {
+                if let Some((surface, cutoff)) = mask.as_ref().filter(|_| covered.any()) {
+                    covered &= Self::alphas(surface, cell).simd_ge(f64::from(*cutoff));
+                }
+                let depth = &mut depths[Self::slot(cell)];
+                let old_owner = &mut owners[Self::slot(cell)];
+                let wins = covered & (new + SAME_DEPTH).simd_lt(*depth);
+                let contest = Contest { item, is_opaque: true, cell, covered, new, old: *depth };
+                let wins = twins.settle(contest, wins, old_owner, items);
+                *depth = wins.select(new, *depth);
+                *old_owner = narrowed(wins).select(i32x4::splat(owner as i32), *old_owner);
+            },
+        );
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn alphas(surface: &Surface, cell: IVec2) -> f64x4 {
+        let alpha = |lane| f64::from(surface.albedo(Self::pixel(cell, lane)).w);
+        if SAMPLES == 1 { f64x4::from_array(std::array::from_fn(alpha)) } else { f64x4::splat(alpha(0)) }
+    }
+
+    /// The same for the fragments of subpixel triangles, which join `items`.
     fn add_fragments(&mut self, layer: &Layer, tile: usize, items: &mut Vec<Item>) {
         let depths: &mut [f64] = bytemuck::cast_slice_mut(&mut self.depths);
         let owners: &mut [i32] = bytemuck::cast_slice_mut(&mut self.owners);
@@ -156,12 +221,9 @@ impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
             let depth = &mut depths[sample];
             let owner = &mut owners[sample];
             let gap = (fragment.depth - *depth).abs();
-            let wins = if gap <= self.twins.widest_gap.max(SAME_DEPTH) {
+            let wins = if gap <= self.twins.widest_gap {
                 let pair = [fragment.item, items[*owner as usize]];
-                let by_depth = if gap <= SAME_DEPTH { pair[0] < pair[1] } else { fragment.depth < *depth };
-                self.twins
-                    .first_shows(pair, [fragment.depth, *depth], fragment.pixel.as_ivec2())
-                    .unwrap_or(by_depth)
+                self.twins.first_shows(pair, [fragment.depth, *depth], fragment.pixel.as_ivec2())
             } else {
                 fragment.depth < *depth
             };

@@ -65,91 +65,114 @@ pub struct Edge {
 /// A mesh's vertices as a frame draws them. With normals, those at creases have copies.
 #[derive(Clone, Copy)]
 pub struct Drawn<'a> {
-    pub mesh: &'a Mesh,
-    shading: Option<&'a Shading>,
+    frame: &'a Frame<'a>,
+    mesh: &'a Mesh,
     pub attributes: Attributes,
 }
 
+/// One vertex in the buffers.
+struct Vertex {
+    /// The mesh's own, which it is or is a copy of.
+    original: usize,
+    normal: Vec3,
+    tangent: Vec4,
+}
+
 impl<'a> Drawn<'a> {
-    pub fn new(frame: &Frame, mesh: &'a Mesh) -> Self {
+    pub fn new(frame: &'a Frame<'a>, mesh: &'a Mesh) -> Self {
         let attributes = Attributes {
             normals: frame.needs_normals(),
             mapping: frame.is_physical() && !mesh.map_uvs.is_empty(),
             pieces: frame.output != Output::Colour,
         };
-        Self { mesh, shading: frame.shading(mesh), attributes }
+        Self { frame, mesh, attributes }
     }
 
-    pub fn vertex_count(&self) -> usize {
-        self.shading.map_or(self.mesh.positions().len(), |shading| shading.normals.len())
-    }
-
-    /// A triangle as indices into the uploaded vertices.
-    #[inline(always)]
-    pub fn triangle(&self, face: usize) -> [u32; 3] {
+    /// Gives each triangle as indices into the vertices of [`upload`](Self::upload).
+    pub fn triangles(&self) -> impl Fn(usize) -> [u32; 3] + Sync + use<'a> {
         let triangles = self.mesh.triangles();
-        self.shading.map_or(triangles[face], |shading| shading.triangle(triangles, face))
+        let shading = self.frame.shading(self.mesh);
+        move |face| shading.map_or_else(|| triangles[face], |shading| shading.triangle(triangles, face))
     }
 
     pub fn upload(&self, uploader: &Uploader) -> Arc<[Chunk]> {
         let triangles = self.mesh.triangles();
-        let count = self.vertex_count();
+        let shading = self.frame.shading(self.mesh);
+        let count = shading.map_or(self.mesh.positions().len(), |shading| shading.normals.len());
         if (count * VERTEX_BYTES).max(size_of_val(triangles)) <= uploader.max_buffer_bytes {
-            let vertices = self.upload_vertices(uploader, count, |vertex| vertex);
+            let vertices =
+                self.upload_vertices(uploader, count, |index| [self.vertex(shading, index as u32)]);
             return Arc::new([Chunk { faces: 0..triangles.len(), vertices, indices: Some(OnceLock::new()) }]);
         }
         let chunk = |faces: Range<usize>| {
-            let drawn: Vec<_> = faces.clone().map(|face| self.triangle(face)).collect();
-            Chunk { faces, vertices: self.upload_corners(uploader, &drawn), indices: None }
+            let listed: Vec<_> = (faces.start as u32..faces.end as u32).collect();
+            Chunk { faces, vertices: self.upload_corners(uploader, &listed), indices: None }
         };
         uploader.runs(triangles.len(), 3 * VERTEX_BYTES).map(chunk).collect()
     }
 
-    /// A vertex for each corner of `triangles`.
-    pub fn upload_corners(&self, uploader: &Uploader, triangles: &[[u32; 3]]) -> Vertices {
-        let corners = triangles.as_flattened();
-        self.upload_vertices(uploader, corners.len(), |corner| corners[corner] as usize)
+    /// A vertex for each corner of `faces`. No other normals than theirs are worked out.
+    pub fn upload_corners(&self, uploader: &Uploader, faces: &[u32]) -> Vertices {
+        let triangles = self.mesh.triangles();
+        let bumped = self.frame.bumped_shading(self.mesh);
+        let normals = if self.attributes.normals && bumped.is_none() {
+            self.mesh.normals_of(faces)
+        } else {
+            Vec::new()
+        };
+        self.upload_vertices(uploader, faces.len(), |index| {
+            let face = faces[index] as usize;
+            if let Some(shading) = bumped {
+                return shading.triangle(triangles, face).map(|vertex| self.vertex(bumped, vertex));
+            }
+            let normals = normals.get(index).copied().unwrap_or_default();
+            std::array::from_fn(|corner| Vertex {
+                normal: normals[corner],
+                ..self.vertex(None, triangles[face][corner])
+            })
+        })
     }
 
-    fn upload_vertices(
+    #[inline(always)]
+    fn vertex(&self, shading: Option<&Shading>, index: u32) -> Vertex {
+        let index = index as usize;
+        let Some(shading) = shading else {
+            return Vertex { original: index, normal: Vec3::ZERO, tangent: Vec4::ZERO };
+        };
+        let copy = index.checked_sub(self.mesh.positions().len());
+        Vertex {
+            original: copy.map_or(index, |copy| shading.copies[copy] as usize),
+            normal: shading.normals[index],
+            tangent: shading.tangents.get(index).copied().unwrap_or_default(),
+        }
+    }
+
+    /// `count` groups of `N` vertices.
+    fn upload_vertices<const N: usize>(
         &self,
         uploader: &Uploader,
         count: usize,
-        vertex_at: impl Fn(usize) -> usize + Sync,
+        group: impl Fn(usize) -> [Vertex; N] + Sync,
     ) -> Vertices {
-        let Self { mesh, shading, .. } = *self;
-        let positions = mesh.positions();
-        let copies = shading.map_or(&[][..], |shading| &shading.copies);
+        let mesh = self.mesh;
         let stored = storer(mesh);
-        let original = |index: usize| {
-            let vertex = vertex_at(index);
-            vertex.checked_sub(positions.len()).map_or(vertex, |copy| copies[copy] as usize)
-        };
-        let geometry = |index: usize| {
-            let normal = shading.map_or(Vec3::ZERO, |shading| shading.normals[vertex_at(index)].into());
-            [stored(positions[original(index)]), normal]
-        };
-        let paint = |index: usize| {
-            let [red, green, blue, alpha] =
-                mesh.colours.get(original(index)).unwrap_or(&Vec4::ONE).to_array();
-            let uv = mesh.uvs.get(original(index)).unwrap_or(&Vec2::ZERO);
-            let emission_uv = mesh.emission_uvs.get(original(index)).unwrap_or(&Vec2::ZERO);
+        let geometry = |vertex: Vertex| [stored(mesh.positions()[vertex.original]), vertex.normal];
+        let paint = |Vertex { original, .. }| {
+            let [red, green, blue, alpha] = mesh.colours.get(original).unwrap_or(&Vec4::ONE).to_array();
+            let uv = mesh.uvs.get(original).unwrap_or(&Vec2::ZERO);
+            let emission_uv = mesh.emission_uvs.get(original).unwrap_or(&Vec2::ZERO);
             [red, green, blue, alpha, uv.x, uv.y, emission_uv.x, emission_uv.y]
         };
-        let mapping = |index: usize| {
-            let tangent = shading.and_then(|shading| shading.tangents.get(vertex_at(index)));
-            [mesh.map_uvs[original(index)], tangent.copied().unwrap_or_default()]
-        };
-        let piece = |index: usize| mesh.piece_of(original(index) as u32);
+        let mapping = |vertex: Vertex| [mesh.map_uvs[vertex.original], vertex.tangent];
+        let piece = |vertex: Vertex| mesh.piece_of(vertex.original as u32);
         let is_painted = mesh.whole.primitives.iter().any(|primitive| mesh.is_painted(primitive));
+        let usage = BufferUsages::VERTEX;
+        let Attributes { mapping: is_mapped, pieces: has_pieces, .. } = self.attributes;
         Vertices {
-            geometry: uploader.generated(BufferUsages::VERTEX, count, geometry),
-            paint: is_painted.then(|| uploader.generated(BufferUsages::VERTEX, count, paint)),
-            mapping: self
-                .attributes
-                .mapping
-                .then(|| uploader.generated(BufferUsages::VERTEX, count, mapping)),
-            pieces: self.attributes.pieces.then(|| uploader.generated(BufferUsages::VERTEX, count, piece)),
+            geometry: uploader.generated(usage, count, |index| group(index).map(geometry)),
+            paint: is_painted.then(|| uploader.generated(usage, count, |index| group(index).map(paint))),
+            mapping: is_mapped.then(|| uploader.generated(usage, count, |index| group(index).map(mapping))),
+            pieces: has_pieces.then(|| uploader.generated(usage, count, |index| group(index).map(piece))),
         }
     }
 }

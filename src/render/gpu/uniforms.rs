@@ -5,8 +5,10 @@ use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, Mat4, Vec2, Vec3, Vec4, Vec4Swizzl
 
 use super::meshes::object_from_stored;
 use super::region::Region;
+use crate::camera::Bounds;
 use crate::camera::{DepthMode, Viewport};
 use crate::geometry::cofactors;
+use crate::render::footprint::Footprint;
 use crate::render::frame::{DIMMED, Frame};
 use crate::render::maps::{LEAST_FACING, Texel};
 use crate::scene;
@@ -175,17 +177,22 @@ impl<'a> Spaces<'a> {
     }
 
     /// To the region's pixels, and to a nearness that is 1 at the near plane and 0 at the far one.
-    pub fn pixel_from_object(&self, instance: &scene::Instance) -> DMat4 {
+    pub fn pixel_from_world(&self) -> DMat4 {
         let (at_minus_one, at_one) = match self.frame.settings.depth_mode {
             DepthMode::Reversed => (-1.0, 1.0),
             DepthMode::Standard => (2.0, 0.0),
         };
         let pixel_from_clip =
             Viewport::new(self.region.size).depth_range(at_minus_one, at_one).pixel_from_ndc();
-        pixel_from_clip
-            * self.clip_from_view
-            * self.frame.camera.view_from_world()
-            * instance.world_from_object
+        pixel_from_clip * self.clip_from_view * self.frame.camera.view_from_world()
+    }
+
+    /// Whether an instance lies wholly outside the region's view volume.
+    pub fn is_out_of_view(&self, instance: &scene::Instance) -> bool {
+        // With room for rounding.
+        let view = Bounds::new(DVec3::new(-1.001, -1.001, -0.001), DVec3::splat(1.001));
+        let view_from_object = self.frame.camera.view_from_world() * instance.world_from_object;
+        Footprint::new(instance, self.clip_from_view * view_from_object).misses(view)
     }
 
     /// From (x, y, 1) in the region to the same in the whole picture's NDC.

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use wgpu::{Buffer, BufferUsages};
 
 use super::builder::Builder;
@@ -11,10 +12,10 @@ use crate::render::frame::Frame;
 use crate::render::gpu::materials;
 use crate::render::gpu::meshes::{Chunk, Drawn, VERTEX_BYTES, Vertices};
 use crate::render::gpu::programs::{Program, Side, SurfaceOptions};
-use crate::render::gpu::software::{Help, Kept};
-use crate::render::gpu::uniforms::Draw;
+use crate::render::gpu::software::Kept;
+use crate::render::gpu::uniforms::{Draw, Spaces};
 use crate::render::settings::Style;
-use crate::scene::{Batch, Mesh, Physical, Portion, Primitive, Sampler};
+use crate::scene::{Batch, Mesh, Physical, Primitive, Sampler};
 
 /// Which of a portion's faces a step draws.
 #[derive(Clone, Copy)]
@@ -27,8 +28,15 @@ impl Faces {
     const OPAQUE_FRONTS: Self = Self { blend: false, are_backs: false };
     const OPAQUE_BACKS: Self = Self { blend: false, are_backs: true };
 
-    fn are_in(self, primitive: &Primitive) -> bool {
-        !(self.are_backs && primitive.material.is_single_sided)
+    /// The primitives of a batch that have such faces, each with its index.
+    fn primitives<'a>(
+        self,
+        frame: &'a Frame,
+        batch: Batch<'a>,
+    ) -> impl Iterator<Item = (usize, &'a Primitive)> {
+        batch.portion().primitives().iter().enumerate().filter(move |(_, primitive)| {
+            frame.blends(primitive) == self.blend && !(self.are_backs && primitive.material.is_single_sided)
+        })
     }
 
     fn side(self, builder: &Builder, batch: Batch) -> Side {
@@ -39,89 +47,125 @@ impl Faces {
 
 /// The instances of a portion share their calls. Fronts go first, so that most backs fail the depth test unshaded.
 pub fn opaque(builder: &mut Builder) {
+    let Builder { frame, spaces, help, .. } = *builder;
+    let batches = batches(spaces);
+    let is_culled = |batch: &Batch| help.is_some_and(|help| help.suits(spaces, *batch));
+    let upload = || {
+        let whole = batches.iter().filter(|batch| !(is_culled(batch) && goes_by_corners(frame, **batch)));
+        let mut meshes: Vec<_> = whole.map(|batch| &batch.portion().mesh).collect();
+        meshes.dedup_by(|a, b| Arc::ptr_eq(a, b));
+        meshes.par_iter().for_each(|mesh| _ = frame.shading(mesh));
+        meshes.into_iter().for_each(|mesh| _ = chunks(builder, mesh));
+    };
+    let to_cull: Vec<_> = batches.iter().copied().filter(is_culled).collect();
+    let (_, kept) = rayon::join(upload, || help.map_or_else(Vec::new, |help| help.cull(spaces, &to_cull)));
+
     let mut backs = Vec::new();
-    for batch in batches(builder.frame) {
-        match builder.help.filter(|help| help.suits(batch)) {
-            Some(help) => {
-                // Of two backs in one plane, the first must still be drawn first.
-                backs
-                    .drain(..)
-                    .for_each(|batch| from_all_vertices(builder, batch, Faces::OPAQUE_BACKS, None));
-                culled(builder, batch, help);
+    for &batch in &batches {
+        if is_culled(&batch) {
+            // Of two backs in one plane, the first must still be drawn first.
+            backs.drain(..).for_each(|batch| all_faces(builder, batch, Faces::OPAQUE_BACKS));
+            for which in [Faces::OPAQUE_FRONTS, Faces::OPAQUE_BACKS] {
+                kept_faces(builder, batch, which, &kept[batch.first..][..batch.instances.len()]);
             }
-            None => {
-                from_all_vertices(builder, batch, Faces::OPAQUE_FRONTS, None);
-                backs.push(batch);
-            }
+        } else {
+            all_faces(builder, batch, Faces::OPAQUE_FRONTS);
+            backs.push(batch);
         }
     }
-    backs.into_iter().for_each(|batch| from_all_vertices(builder, batch, Faces::OPAQUE_BACKS, None));
+    backs.into_iter().for_each(|batch| all_faces(builder, batch, Faces::OPAQUE_BACKS));
 }
 
 /// Backs go first, which is the better guess where layers are not sorted.
 pub fn translucent(builder: &mut Builder) {
+    let batches = batches(builder.spaces);
     for are_backs in [true, false] {
-        batches(builder.frame)
-            .for_each(|batch| from_all_vertices(builder, batch, Faces { blend: true, are_backs }, None));
+        batches.iter().for_each(|&batch| all_faces(builder, batch, Faces { blend: true, are_backs }));
     }
 }
 
-fn batches<'a>(frame: &Frame<'a>) -> impl Iterator<Item = Batch<'a>> + use<'a> {
-    frame
-        .scene
-        .batches()
-        .filter(|batch| batch.portion().counts().triangles > 0)
-        .flat_map(Batch::by_handedness)
+/// Less the instances that are out of view, where that saves more than the calls between them cost.
+fn batches<'a>(spaces: &Spaces<'a>) -> Vec<Batch<'a>> {
+    const LEAST_TRIANGLES_LEFT_OUT: usize = 256;
+    let in_view = |batch: Batch<'a>| match batch.portion().counts().triangles {
+        0 => Vec::new(),
+        1..LEAST_TRIANGLES_LEFT_OUT => vec![batch],
+        _ => batch.those_that(|instance| !spaces.is_out_of_view(instance)),
+    };
+    spaces.frame.scene.batches().flat_map(Batch::by_handedness).flat_map(in_view).collect()
 }
 
-fn culled(builder: &mut Builder, batch: Batch, help: Help) {
-    let Builder { frame, spaces, uploader, .. } = *builder;
-    let portion = batch.portion();
-    let drawn = Drawn::new(frame, &portion.mesh);
-    // With several vertices to a pixel, most of them need never reach the device.
-    let is_crowded = drawn.vertex_count() > 2 * frame.settings.size.area();
-    let upload = || (!is_crowded).then(|| chunks(builder, &portion.mesh));
-    let (_, kept) = rayon::join(upload, || help.cull(spaces, &batch.instances[0], drawn));
-    let corners = 3 * kept.iter().map(Kept::count).sum::<usize>();
-    let both = [Faces::OPAQUE_FRONTS, Faces::OPAQUE_BACKS];
-    if !is_crowded || corners >= (drawn.vertex_count() / 2).min(uploader.max_buffer_bytes / VERTEX_BYTES) {
-        return both.into_iter().for_each(|faces| from_all_vertices(builder, batch, faces, Some(&kept)));
-    }
-    for (primitive, kept) in portion.primitives().iter().zip(&kept) {
-        let sides = both.map(|faces| faces.are_in(primitive).then(|| faces.side(builder, batch)));
-        for side in sides.into_iter().flatten().filter(|&side| !kept.on(side).is_empty()) {
-            bind(builder, batch, primitive, side, &drawn.upload_corners(uploader, kept.on(side)), None);
-            call(builder, 0..kept.on(side).len(), batch);
+/// Whether a culled batch gets a vertex for each corner that is kept. With a vertex or more to a pixel, most of them
+/// then never reach the device, nor need a normal.
+fn goes_by_corners(frame: &Frame, batch: Batch) -> bool {
+    batch.instances.len() == 1 && batch.portion().mesh.positions().len() > frame.settings.size.area() * 3 / 4
+}
+
+fn kept_faces(builder: &mut Builder, batch: Batch, which: Faces, kept: &[Kept]) {
+    let Builder { frame, uploader, .. } = *builder;
+    let mesh = &batch.portion().mesh;
+    let drawn = Drawn::new(frame, mesh);
+    let side = which.side(builder, batch);
+    for (index, primitive) in which.primitives(frame, batch) {
+        let faces_of =
+            |kept: &Kept| kept.get(index).map_or(0, |sides| sides[usize::from(side.is_clockwise)].len());
+        let lists = kept.iter().filter_map(|kept| kept.get(index));
+        let faces: Vec<_> = lists.flat_map(|sides| &sides[usize::from(side.is_clockwise)]).copied().collect();
+        if faces.is_empty() {
+            continue;
+        }
+        if goes_by_corners(frame, batch) {
+            for run in uploader.runs(faces.len(), 3 * VERTEX_BYTES) {
+                bind(
+                    builder,
+                    batch,
+                    primitive,
+                    side,
+                    &drawn.upload_corners(uploader, &faces[run.clone()]),
+                    None,
+                );
+                call(builder, 0..run.len(), batch);
+            }
+            continue;
+        }
+        let chunks = chunks(builder, mesh);
+        if chunks[0].indices.is_none() || faces.len() * size_of::<[u32; 3]>() > uploader.max_buffer_bytes {
+            whole_primitive(builder, batch, primitive, side);
+            continue;
+        }
+        let triangle = drawn.triangles();
+        let indices = uploader.generated(BufferUsages::INDEX, faces.len(), |at| triangle(faces[at] as usize));
+        bind(builder, batch, primitive, side, &chunks[0].vertices, Some(indices));
+        let mut start = 0;
+        for (place, count) in kept.iter().map(faces_of).enumerate() {
+            let one = Batch { first: batch.first + place, instances: &batch.instances[place..=place] };
+            call(builder, start..start + count, one);
+            start += count;
         }
     }
 }
 
-/// Draws from all of the mesh's vertices, which stay on the device for later frames.
-fn from_all_vertices(builder: &mut Builder, batch: Batch, which: Faces, kept: Option<&[Kept]>) {
-    let Builder { frame, uploader, .. } = *builder;
-    let Portion { mesh, subset } = batch.portion();
-    let drawn = Drawn::new(frame, mesh);
-    let upload_all =
-        || uploader.generated(BufferUsages::INDEX, mesh.triangles().len(), |face| drawn.triangle(face));
-    let primitives = subset
-        .primitives
-        .iter()
-        .enumerate()
-        .filter(|(_, primitive)| frame.blends(primitive) == which.blend && which.are_in(primitive));
+fn all_faces(builder: &mut Builder, batch: Batch, which: Faces) {
     let side = which.side(builder, batch);
-    for (index, primitive) in primitives {
-        for chunk in &*chunks(builder, mesh) {
-            let faces = primitive.triangles.start.max(chunk.faces.start)
-                ..primitive.triangles.end.min(chunk.faces.end);
-            let (indices, faces) = match (&chunk.indices, kept.map(|kept| kept[index].on(side))) {
-                _ if faces.is_empty() => continue,
-                (None, _) => (None, faces.start - chunk.faces.start..faces.end - chunk.faces.start),
-                (Some(all), None) => (Some(all.get_or_init(upload_all).clone()), faces),
-                (Some(_), Some([])) => continue,
-                (Some(_), Some(kept)) => (Some(uploader.buffer(BufferUsages::INDEX, kept)), 0..kept.len()),
-            };
+    for (_, primitive) in which.primitives(builder.frame, batch) {
+        whole_primitive(builder, batch, primitive, side);
+    }
+}
+
+/// Draws from the mesh's own buffers, which stay on the device for later frames.
+fn whole_primitive(builder: &mut Builder, batch: Batch, primitive: &Primitive, side: Side) {
+    let Builder { frame, uploader, .. } = *builder;
+    let mesh = &batch.portion().mesh;
+    let upload_all = || {
+        uploader.generated(BufferUsages::INDEX, mesh.triangles().len(), Drawn::new(frame, mesh).triangles())
+    };
+    for chunk in &*chunks(builder, mesh) {
+        let start = primitive.triangles.start.max(chunk.faces.start);
+        let end = primitive.triangles.end.min(chunk.faces.end);
+        if start < end {
+            let indices = chunk.indices.as_ref().map(|all| all.get_or_init(upload_all).clone());
             bind(builder, batch, primitive, side, &chunk.vertices, indices);
-            call(builder, faces, batch);
+            call(builder, start - chunk.faces.start..end - chunk.faces.start, batch);
         }
     }
 }

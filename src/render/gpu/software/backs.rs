@@ -6,11 +6,10 @@
 
 use std::ops::Range;
 
-use glam::{USizeVec2, Vec2, Vec3, Vec3Swizzles};
+use glam::{USizeVec2, Vec2, Vec3A, Vec3Swizzles};
 
-use super::margins::{DEPTH_MARGIN, possible_windings};
+use super::projected::{DEPTH_MARGIN, Projected};
 use crate::bulk::{mix, select};
-use crate::scene::Mesh;
 
 /// A triangle over more cells than this is kept, and hides nothing.
 const MOST_CELLS: usize = 64;
@@ -29,7 +28,7 @@ impl Grid {
 
     /// The cells under a triangle, as a range of indices for each row.
     #[inline(always)]
-    fn rows(&self, [a, b, c]: [Vec3; 3]) -> Option<impl Iterator<Item = Range<usize>>> {
+    fn rows(&self, [a, b, c]: [Vec3A; 3]) -> Option<impl Iterator<Item = Range<usize>>> {
         let first = self.cell(a.min(b).min(c).xy() - self.margin_px);
         let end = self.cell(a.max(b).max(c).xy() + self.margin_px) + 1;
         ((end - first).element_product() <= MOST_CELLS && !(a.x + b.x + c.x).is_nan()).then(move || {
@@ -39,24 +38,17 @@ impl Grid {
 }
 
 /// Those of `faces` that may be turned to the eye, and those that may be turned away and show.
-/// `vertices` are the culler's.
-pub fn by_side(
-    mesh: &Mesh,
-    vertices: &[Vec3],
-    size_px: Vec2,
-    margin_px: f32,
-    faces: Range<usize>,
-    are_solid: bool,
-) -> [Vec<u32>; 2] {
-    let corners = |face: u32| mesh.triangles()[face as usize].map(|vertex| vertices[vertex as usize]);
+pub fn by_side(projected: &Projected, size_px: Vec2, faces: Range<usize>, are_solid: bool) -> [Vec<u32>; 2] {
+    let &Projected { mesh, ref vertices, margin_px } = projected;
+    let corners = |face: u32| projected.corners(face);
     let front_area = |face: u32| {
         let [a, b, c] = corners(face);
         (c - a).xy().perp_dot((b - a).xy()) / 2.0
     };
     let faces = faces.start as u32..faces.end as u32;
     let [mut fronts, mut rest] = [Vec::new(), Vec::new()];
-    select(&mut fronts, faces.clone(), |face| possible_windings(corners(face), margin_px)[0]);
-    select(&mut rest, faces.clone(), |face| possible_windings(corners(face), margin_px)[1]);
+    select(&mut fronts, faces.clone(), |face| projected.possible_windings(corners(face))[0]);
+    select(&mut rest, faces.clone(), |face| projected.possible_windings(corners(face))[1]);
     // The work below grows with the whole mesh, so it is not done for each of many small primitives.
     if !are_solid || fronts.is_empty() || faces.len() < mesh.triangles().len() / 8 {
         return [fronts, rest];
@@ -117,6 +109,7 @@ mod tests {
     use glam::dvec3;
 
     use super::*;
+    use crate::scene::Mesh;
 
     /// Two squares of 64 pixels, each of 8×8 quads: one turned to the eye, and one turned away. Gives the kept faces of
     /// the second.
@@ -132,9 +125,9 @@ mod tests {
         let mesh =
             Mesh::new(square(0.5).chain(square(back_nearness)).collect(), backs.chain(fronts).collect())
                 .unwrap();
-        let vertices: Vec<_> = mesh.positions().iter().map(|position| position.as_vec3()).collect();
-        let [fronts, rest] =
-            by_side(&mesh, &vertices, Vec2::splat(70.0), 1.0 / 16.0, 0..mesh.triangles().len(), are_solid);
+        let vertices = mesh.positions().iter().map(|position| position.as_vec3a()).collect();
+        let projected = Projected { mesh: &mesh, vertices, margin_px: 1.0 / 16.0 };
+        let [fronts, rest] = by_side(&projected, Vec2::splat(70.0), 0..mesh.triangles().len(), are_solid);
         assert!(fronts.into_iter().eq(128..mesh.triangles().len() as u32));
         rest
     }

@@ -3,72 +3,122 @@
 //! Such a driver sets each triangle up on one thread, at many times the cost of a test of whether it can show. The
 //! tests here assume only the subpixel precision that the adapter promises, and the standard positions of samples.
 
-use culler::Culler;
-use margins::ROUNDING_PX;
-use rayon::prelude::*;
-
-use super::meshes::Drawn;
-use super::programs::Side;
-use super::uniforms::Spaces;
-use crate::render::precision::Precision;
-use crate::scene::{Batch, Instance, Portion, Primitive};
 mod backs;
 mod culler;
-mod margins;
+mod projected;
+mod sides;
+
+use std::ops::Range;
+
+use culler::{Claims, Culler};
+use projected::Projected;
+use rayon::prelude::*;
+
+use super::uniforms::Spaces;
+use crate::camera::Bounds;
+use crate::render::footprint::Footprint;
+use crate::render::frame::Frame;
+use crate::render::precision::Precision;
+use crate::scene::{Batch, Primitive};
+
+/// Instances that claim their samples side by side, before the next are tested against them.
+const INSTANCES_IN_ROUND: usize = 64;
 
 #[derive(Clone, Copy)]
 pub struct Help {
-    margin_px: f32,
+    snap_px: f64,
 }
 
-/// The triangles of a primitive that may show, by their winding in the picture. One that may go either way is in both.
-#[derive(Default)]
-pub struct Kept([Vec<[u32; 3]>; 2]);
-
-impl Kept {
-    pub fn on(&self, side: Side) -> &[[u32; 3]] {
-        &self.0[usize::from(side.is_clockwise)]
-    }
-
-    pub fn count(&self) -> usize {
-        self.0[0].len() + self.0[1].len()
-    }
-}
+/// For each primitive of an instance, the opaque triangles that may show anticlockwise in the picture, and those that
+/// may show clockwise. Empty if the whole instance is hidden.
+pub type Kept = Vec<[Vec<u32>; 2]>;
 
 impl Help {
-    /// A software driver keeps some 250 bytes for each until the pass has been drawn.
-    pub const MOST_TRIANGLES_IN_PASS: usize = 1 << 18;
-    /// With fewer triangles than this there is nothing to win.
+    /// A software driver keeps some 250 bytes for each until the pass has been drawn, and can use that room again.
+    pub const MOST_TRIANGLES_IN_PASS: usize = 1 << 15;
+    /// With fewer triangles than this there is nothing to win in a mesh that stands once.
     const LEAST_TRIANGLES: usize = 20_000;
+    /// Each primitive of a culled instance is a call of its own, which costs as much as tens of triangles.
+    const LEAST_IN_PRIMITIVE: usize = 128;
 
     pub fn new(precision: Precision) -> Self {
-        Self { margin_px: precision.snap_px() as f32 + ROUNDING_PX }
+        Self { snap_px: precision.snap_px() }
     }
 
-    /// Culling projects all of a mesh's vertices, however few the portion uses.
-    pub fn suits(&self, batch: Batch) -> bool {
-        let Portion { mesh, subset } = batch.portion();
-        batch.instances.len() == 1
-            && subset.counts.triangles >= Self::LEAST_TRIANGLES.max(mesh.triangles().len() / 4)
+    /// Whether a frame's triangles are small or deep enough for a test of each sample to pay.
+    fn is_crowded(spaces: &Spaces) -> bool {
+        spaces.frame.scene.triangle_count()
+            >= spaces.region.size.area() * spaces.frame.sample_positions().len() / 4
     }
 
-    /// For each of an instance's primitives, the opaque triangles that may show.
-    pub fn cull(&self, spaces: &Spaces, instance: &Instance, drawn: Drawn) -> Vec<Kept> {
-        let frame = spaces.frame;
-        let pixel_from_object = spaces.pixel_from_object(instance);
-        let culler = Culler::new(
-            drawn.mesh,
-            pixel_from_object,
-            spaces.region.size,
-            frame.sample_positions(),
-            self.margin_px,
-        );
-        let keep = |primitive: &Primitive| match frame.blends(primitive) {
-            true => Kept::default(),
-            false => Kept(culler.keep(primitive).map(|faces| {
-                faces.par_iter().with_min_len(1 << 14).map(|&face| drawn.triangle(face as usize)).collect()
-            })),
+    /// Whether it culls a batch.
+    pub fn suits(&self, spaces: &Spaces, batch: Batch) -> bool {
+        let portion = batch.portion();
+        let triangles = portion.counts().triangles;
+        let is_large = batch.instances.len() == 1 && triangles >= Self::LEAST_TRIANGLES;
+        let is_fine = triangles >= Self::LEAST_IN_PRIMITIVE * portion.primitives().len();
+        // Culling projects all of a mesh's vertices, however few the portion uses.
+        triangles >= portion.mesh.triangles().len() / 4 && (is_large || (is_fine && Self::is_crowded(spaces)))
+    }
+
+    /// What is kept of each of the scene's instances. Only those of `batches` are looked at.
+    pub fn cull(&self, spaces: &Spaces, batches: &[Batch]) -> Vec<Kept> {
+        let chosen: Vec<_> =
+            batches.iter().flat_map(|batch| (batch.first..).take(batch.instances.len())).collect();
+        let found = match Self::is_crowded(spaces) && !chosen.is_empty() {
+            true => self.by_samples(spaces, &chosen),
+            false => chosen.par_iter().map(|&index| (index, self.by_sheets(spaces, index))).collect(),
+        };
+        let mut all = vec![Kept::new(); spaces.frame.scene.instances.len()];
+        found.into_iter().for_each(|(index, kept)| all[index] = kept);
+        all
+    }
+
+    fn by_sheets(&self, spaces: &Spaces, index: usize) -> Kept {
+        let instance = &spaces.frame.scene.instances[index];
+        let projected = Projected::new(spaces, instance, self.snap_px);
+        let size_px = spaces.region.size.as_dvec2().as_vec2();
+        let keep = |primitive| {
+            backs::by_side(&projected, size_px, opaque(spaces.frame, primitive), is_solid(primitive))
         };
         instance.portion.primitives().iter().map(keep).collect()
     }
+
+    /// From front to back, so that most of what is hidden is known to be so before it is projected.
+    fn by_samples(&self, spaces: &Spaces, chosen: &[usize]) -> Vec<(usize, Kept)> {
+        let instances = &spaces.frame.scene.instances;
+        let pixel_from_world = spaces.pixel_from_world();
+        let boxed = |&index: &usize| {
+            let instance = &instances[index];
+            (index, Footprint::new(instance, pixel_from_world * instance.world_from_object).bounds())
+        };
+        let mut boxes: Vec<_> = chosen.par_iter().with_min_len(256).map(boxed).collect();
+        let nearness = |bounds: Option<Bounds>| bounds.map_or(f64::INFINITY, |bounds| bounds.max.z);
+        boxes.sort_by(|a, b| nearness(b.1).total_cmp(&nearness(a.1)));
+
+        let culler = Culler::new(spaces.region.size, spaces.frame.sample_positions());
+        let claims_of = |index: usize| {
+            let projected = Projected::new(spaces, &instances[index], self.snap_px);
+            let claim =
+                |primitive| culler.claim(&projected, opaque(spaces.frame, primitive), is_solid(primitive));
+            instances[index].portion.primitives().iter().map(claim).collect::<Vec<Claims>>()
+        };
+        let mut claims = Vec::new();
+        for round in boxes.chunks(INSTANCES_IN_ROUND) {
+            let shown =
+                round.par_iter().filter(|(_, bounds)| !bounds.is_some_and(|bounds| culler.hides(bounds)));
+            claims.par_extend(shown.map(|&(index, _)| (index, claims_of(index))));
+        }
+        let kept = |claims: Vec<Claims>| claims.into_iter().map(|claims| culler.kept(claims)).collect();
+        claims.into_par_iter().map(|(index, claims)| (index, kept(claims))).collect()
+    }
+}
+
+fn opaque(frame: &Frame, primitive: &Primitive) -> Range<usize> {
+    if frame.blends(primitive) { 0..0 } else { primitive.triangles.clone() }
+}
+
+/// Whether its faces hide what is behind them. Either winding may be the side of a single-sided one that is not drawn.
+fn is_solid(primitive: &Primitive) -> bool {
+    primitive.material.alpha.cutoff().is_none() && !primitive.material.is_single_sided
 }

@@ -1,123 +1,17 @@
-//! STL, text and binary. Its facet normals are often wrong and always flat, so they are not used.
+//! Text STL, in which each solid is a part.
 
-use std::io::Read;
+use glam::DVec3;
 
-use glam::{DVec3, Vec3};
-
-use super::contents::Contents;
-use super::context::Context;
-use super::error::{Fault, excerpt, fail};
-use super::head::Head;
-use super::soup::{CHUNK, Soup};
-use super::text::{
-    Statements, {self},
-};
-use super::{limits, polygon, stl_colours};
-use crate::paths::has_extension;
+use super::soup::{BATCH, Batch, welded_mesh};
+use crate::geometry::welder::Welder;
+use crate::import::context::Context;
+use crate::import::error::{Fault, excerpt, fail};
+use crate::import::text::{self, Statements};
+use crate::import::{limits, polygon};
 use crate::scene::MeshBuilder;
 
-const HEADER_BYTES: usize = 84;
-const FACET_BYTES: usize = 50;
-
-fn promised_count(head: &[u8]) -> Option<u32> {
-    head.get(80..)?.first_chunk().map(|&count| u32::from_le_bytes(count))
-}
-
-fn binary_length(facets: u32) -> u64 {
-    HEADER_BYTES as u64 + FACET_BYTES as u64 * u64::from(facets)
-}
-
-pub fn has_its_binary_length(head: &Head) -> bool {
-    promised_count(&head.bytes).map(binary_length) == Some(head.length)
-}
-
-/// Without its extension, a binary STL must be nearly as long as it says.
-pub fn is_likely_binary(head: &Head) -> bool {
-    let is_near =
-        |length: u64| length > HEADER_BYTES as u64 && (length..length + 1024).contains(&head.length);
-    head.is_binary
-        && (promised_count(&head.bytes).map(binary_length).is_some_and(is_near)
-            || has_extension(&head.path, "stl"))
-}
-
-pub fn is_likely_text(head: &Head) -> bool {
-    !head.is_binary && (head.first_word().starts_with("solid") || head.keywords().any(|word| word == "facet"))
-}
-
-pub fn read(context: &mut Context) -> Result<Contents, Fault> {
-    let head = Head::read(context)?;
-    let (mesh, names) = if head.is_binary || has_its_binary_length(&head) {
-        (read_binary(context)?, Vec::new())
-    } else {
-        read_text(context)?
-    };
-    Ok(Contents::of_mesh(context, mesh, names))
-}
-
-fn read_binary(context: &mut Context) -> Result<MeshBuilder, Fault> {
-    let mut reader = context.open()?;
-    let mut header = [0; HEADER_BYTES];
-    if reader.read_exact(&mut header).is_err() {
-        fail!("ends at byte {}, within the {HEADER_BYTES} bytes of an STL header", context.length);
-    }
-    let count = checked_count(context, promised_count(&header).unwrap_or(0).into())?;
-    let corners = |facet: &[u8; FACET_BYTES]| {
-        let number = |at: usize| f32::from_le_bytes([facet[at], facet[at + 1], facet[at + 2], facet[at + 3]]);
-        let corner = |at: usize| Vec3::new(number(at), number(at + 4), number(at + 8));
-        [corner(12), corner(24), corner(36)]
-    };
-    let mut soup = Soup::with_capacity(count);
-    let mut attributes = Vec::new();
-    let mut ready = Vec::new();
-    let mut next = Vec::new();
-    for start in (0..count).step_by(CHUNK) {
-        next.resize(CHUNK.min(count - start) * FACET_BYTES, 0);
-        let read = || reader.read_exact(&mut next).map(|()| note_attributes(&mut attributes, start, &next));
-        rayon::join(|| soup.add(ready.as_chunks().0, corners), read).1?;
-        std::mem::swap(&mut ready, &mut next);
-    }
-    soup.add(ready.as_chunks().0, corners);
-    drop((ready, next));
-    let mut mesh = soup.finish();
-    stl_colours::apply(&mut mesh, &header[..80], &attributes);
-    Ok(mesh)
-}
-
-/// Keeps the last two bytes of each of the facets from `start` on, once any are not 0.
-fn note_attributes(attributes: &mut Vec<u16>, start: usize, facets: &[u8]) {
-    let own =
-        facets.as_chunks::<FACET_BYTES>().0.iter().map(|&[.., low, high]| u16::from_le_bytes([low, high]));
-    if !attributes.is_empty() || own.clone().any(|attribute| attribute != 0) {
-        attributes.resize(start, 0);
-        attributes.extend(own);
-    }
-}
-
-fn checked_count(context: &mut Context, promised: u64) -> Result<usize, Fault> {
-    let body = context.length.saturating_sub(HEADER_BYTES as u64);
-    let present = body / FACET_BYTES as u64;
-    let is_whole = body.is_multiple_of(FACET_BYTES as u64);
-    if promised > present {
-        let end = context.length;
-        if promised > limits::TRIANGLES.most {
-            fail!(
-                "promises more triangles than the file can hold: {promised} (past the limit, too), where {end} bytes hold {present}"
-            );
-        }
-        fail!("promises {promised} triangles and ends after {present}, at byte {end}");
-    }
-    // A program that streams its output cannot go back to fill the count in.
-    let count = if promised == 0 && is_whole { present } else { promised };
-    if count < present {
-        context.warn(format!(
-            "the header counts {count} triangles, and the file has room for {present}; the rest is not read"
-        ));
-    }
-    limits::TRIANGLES.check(count).map(|()| count as usize)
-}
-
 /// Also gives the name of each solid.
-fn read_text(context: &mut Context) -> Result<(MeshBuilder, Vec<String>), Fault> {
+pub fn read(context: &mut Context) -> Result<(MeshBuilder, Vec<String>), Fault> {
     let mut statements = Statements::new(context.open()?)?;
     let mut facets = TextFacets::default();
     let mut last_line = 0;
@@ -143,7 +37,8 @@ struct TextFacets {
     names: Vec<String>,
     /// The name of the present solid. The fields below hold its triangles.
     name: String,
-    soup: Soup<DVec3>,
+    welder: Welder,
+    triangles: Vec<[u32; 3]>,
     waiting: Vec<[DVec3; 3]>,
     facet: Vec<DVec3>,
     numbers_due: usize,
@@ -222,22 +117,22 @@ impl TextFacets {
 
     fn add(&mut self, triangle: [DVec3; 3]) {
         self.waiting.push(triangle);
-        if self.waiting.len() == CHUNK {
+        if self.waiting.len() == BATCH {
             self.flush();
         }
     }
 
     fn triangle_count(&self) -> usize {
-        self.mesh.triangles.len() + self.soup.triangle_count() + self.waiting.len()
+        self.mesh.triangles.len() + self.triangles.len() + self.waiting.len()
     }
 
     /// Solids are welded one by one, since no vertex may belong to two pieces.
     fn end_solid(&mut self) {
         self.flush();
-        if self.soup.triangle_count() == 0 {
+        if self.triangles.is_empty() {
             return;
         }
-        let mut solid = std::mem::take(&mut self.soup).finish();
+        let mut solid = welded_mesh(std::mem::take(&mut self.welder), std::mem::take(&mut self.triangles));
         if self.names.is_empty() {
             self.mesh = solid;
         } else {
@@ -249,8 +144,9 @@ impl TextFacets {
     }
 
     fn flush(&mut self) {
-        self.soup.add(&self.waiting, |&corners| corners);
-        self.waiting.clear();
+        let mut batch = Batch::default();
+        batch.fill(self.waiting.drain(..));
+        self.triangles.extend(batch.triangles(&self.welder.add(batch.vertices())));
     }
 }
 

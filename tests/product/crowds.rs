@@ -1,0 +1,138 @@
+//! Scenes of many instances that hide each other, and scans whose triangles come in any order.
+
+use monge::camera::ProjectionName::*;
+use monge::camera::{View, Window};
+use monge::glam::{DMat4, DQuat, DVec2, DVec3, Vec3, dvec2, dvec3};
+use monge::{Backend, Material, Mesh, Model, Renderer, Samples, Scene, Style};
+
+use crate::dense::fine_plate;
+use crate::support::*;
+
+/// Looks at the square from −8 to 8.
+fn from_the_front() -> View {
+    let mut view = View::new(Front);
+    view.target = Some(DVec3::ZERO);
+    view.bounds = Some(Window::new(-8.0, 8.0, -8.0, 8.0));
+    view
+}
+
+#[test]
+fn a_crowd_of_squares_has_no_holes_and_shows_the_nearest() {
+    let mut random = fastrand::Rng::with_seed(8);
+    // Sides run between the pixels' centres. Some squares are partly or wholly out of view.
+    let mut place = |depth: u32| {
+        dvec3(random.i32(-80..80).into(), random.i32(-80..80).into(), -f64::from(depth * 7 % 400)) / 8.0
+    };
+    let places: Vec<_> = (0..400).map(&mut place).collect();
+    let (corners, faces) = fine_plate(12);
+    let mut scene = Scene::new();
+    scene.add(quads(&corners, &faces), places.iter().map(|&place| DMat4::from_translation(place)));
+
+    let settings = plain(128, 128, Style::Unlit);
+    let camera = from_the_front().camera(&scene, settings.size).unwrap();
+    let nearest_at = |pixel: usize| {
+        let point = dvec2((pixel % 128) as f64 - 63.5, 63.5 - (pixel / 128) as f64) / 8.0;
+        let covering =
+            (1..).zip(&places).filter(|(_, place)| (point - place.truncate()).abs().max_element() < 1.0);
+        covering.max_by(|a, b| a.1.z.total_cmp(&b.1.z)).map_or(0, |(id, _)| id)
+    };
+    let expected: Vec<u32> = (0..128 * 128).map(nearest_at).collect();
+    for mut renderer in renderers() {
+        let buffers = renderer.buffers(&scene, &camera, &settings).unwrap();
+        assert!(buffers.ids.ids() == expected, "{renderer:?}");
+    }
+}
+
+#[test]
+fn in_a_crowd_the_first_of_two_faces_in_one_plane_shows() {
+    let (mut corners, mut faces) = fine_plate(12);
+    let mut scene = Scene::new();
+    let size = DMat4::from_scale(dvec3(4.0, 4.0, 1.0));
+    scene.add(quads(&corners, &faces).with_material(Material::new(RED)), [size]);
+    // The others have a quad far in front and out of view, so that their boxes come first.
+    let far = corners.len() as u32;
+    corners.extend([DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y].map(|corner| (corner + 3.0).extend(5.0)));
+    faces.push([0, 1, 2, 3].map(|corner| far + corner));
+    scene.add(quads(&corners, &faces).with_material(Material::new(BLUE)), [size; 60]);
+
+    let mut renderer = Renderer::new(Backend::Cpu).unwrap();
+    for (side, samples) in [(32, Samples::One), (128, Samples::One), (64, Samples::Four)] {
+        let mut settings = plain(side, side, Style::Unlit);
+        settings.samples = samples;
+        let picture = draw(&mut renderer, &scene, from_the_front(), &settings);
+        let red = positions(&picture).filter(|&(x, y)| picture.pixel(x, y) == RED.0).count();
+        assert_eq!(red as u32, side * side / 4, "{side}");
+    }
+}
+
+#[test]
+fn a_crowd_that_is_culled_has_no_holes() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut vector = || dvec3(random.f64(), random.f64(), random.f64()) - 0.5;
+    let mut scene = Scene::new();
+    let mut pose = |index: u32| {
+        let mirror = dvec3(if index % 50 < 5 { -1.0 } else { 1.0 }, 1.0, 1.0);
+        DMat4::from_scale_rotation_translation(
+            mirror,
+            DQuat::from_scaled_axis(vector() * 6.0),
+            vector() * 16.0,
+        )
+    };
+    scene.add(torus(20, 12), (0..400).map(&mut pose));
+    // From outside, and from among them.
+    for view in [View::default(), looking_down_z(Perspective, 5.0)] {
+        for mut renderer in renderers().into_iter().skip(1) {
+            let mut settings = plain(200, 150, Style::Normals);
+            let helped = draw(&mut renderer, &scene, view, &settings);
+            settings.software_help = false;
+            assert!(
+                helped == draw(&mut renderer, &scene, view, &settings) && !helped.is_blank(),
+                "{renderer:?}"
+            );
+        }
+    }
+}
+
+/// A square of 240×240 quads, folded into strips 1/12 wide that rise and fall by turns at 45°, in random order.
+fn shuffled_pleats() -> Vec<[Vec3; 3]> {
+    let (mut corners, faces) = fine_plate(240);
+    for (index, corner) in (0..).zip(&mut corners) {
+        corner.z = f64::from(i32::abs(index % 241 % 20 - 10)) / 120.0;
+    }
+    let triangles = faces.iter().flat_map(|&[a, b, c, d]| [[a, b, c], [a, c, d]]);
+    let mut triangles: Vec<_> =
+        triangles.map(|triangle| triangle.map(|at| corners[at as usize].as_vec3())).collect();
+    fastrand::Rng::with_seed(1).shuffle(&mut triangles);
+    triangles
+}
+
+#[test]
+fn a_scan_in_random_order_has_the_normals_of_its_shape() {
+    let triangles = shuffled_pleats();
+    let mut stl = [&[0; 80][..], &(triangles.len() as u32).to_le_bytes()].concat();
+    stl.extend(
+        triangles.iter().flat_map(|triangle| [&[0; 12], bytemuck::cast_slice(triangle), &[0; 2]].concat()),
+    );
+    let unwelded = Mesh::new(
+        triangles.as_flattened().iter().map(|corner| corner.as_dvec3()).collect(),
+        (0..triangles.len() as u32).map(|face| [0, 1, 2].map(|corner| 3 * face + corner)).collect(),
+    );
+    let mut view = View::new(Front);
+    view.target = Some(DVec3::ZERO);
+    view.bounds = Some(Window::new(-1.0005, 0.9995, -1.0002, 0.9998));
+    for scene in [Model::from_bytes("scan.stl", &stl).unwrap().scene, Scene::from(unwelded.unwrap())] {
+        // A software driver gets the smaller picture's corners alone, and the larger one's whole mesh.
+        for (mut renderer, side) in
+            renderers().into_iter().map(|one| (one, 96)).chain(renderers().into_iter().map(|one| (one, 720)))
+        {
+            let settings = plain(side, side, Style::Shaded);
+            let camera = view.camera(&scene, settings.size).unwrap();
+            let buffers = renderer.buffers(&scene, &camera, &settings).unwrap();
+            for (pixel, normal) in (0..).zip(buffers.normals.normals()) {
+                let strip = pixel % side / (side / 24);
+                let expected = Vec3::new(if strip % 2 == 0 { 1.0 } else { -1.0 }, 0.0, 1.0).normalize();
+                assert!(normal.abs_diff_eq(expected, 1e-3), "{renderer:?}, {pixel} of {side}: {normal}");
+            }
+        }
+    }
+}
