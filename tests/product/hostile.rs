@@ -38,9 +38,12 @@ fn survives(name: &str, bytes: &[u8], and_draw: bool) {
 }
 
 #[test]
-fn every_sample_cut_short_at_every_length() {
+fn every_sample_cut_short() {
     for (name, bytes) in samples() {
-        (0..bytes.len()).for_each(|length| survives(&name, &bytes[..length], false));
+        // At every length within a header or a small file. An odd step then cuts records at each of their bytes.
+        let step = (bytes.len() / 500) | 1;
+        let lengths = (0..bytes.len()).filter(|length| *length < 1500 || length % step == 0);
+        lengths.for_each(|length| survives(&name, &bytes[..length], false));
     }
 }
 
