@@ -43,7 +43,7 @@ fn section(ui: &mut Ui, state: &State, unit: &str, wanted: &mut Vec<InspectActio
         if section.planes.len() > 1 {
             button(
                 "cutaway",
-                section.is_cutaway,
+                section.cutaway,
                 "Take away only what is beyond all planes",
                 InspectAction::ToggleCutaway,
             );

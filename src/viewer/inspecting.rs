@@ -30,7 +30,7 @@ impl State {
                     .filter(|&axis| planes.iter().all(|plane| plane.normal.cross(axis) != DVec3::ZERO));
                 let normal = unused.map(to_eye).max_by(|a, b| facing(a).total_cmp(&facing(b)));
                 planes.extend(normal.map(through_middle));
-                self.cutting.section.is_cutaway = planes.len() > 1;
+                self.cutting.section.cutaway = planes.len() > 1;
                 self.shown.page = Page::Inspect;
             }
             InspectAction::CutAcross(axis) => {
@@ -42,7 +42,7 @@ impl State {
                 .into_iter()
                 .for_each(|plane| *plane = Plane::new(0.0 - plane.normal, -plane.offset)),
             InspectAction::MovePlane(offset) => self.cutting.move_to(offset, scene),
-            InspectAction::ToggleCutaway => self.cutting.section.is_cutaway ^= true,
+            InspectAction::ToggleCutaway => self.cutting.section.cutaway ^= true,
             InspectAction::Measure(tool) => self.measure_with(tool),
             InspectAction::NextTool => {
                 let mut tools = Tool::ALL

@@ -35,6 +35,7 @@ mod surface;
 mod tests;
 mod theme;
 mod transition;
+mod view_panel;
 mod widgets;
 
 pub use event_loop::run;

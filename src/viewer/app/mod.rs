@@ -1,5 +1,7 @@
 //! One open window: its events go to egui and to the state, and it draws only when something has changed.
 
+mod redraw;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -9,33 +11,30 @@ use glam::DVec2;
 use winit::event::{ElementState, MouseScrollDelta, WindowEvent};
 use winit::event_loop::ActiveEventLoop;
 use winit::keyboard::ModifiersState;
-use winit::window::{Theme, Window};
+use winit::window::Window;
 
 use super::background::Background;
 use super::display::Display;
 use super::host::Host;
-use super::input::{Action, InspectAction, PartAction, PlayAction, Pointer, Request, Switch, key_action};
+use super::input::{Action, InspectAction, PartAction, PlayAction, Pointer, Request, key_action};
 use super::layout::Layout;
 use super::light_panel::is_environment;
 use super::loader::{Event, Loader};
 use super::panel::Status;
 use super::part_panel::SelectionFacts;
-use super::quality::{Quality, is_light, pane_settings};
+use super::quality::Quality;
 use super::state::State;
-use super::{export, overlay, panel, snap, theme};
+use super::{export, panel};
 use crate::camera::Size;
 use crate::geometry::Hole;
-use crate::job::Progress;
 use crate::job::options::EnvironmentName;
-use crate::render::frame::Frame;
-use crate::render::{Backend, Settings, Style};
+use crate::render::{Backend, Style};
 use crate::scene::NodeId;
 
 /// A file is reloaded when it has been left alone for this long.
 const SETTLE: Duration = Duration::from_millis(150);
 const NOTICE_TIME: Duration = Duration::from_secs(3);
 const LONGEST_NOTICE: usize = 600;
-const PROGRESS_STEP: Duration = Duration::from_millis(100);
 
 /// What a window starts from.
 pub struct Session {
@@ -231,33 +230,6 @@ impl App {
         Layout::new(self.display.size(), self.window.scale_factor(), self.state.shown.panel)
     }
 
-    /// The panel is dark on a dark desktop, and beside a dark picture.
-    fn is_dark(&mut self) -> bool {
-        self.desktop_is_dark.get(self.times_focused, || theme::desktop_is_dark);
-        self.window.theme() == Some(Theme::Dark)
-            || self.desktop_is_dark.latest() == Some(&true)
-            || self.state.settings.background.is_dark()
-    }
-
-    /// A large model keeps its style until another thread has worked out what the next one needs.
-    fn settings_to_draw(&mut self) -> Settings {
-        let State { model, settings, generation, .. } = &self.state;
-        let scene = model.scene.posed();
-        let style = settings.style;
-        let work = || {
-            let scene = model.scene.clone();
-            let settings = *settings;
-            move || Frame::prepare_for_orbit(&scene, &settings)
-        };
-        if style == self.drawn_style
-            || is_light(scene)
-            || self.prepared.get((*generation, style), work).is_some()
-        {
-            self.drawn_style = style;
-        }
-        Settings { style: self.drawn_style, ..*settings }
-    }
-
     fn act(&mut self, action: Action, now: Instant) {
         match action {
             Action::Orbit { .. }
@@ -342,109 +314,6 @@ impl App {
             self.window.set_title(&self.title);
         }
         [self.redraw_at, self.reload_at, self.notice_until].into_iter().flatten().min()
-    }
-
-    /// Cuts the scene, though a large one only when the drag is over, and finds the point that a click would pick.
-    fn keep_tools_up(&mut self, now: Instant) {
-        let state = &mut self.state;
-        let is_dragging = self.pointer.is_dragging() || self.egui.egui_ctx().dragged_id().is_some();
-        if !is_dragging || is_light(state.model.scene.uncut()) {
-            state.settle_section();
-        }
-        state.cutting.drag.take_if(|_| !is_dragging);
-        if state.measuring.tool.is_some() && state.measuring.holes.is_none() {
-            let scene = state.model.scene.clone();
-            state.measuring.holes =
-                self.snaps.get(state.generation, || move || snap::prepare(&scene)).cloned();
-        }
-        state.measuring.under_cursor =
-            self.pointer.position.filter(|_| !is_dragging).and_then(|at| state.snap_at(at, now));
-    }
-
-    fn redraw(&mut self, now: Instant) -> Result<()> {
-        if self.display.size().area() == 0 {
-            return Ok(());
-        }
-        let is_playing = self.state.advance(now);
-        self.keep_tools_up(now);
-        let layout = self.layout();
-        let is_dark = self.is_dark();
-        let settings = self.settings_to_draw();
-        let state = &mut self.state;
-        let context = self.egui.egui_ctx().clone();
-        context.set_theme(egui::Theme::from_dark_mode(is_dark));
-        state.area = layout.pictures;
-        let is_gliding = state.transition.and_then(|transition| transition.progress(now)).is_some();
-        if is_gliding || is_playing {
-            self.quality.moved(now);
-        }
-        let panes = state.panes(now);
-        let level = self.quality.level(now);
-        let motion = self.quality.motion(now, self.pointer.is_dragging());
-        let mut textures = Vec::new();
-        let mut drew = false;
-        for (index, pane) in panes.iter().enumerate() {
-            let (texture, was_stale) =
-                self.display.picture(index, state, pane, pane_settings(&settings, pane, level), motion)?;
-            textures.push(texture);
-            drew |= was_stale;
-        }
-        self.status.loading = self.loader.progress();
-        self.status.under_cursor = self
-            .pointer
-            .position
-            .filter(|_| state.shown.panel && self.quality.rests_at(now).is_none())
-            .and_then(|at| state.surface_at(at, now));
-
-        let selected =
-            state.tree.selected.zip(state.selection.clone()).filter(|_| state.is_on(Switch::PartTree));
-        self.status.selection = selected.and_then(|(node, selection)| {
-            self.facts.get((state.generation, node), || move || SelectionFacts::new(&selection)).copied()
-        });
-
-        let before = (state.orbit, state.observer, state.settings);
-        let mut actions = Vec::new();
-        let mut output = context.run_ui(self.egui.take_egui_input(&self.window), |ui| {
-            overlay::paint(ui.painter(), state, &panes, textures[0]);
-            actions.extend(panel::show(ui, state, layout, &panes[0], &self.status));
-        });
-        let was_steered = before != (state.orbit, state.observer, state.settings);
-        self.egui.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
-        let jobs = context.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point);
-        let [r, g, b, _] = panel::backdrop(is_dark).to_array().map(|byte| f64::from(byte) / 255.0);
-        let presented = self.display.present(
-            &panes,
-            &jobs,
-            &mut output.textures_delta,
-            output.pixels_per_point,
-            wgpu::Color { r, g, b, a: 1.0 },
-        )?;
-        if drew {
-            self.quality.record(level, now.elapsed());
-            let stage = if self.quality.rests_at(now).is_some() { "moving frame" } else { "still frame" };
-            self.host.reporter.report(Progress::Timed(stage, now.elapsed()));
-        }
-
-        // A slow frame must not use up the time in which the next move is expected.
-        if was_steered || (drew && self.quality.rests_at(now).is_some()) {
-            self.quality.moved(Instant::now());
-        }
-        let for_egui = output
-            .viewport_output
-            .get(&egui::ViewportId::ROOT)
-            .and_then(|viewport| now.checked_add(viewport.repaint_delay));
-        let soon = (!presented || self.status.loading.is_some()).then(|| Instant::now() + PROGRESS_STEP);
-        self.redraw_at = [
-            (is_gliding || is_playing || was_steered).then_some(now),
-            self.quality.rests_at(now),
-            for_egui,
-            soon,
-        ]
-        .into_iter()
-        .flatten()
-        .min();
-        actions.into_iter().for_each(|action| self.act(action, now));
-        Ok(())
     }
 }
 
