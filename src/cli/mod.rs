@@ -7,6 +7,7 @@ mod desktop;
 mod diff;
 mod explain;
 mod info;
+mod man;
 mod render;
 mod sheet;
 mod status;
@@ -76,6 +77,8 @@ enum Command {
     Thumbnail(desktop::ThumbnailArgs),
     /// Install the thumbnailer, the launcher and the file types on a Linux desktop
     InstallDesktop(desktop::DesktopArgs),
+    /// Print a man page, or save them all
+    Man(man::ManArgs),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  monge completions bash > ~/.local/share/bash-completion/completions/monge"
@@ -129,6 +132,7 @@ fn run(command: Command, program: Option<PathBuf>) -> Result<Status> {
         Command::Info(args) => info::run(&args, &reporter),
         Command::Thumbnail(args) => desktop::thumbnail(&args, &reporter),
         Command::InstallDesktop(args) => desktop::install(&args, program, &reporter),
+        Command::Man(args) => man::run(&args, Cli::command()),
         Command::Completions { shell } => {
             // With no command named, the options are those of `view`.
             let view = ViewArgs::augment_args(clap::Command::new("view"));

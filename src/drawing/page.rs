@@ -102,6 +102,10 @@ impl Drawing {
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.groups.is_empty()
+    }
 }
 
 pub fn checked_dpi(dpi: f64) -> Result<f64, RenderError> {

@@ -6,7 +6,7 @@ use super::plan::Shot;
 use crate::camera::{Bounds, ClipPlane, Viewport};
 use crate::compare::difference;
 use crate::picture::Picture;
-use crate::scene::{Instance, bulk_bounds};
+use crate::scene::{Instance, Mesh, bulk_bounds};
 
 /// [`cause`], if a shot's picture is all background.
 pub fn cause_if_blank(picture: &Picture, shot: &Shot) -> Option<&'static str> {
@@ -49,6 +49,8 @@ pub fn cause(Shot { scene, camera, settings }: &Shot) -> &'static str {
         "stray bits far away leave the model smaller than a pixel; try --fit bulk"
     } else if extent_px.min_element() < 1.0 {
         "the model is flat, and is seen edge-on"
+    } else if !settings.style.has_surfaces() && posed.meshes().all(|mesh| is_all_slivers(mesh)) {
+        "its triangles are all too thin to have edges"
     } else if materials().all(|material| {
         material.alpha.cutoff().zip(material.colour).is_some_and(|(cutoff, colour)| colour.w < cutoff)
     }) {
@@ -62,6 +64,11 @@ pub fn cause(Shot { scene, camera, settings }: &Shot) -> &'static str {
     } else {
         "nothing in view differs from it in colour; `monge explain` shows what the camera takes in"
     }
+}
+
+fn is_all_slivers(mesh: &Mesh) -> bool {
+    let triangles = mesh.shape.triangles();
+    !triangles.indices.is_empty() && !(0..triangles.indices.len()).any(|face| triangles.is_sound(face))
 }
 
 /// `eye` is in world space, and at infinity in a parallel view.

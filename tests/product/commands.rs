@@ -308,6 +308,34 @@ fn a_misspelt_key_of_a_camera_is_pointed_out() {
 }
 
 #[test]
+fn a_drawing_with_no_lines_says_why() {
+    let folder = Folder::new();
+    folder.write("slivers.obj", "v 0 0 0\nv 1 1 0\nv 1 1.000001 0\nf 1 2 3");
+    folder.monge("render slivers.obj -p front -o a.svg").exits(0).says("too thin to have edges");
+    folder
+        .monge("render cube.obj -p front --target 900,0,0 --bounds -1,1,-1,1 -o a.pdf")
+        .exits(0)
+        .says("outside the view");
+    assert_eq!(folder.monge("render cube.obj -o a.svg").exits(0).err.matches("warning").count(), 0);
+}
+
+#[test]
+fn man_pages_hold_every_flag() {
+    let folder = Folder::new();
+    folder.monge("man -o pages").exits(0);
+    assert_eq!(folder.monge("man").exits(0).out, folder.text("pages/monge.1"));
+    for command in ["view", "render", "sheet", "explain", "verify", "compare", "diff", "check", "info"] {
+        let page = folder.text(&format!("pages/monge-{command}.1")).replace("\\-", "-");
+        let help = folder.monge(&format!("{command} --help")).exits(0).out;
+        let flags =
+            help.split(|c: char| !c.is_alphabetic() && c != '-').filter(|word| word.starts_with("--"));
+        let missing: Vec<_> = flags.filter(|flag| !page.contains(flag)).collect();
+        assert!(missing.is_empty() && page.contains(".SH EXAMPLES"), "{command}: {missing:?}");
+    }
+    folder.monge("man rendr").exits(2).says("no command 'rendr'");
+}
+
+#[test]
 fn help_and_completions() {
     let folder = Folder::new();
     folder.monge("--help").exits(0).says("Examples:");

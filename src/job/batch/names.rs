@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use crate::drawing::Drawing;
+use crate::job::blank;
 use crate::job::plan::{Plan, Shot};
 use crate::job::progress::Reporter;
 
@@ -41,6 +42,9 @@ impl FileFormat {
     pub fn draw(self, plan: &Plan, shot: &Shot, unit_mm: f64, reporter: &Reporter) -> Result<Vec<u8>> {
         let Shot { scene, camera, settings } = shot;
         let drawing = reporter.time("hidden lines", || Drawing::new(scene, camera, settings, plan.dpi()))?;
+        if drawing.is_empty() {
+            reporter.warn(format_args!("the drawing has no lines, because {}", blank::cause(shot)));
+        }
         Ok(reporter
             .time("encode", || self.encode(&if plan.arcs { drawing.with_arcs() } else { drawing }, unit_mm)))
     }
