@@ -47,11 +47,11 @@ def make_frame(number: int, models: list[monge.Scene]) -> Files:
     camera = monge.Camera.opencv(K, size=SIZE)
     frame = monge.Renderer("cpu").render(scene, camera, outputs=("colour", "depth", "ids"))
 
-    files = {f"rgb/{number:06}.png": frame.image.to_png(), f"depth/{number:06}.npy": npy(frame.depth)}
+    files = {f"rgb/{number:06}.png": frame.picture.to_png(), f"depth/{number:06}.npy": npy(frame.depth)}
     labels = []
     for index, part in enumerate(parts):
         seen = frame.visibility(part)
-        files[f"mask_visib/{number:06}_{index:06}.png"] = monge.Image(seen.mask * 255).to_png()
+        files[f"mask_visib/{number:06}_{index:06}.png"] = monge.Picture(seen.mask * 255).to_png()
         labels.append(
             {
                 "name": part.name,

@@ -1,6 +1,6 @@
 """Monge: pictures, depth, masks and drawings of 3D models, in exact projections and with no OpenGL.
 
-    image = monge.render("part.stl", projection="cabinet", size=(800, 600))
+    picture = monge.render("part.stl", projection="cabinet", size=(800, 600))
 
     scene = monge.load("part.stl")
     frame = monge.Renderer().render(scene, scene.fit("isometric"), outputs=("colour", "depth", "ids"))
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from ._camera import Camera
     from ._drawing import Drawing, draw, sheet
     from ._frame import Frame, Visibility
-    from ._image import Image
     from ._mesh import Mesh
+    from ._picture import Picture
     from ._renderer import Renderer, render, render_all
     from ._reports import Comparison, Difference, compare, diff, explain, info
     from ._scene import Part, Scene, load
@@ -30,10 +30,10 @@ __all__ = [
     "Difference",
     "Drawing",
     "Frame",
-    "Image",
     "Mesh",
     "MongeWarning",
     "Part",
+    "Picture",
     "Renderer",
     "Scene",
     "Visibility",
@@ -53,7 +53,7 @@ if not TYPE_CHECKING:
     # The command and the pytest plugin start from this package too, and should not wait for NumPy.
     def __getattr__(name: str) -> Any:
         if name in __all__:
-            for module in "camera", "drawing", "frame", "image", "mesh", "renderer", "reports", "scene":
+            for module in "camera", "drawing", "frame", "picture", "mesh", "renderer", "reports", "scene":
                 found = vars(import_module(f"._{module}", __name__))
                 globals().update((public, found[public]) for public in __all__ if public in found)
             return globals()[name]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from . import _checks, _native
 from ._camera import Camera
-from ._image import Image
+from ._picture import Picture
 from ._scene import Part
 
 OUTPUTS = ("colour", "depth", "ids", "normals")
@@ -78,9 +78,9 @@ class Frame:
         return self._array("normals")
 
     @property
-    def image(self) -> Image:
+    def picture(self) -> Picture:
         """`colour`, to save or show."""
-        return Image._own(self.colour, self._dpi)
+        return Picture._own(self.colour, self._dpi)
 
     def point_cloud(self) -> NDArray[np.float64]:
         """N×3 points of the world, row by row. `frame.colour[np.isfinite(frame.depth)]` are their colours."""
@@ -133,7 +133,7 @@ class Frame:
         return {"_arrays": self._arrays, "_scene": None, "_dpi": self._dpi, "camera": self.camera}
 
     def _repr_png_(self) -> bytes | None:
-        return None if self._arrays["colour"] is None else self.image.to_png()
+        return None if self._arrays["colour"] is None else self.picture.to_png()
 
     def __repr__(self) -> str:
         names = ", ".join(name for name in OUTPUTS if self._arrays[name] is not None)

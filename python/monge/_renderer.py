@@ -7,7 +7,7 @@ from typing import Any
 from . import _checks, _native
 from ._camera import Camera
 from ._frame import OUTPUTS, Frame
-from ._image import Image
+from ._picture import Picture
 from ._scene import Scene, as_scene
 
 # What `render` leaves to the options themselves, since these imply a style.
@@ -76,17 +76,17 @@ def _with_default_style(options: dict[str, Any]) -> dict[str, Any]:
 
 def render(
     model: Any, *, camera: Camera | _checks.PathLike | None = None, backend: str = "auto", **options: Any
-) -> Image:
+) -> Picture:
     """A picture of anything that `load` takes, with the options of `monge render`. The default style is `auto`."""
     scene = as_scene(model, options)
-    return _shared_renderer(backend)._render(scene._native, camera, "colour", _with_default_style(options)).image
+    return _shared_renderer(backend)._render(scene._native, camera, "colour", _with_default_style(options)).picture
 
 
-def render_all(model: Any, *, backend: str = "auto", **options: Any) -> Iterator[Image]:
+def render_all(model: Any, *, backend: str = "auto", **options: Any) -> Iterator[Picture]:
     """The same for several pictures: of a list of projections, of a `turntable` or of an animation's `frames`."""
     scene = as_scene(model, options)
     options = _with_default_style(options)
     shots = scene._native.shots(_checks.options(options))
     looks = {key: value for key, value in options.items() if key.replace("_", "-") in _native.picture_options()}
     renderer = _shared_renderer(backend)
-    return (renderer._render(shown, Camera._of(camera), "colour", looks).image for camera, shown in shots)
+    return (renderer._render(shown, Camera._of(camera), "colour", looks).picture for camera, shown in shots)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _checks, _native
-from ._image import Image, pixels_of
+from ._picture import Picture, pixels_of
 from ._scene import FILE_OPTIONS, as_scene
 
 
@@ -16,7 +16,7 @@ class _Verdict(dict[str, Any]):
 
     def __init__(self, text: str, picture: NDArray[np.uint8] | None) -> None:
         super().__init__(json.loads(text))
-        self.image = None if picture is None else Image._own(picture)
+        self.picture = None if picture is None else Picture._own(picture)
 
     def __getattr__(self, key: str) -> Any:
         if key not in self:
@@ -27,15 +27,15 @@ class _Verdict(dict[str, Any]):
         return bool(self["equal"])
 
     def _repr_png_(self) -> bytes | None:
-        return None if self.image is None else self.image.to_png()
+        return None if self.picture is None else self.picture.to_png()
 
 
 class Comparison(_Verdict):
-    """Of two pictures: `equal`, `cause`, `message` and more. `image` shows where they differ, if they have one size."""
+    """Of two pictures: `equal`, `cause`, `message` and more. `picture` shows where they differ, if they have one size."""
 
 
 class Difference(_Verdict):
-    """Of two models: `equal`, `largest_distance`, `parts` and more. `image` shows the change, if it was asked for."""
+    """Of two models: `equal`, `largest_distance`, `parts` and more. `picture` shows the change, if it was asked for."""
 
 
 def info(model: Any, *, holes: bool = False, **options: Any) -> dict[str, Any]:
@@ -60,8 +60,8 @@ def compare(expected: Any, actual: Any, **options: Any) -> Comparison:
     return Comparison(*_native.compare(*pictures, _checks.options(options)))
 
 
-def diff(old: Any, new: Any, *, image: bool = False, **options: Any) -> Difference:
+def diff(old: Any, new: Any, *, picture: bool = False, **options: Any) -> Difference:
     """Says what changed between two models, with the options of `monge diff`."""
     scenes = [as_scene(model, {**options})._native for model in (old, new)]
     others = {key: value for key, value in options.items() if key not in FILE_OPTIONS}
-    return Difference(*scenes[0].diff(scenes[1], _checks.options(others), bool(image)))
+    return Difference(*scenes[0].diff(scenes[1], _checks.options(others), bool(picture)))

@@ -30,7 +30,7 @@ class Baseline:
         self._unnamed = 0
 
     def __call__(self, picture: Any, name: str | None = None, **tolerances: Any) -> None:
-        """Takes an image, a frame, an array from any renderer or a PNG's path, and the options of `monge.compare`.
+        """Takes a picture, a frame, an array from any renderer or a PNG's path, and the options of `monge.compare`.
 
         `name` tells a test's pictures apart. Without it they are numbered from the second on.
         """
@@ -39,7 +39,7 @@ class Baseline:
         suffix = name or (str(self._unnamed) if self._unnamed > 1 else "")
         stem = _safe(f"{self._test}-{suffix}" if suffix else self._test)
         path = self._folder / f"{stem}.png"
-        actual = _image_of(picture)
+        actual = _picture_of(picture)
 
         expected = self._read(path)
         comparison = None if expected is None else monge.compare(expected, actual, **tolerances)
@@ -56,25 +56,25 @@ class Baseline:
             f"there is no baseline {path}" if comparison is None else f"it differs from {path}: {comparison.message}"
         ]
         lines.append(f"the picture: {evidence['actual']}")
-        if comparison is not None and comparison.image is not None:
-            comparison.image.save(evidence["diff"])
+        if comparison is not None and comparison.picture is not None:
+            comparison.picture.save(evidence["diff"])
             lines.append(f"the diff: {evidence['diff']}")
         raise AssertionError("\n".join([*lines, f"if it is right, run pytest with {_UPDATE}"]))
 
-    def _read(self, path: Path) -> "monge.Image | None":
+    def _read(self, path: Path) -> "monge.Picture | None":
         """None if there is none, or if it is damaged and about to be replaced."""
         try:
-            return monge.Image.open(path) if path.exists() else None
+            return monge.Picture.open(path) if path.exists() else None
         except ValueError:
             if self._updates:
                 return None
             raise
 
 
-def _image_of(picture: Any) -> "monge.Image":
+def _picture_of(picture: Any) -> "monge.Picture":
     if isinstance(picture, monge.Frame):
-        return picture.image
-    return monge.Image.open(picture) if isinstance(picture, (str, Path)) else monge.Image(picture)
+        return picture.picture
+    return monge.Picture.open(picture) if isinstance(picture, (str, Path)) else monge.Picture(picture)
 
 
 def _safe(name: str) -> str:

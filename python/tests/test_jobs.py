@@ -37,15 +37,15 @@ def test_pictures_and_buffers_are_the_commands(project, tmp_path, renderer):
     assert command("render", house, *flags, *buffers, "-o", tmp_path / "a.png").returncode == 0
     options = {"projection": "cabinet", "size": (90, 70), "style": "outlined", "hide": "roof"}
     options |= {"line_color": "red", "background": (10, 20, 30)}
-    image = monge.render(house, **options)
-    assert image._repr_png_() == (tmp_path / "a.png").read_bytes() and np.asarray(image).shape == (70, 90, 4)
+    picture = monge.render(house, **options)
+    assert picture._repr_png_() == (tmp_path / "a.png").read_bytes() and np.asarray(picture).shape == (70, 90, 4)
     frame = renderer.render(monge.load(house), outputs=("depth", "ids", "normals"), **options)
     for name in "depth", "ids", "normals":
         saved = np.load(tmp_path / f"{name}.npy")
         assert getattr(frame, name).dtype == saved.dtype and (getattr(frame, name) == saved).all()
 
     assert command("render", house, *flags, "--turntable", 3, "-o", tmp_path / "{frame}.png").returncode == 0
-    turned = [image.to_png() for image in monge.render_all(house, turntable=3, **options)]
+    turned = [picture.to_png() for picture in monge.render_all(house, turntable=3, **options)]
     assert turned == [(tmp_path / f"{frame:03}.png").read_bytes() for frame in range(3)]
 
 
@@ -76,15 +76,15 @@ def test_reports_are_the_commands(project):
         (monge.diff(old, new), ["diff", old, new]),
     ]:
         assert report == json.loads(command(*words, "--json").stdout)
-    changed = monge.diff(old, new, image=True, size=(80, 60))
-    assert monge.diff(old, old).equal and not changed and changed.image.size == (80, 60)
+    changed = monge.diff(old, new, picture=True, size=(80, 60))
+    assert monge.diff(old, old).equal and not changed and changed.picture.size == (80, 60)
 
 
 def test_compare_names_the_cause(project):
     pixels = np.asarray(monge.render(project / "assets/house.obj", size=(120, 90)))
     assert monge.compare(pixels, pixels[..., :3] / 255).equal
     assert monge.compare(pixels, pixels[::-1]).cause == "flipped"
-    assert monge.compare(pixels, pixels[1:]).image is None
+    assert monge.compare(pixels, pixels[1:]).picture is None
 
 
 def test_the_fixture_stores_passes_and_explains(pytester, project, monkeypatch):

@@ -10,7 +10,7 @@ use super::terminal;
 use crate::job::options::values::Shard;
 use crate::job::options::{LoadArgs, values};
 use crate::job::progress::Reporter;
-use crate::job::{Checked, Outcome, Suite, SuiteOptions, SuiteResults};
+use crate::job::{self, Checked, Suite, SuiteOptions, SuiteResults};
 use crate::wording;
 
 const EXAMPLES: &str = "\
@@ -65,17 +65,17 @@ pub fn run(args: &CheckArgs, reporter: &Reporter) -> Result<Status> {
         terminal::save(&folder.join("index.html"), results.to_html().as_bytes())?;
     }
     Ok(match results.worst() {
-        Outcome::Error => Status::Failed,
-        Outcome::Different | Outcome::Missing => Status::Differ,
-        Outcome::Updated | Outcome::Equal => Status::Done,
+        job::Status::Error => Status::Failed,
+        job::Status::Different | job::Status::Missing => Status::Differ,
+        job::Status::Updated | job::Status::Equal => Status::Done,
     })
 }
 
 fn to_text(results: &SuiteResults) -> String {
     let row = |result: &Checked| {
         let detail =
-            if result.outcome == Outcome::Equal { String::new() } else { format!(": {}", result.message) };
-        wording::printable(&format!("{:<10}{}{detail}", result.outcome.name(), result.name))
+            if result.status == job::Status::Equal { String::new() } else { format!(": {}", result.message) };
+        wording::printable(&format!("{:<10}{}{detail}", result.status.name(), result.name))
     };
     let unused = |path: &PathBuf| format!("{:<10}{}: no case uses this baseline", "unused", path.display());
     let rows = results.pictures.iter().map(row).chain(results.unused_baselines.iter().map(unused));

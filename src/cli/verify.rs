@@ -53,7 +53,7 @@ pub fn run(args: &VerifyArgs, reporter: &Reporter) -> Result<Status> {
         backend: args.view.picture.backend.unwrap_or_default(),
         size: args.view.picture.size,
         tolerance: args.tolerance.or(Tolerance::STRICT),
-        evidence: Some(args.output.clone()),
+        output: Some(args.output.clone()),
         load: args.load.options(),
         view: args.view.clone(),
         frames: args.frames,

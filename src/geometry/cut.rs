@@ -99,21 +99,21 @@ struct Outline {
 }
 
 impl Cut {
-    /// Takes away what is beyond any of the planes, or with `is_cutaway` beyond all. They have unit normals, and points
+    /// Takes away what is beyond any of the planes, or with `cutaway` beyond all. They have unit normals, and points
     /// within `rounding` of one lie in it.
-    pub fn apply(&mut self, planes: &[Plane], is_cutaway: bool, rounding: f64) {
+    pub fn apply(&mut self, planes: &[Plane], cutaway: bool, rounding: f64) {
         for (index, plane) in (0..).zip(planes) {
             let height = |&point: &DVec3| {
                 Some(plane.height(point)).filter(|height| height.abs() > rounding).unwrap_or(0.0)
             };
             let heights = self.positions.par_iter().with_min_len(1 << 14).map(height).collect();
-            let mut knife = Knife { heights, core_is_beyond: is_cutaway, crossings: HashMap::default() };
+            let mut knife = Knife { heights, core_is_beyond: cutaway, crossings: HashMap::default() };
             let outlines = self.split_faces(&mut knife);
             let lines = std::mem::take(&mut self.lines);
             self.lines = self.split_lines(lines, &mut knife);
             let points = std::mem::take(&mut self.points);
             self.points = self.split_lines(points, &mut knife);
-            let outward = if is_cutaway { -plane.normal } else { plane.normal };
+            let outward = if cutaway { -plane.normal } else { plane.normal };
             let fillings: Vec<_> = outlines
                 .par_iter()
                 .map(|(_, outline)| fill(&self.positions, &outline.segments, outward))
@@ -122,15 +122,15 @@ impl Cut {
                 self.add_cap(&outline, filling, body, index);
             }
             // Whatever has left the core is either gone for good, or stays whole but for its caps.
-            self.faces.retain(|face| face.is_core || (is_cutaway && face.cap.is_none()));
+            self.faces.retain(|face| face.is_core || (cutaway && face.cap.is_none()));
         }
-        self.faces.retain(|face| face.is_core != is_cutaway || face.cap.is_some());
+        self.faces.retain(|face| face.is_core != cutaway || face.cap.is_some());
         self.faces
             .iter_mut()
-            .filter(|face| is_cutaway && face.cap.is_some())
+            .filter(|face| cutaway && face.cap.is_some())
             .for_each(|face| face.corners.swap(1, 2));
-        self.lines.retain(|line| line.is_core != is_cutaway);
-        self.points.retain(|point| point.is_core != is_cutaway);
+        self.lines.retain(|line| line.is_core != cutaway);
+        self.points.retain(|point| point.is_core != cutaway);
     }
 
     /// Gives the outline of each body's core.

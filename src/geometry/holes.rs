@@ -41,7 +41,7 @@ pub struct Hole {
 
 impl Hole {
     /// The middles of its two ends, the mouth first.
-    pub fn ends(&self) -> [DVec3; 2] {
+    pub(crate) fn ends(&self) -> [DVec3; 2] {
         [-0.5, 0.5].map(|share| self.centre + self.axis * self.depth * share)
     }
 

@@ -30,5 +30,5 @@ pub(crate) mod verify;
 pub use camera_file::CameraFile;
 pub use error::Error;
 pub use progress::Progress;
-pub use suite::{Checked, Outcome, Suite, SuiteOptions, SuiteResults};
+pub use suite::{Checked, Status, Suite, SuiteOptions, SuiteResults};
 pub use verify::{VerifiedView, Verify, VerifyResults};

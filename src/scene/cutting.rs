@@ -26,12 +26,12 @@ const CAP_SHADE: f32 = 0.45;
 pub fn cut_portion(
     portion: &Portion,
     planes: &[Plane],
-    is_cutaway: bool,
+    cutaway: bool,
     rounding: f64,
 ) -> (Option<Portion>, Vec<u32>) {
     let whole = &portion.mesh;
     let (mut cut, origins) = gather(portion);
-    cut.apply(planes, is_cutaway, rounding);
+    cut.apply(planes, cutaway, rounding);
     let open_pieces =
         cut.uncapped.iter().map(|&face| whole.piece_of(whole.triangles()[face as usize][0])).collect();
 

@@ -29,7 +29,7 @@ pub struct Section {
     /// Each takes away the side that its normal points to.
     pub planes: Vec<Plane>,
     /// Takes away only what is beyond all planes, so that two remove a quarter and do not leave one.
-    pub is_cutaway: bool,
+    pub cutaway: bool,
 }
 
 /// The measures of a section's caps, in world space.
@@ -47,7 +47,7 @@ pub struct SectionFacts {
 impl Section {
     /// With no planes, nothing is cut.
     pub fn new(planes: impl IntoIterator<Item = Plane>) -> Self {
-        Self { planes: planes.into_iter().collect(), is_cutaway: false }
+        Self { planes: planes.into_iter().collect(), cutaway: false }
     }
 
     pub(super) fn checked(self) -> Result<Self, SceneError> {
@@ -100,12 +100,12 @@ impl Section {
         let is_short_of = |plane: &Plane| reach_of(&bounds, plane.normal) - plane.offset < -rounding;
         let is_beyond = |plane: &Plane| -reach_of(&bounds, -plane.normal) - plane.offset > rounding;
         let stays =
-            if self.is_cutaway { planes.iter().any(is_short_of) } else { planes.iter().all(is_short_of) };
-        let goes = if self.is_cutaway { planes.iter().all(is_beyond) } else { planes.iter().any(is_beyond) };
+            if self.cutaway { planes.iter().any(is_short_of) } else { planes.iter().all(is_short_of) };
+        let goes = if self.cutaway { planes.iter().all(is_beyond) } else { planes.iter().any(is_beyond) };
         if stays || goes {
             return if stays { Fate::Stays } else { Fate::Goes };
         }
-        let (rest, open_pieces) = cut_portion(&instance.portion, &planes, self.is_cutaway, rounding);
+        let (rest, open_pieces) = cut_portion(&instance.portion, &planes, self.cutaway, rounding);
         Fate::Cut(
             rest.map(|rest| instance.with(rest)),
             open_pieces.iter().map(|piece| instance.first_id + piece).collect(),

@@ -2,7 +2,7 @@
 
 use monge::camera::{ProjectionName, View};
 use monge::glam::{DMat4, DVec3, Vec2, Vec3, Vec4};
-use monge::job::{CameraFile, Outcome, Progress, Suite, SuiteOptions};
+use monge::job::{CameraFile, Progress, Status, Suite, SuiteOptions};
 use monge::{Colour, Material, MeshBuilder, MeshError, Picture, Scene, SceneError, Style};
 
 use crate::support::*;
@@ -84,11 +84,7 @@ fn what_the_first_release_stored_opens_whole() {
     let mut planned = 0;
     let count = |progress| planned += if let Progress::Planned(pictures) = progress { pictures } else { 0 };
     let results = suite.run(&SuiteOptions::default(), count).unwrap();
-    assert!(
-        results.pictures.iter().all(|picture| picture.outcome == Outcome::Equal),
-        "{}",
-        results.to_json()
-    );
+    assert!(results.pictures.iter().all(|picture| picture.status == Status::Equal), "{}", results.to_json());
     assert_eq!((planned, results.unused_baselines.len()), (12, 0));
 
     let text = std::fs::read_to_string(in_project("tests/released/0.1/camera.json")).unwrap();

@@ -10,10 +10,10 @@ use crate::lines::{cubes, length, polylines};
 use crate::solids::*;
 use crate::support::*;
 
-fn cut(scene: &Scene, planes: &[[f64; 4]], is_cutaway: bool) -> Scene {
+fn cut(scene: &Scene, planes: &[[f64; 4]], cutaway: bool) -> Scene {
     let mut section =
         Section::new(planes.iter().map(|&[x, y, z, offset]| Plane::new(dvec3(x, y, z), offset)));
-    section.is_cutaway = is_cutaway;
+    section.cutaway = cutaway;
     let mut scene = scene.clone();
     scene.set_section(section).unwrap();
     scene
@@ -86,8 +86,8 @@ fn the_two_sides_of_any_plane_make_up_the_whole() {
                 let normal = dvec3(component(), component(), component()).normalize_or(DVec3::X);
                 normal.extend(normal.dot(solid.bounds().centre() + dvec3(0.0, 0.0, component())))
             });
-            let left = |sign: f64, count: usize, is_cutaway| {
-                let scene = cut(&solid, &planes.map(|plane| (plane * sign).to_array())[..count], is_cutaway);
+            let left = |sign: f64, count: usize, cutaway| {
+                let scene = cut(&solid, &planes.map(|plane| (plane * sign).to_array())[..count], cutaway);
                 if scene.triangle_count() == 0 {
                     0.0
                 } else {

@@ -53,16 +53,16 @@ impl SectionOptions {
         let plane = |&Cutter { normal, offset }: &Cutter| {
             Plane::new(normal, offset.unwrap_or_else(|| scene.range_along(normal).iter().sum::<f64>() / 2.0))
         };
-        let section = Section { is_cutaway: self.cutaway, ..Section::new(self.section.iter().map(plane)) };
+        let section = Section { cutaway: self.cutaway, ..Section::new(self.section.iter().map(plane)) };
         Ok(scene.set_section(section)?)
     }
 
     /// The options that cut the same file as `scene` is cut.
     pub fn describing(scene: &Scene) -> Self {
-        let Section { planes, is_cutaway } = scene.section();
+        let Section { planes, cutaway } = scene.section();
         let section: Vec<_> =
             planes.iter().map(|plane| Cutter { normal: plane.normal, offset: Some(plane.offset) }).collect();
-        Self { cutaway: *is_cutaway && !section.is_empty(), section }
+        Self { cutaway: *cutaway && !section.is_empty(), section }
     }
 
     /// As words of a shell's command line.

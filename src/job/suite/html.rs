@@ -2,7 +2,7 @@
 
 use base64::Engine;
 
-use super::results::{Checked, Outcome, SuiteResults};
+use super::results::{Checked, Status, SuiteResults};
 use crate::drawing::escape;
 
 impl SuiteResults {
@@ -10,9 +10,9 @@ impl SuiteResults {
     pub fn to_html(&self) -> String {
         let unused = &self.unused_baselines;
         let mut sorted: Vec<_> = self.pictures.iter().collect();
-        sorted.sort_by_key(|result| result.outcome);
+        sorted.sort_by_key(|result| result.status);
         let (equal, others): (Vec<_>, Vec<_>) =
-            sorted.into_iter().partition(|result| result.outcome == Outcome::Equal);
+            sorted.into_iter().partition(|result| result.status == Status::Equal);
         let mut body = format!(
             "<header><h1>{}</h1><p>{}</p></header>\n",
             escape(&self.suite.to_string_lossy()),
@@ -45,12 +45,12 @@ fn card(result: &Checked) -> String {
     let slider = "<div class=\"slider\"><div class=\"stack\"><img alt=\"actual\"><img alt=\"expected\"><i></i></div>\
         <label>expected<input type=\"range\" min=\"0\" max=\"100\" step=\"0.1\" value=\"50\">actual</label></div>\n";
     format!(
-        "<section class=\"{outcome}\">\n<h2><span class=\"badge\">{outcome}</span>{}</h2>\n<p>{}</p>\n<div class=\"pictures\">\n{}</div>\n{}<pre>{}</pre>\n</section>\n",
+        "<section class=\"{status}\">\n<h2><span class=\"badge\">{status}</span>{}</h2>\n<p>{}</p>\n<div class=\"pictures\">\n{}</div>\n{}<pre>{}</pre>\n</section>\n",
         escape(&result.name),
         escape(&result.message),
         result.pictures.iter().map(figure).collect::<String>(),
         if result.pictures.len() == 3 { slider } else { "" },
         escape(&result.command),
-        outcome = result.outcome.name(),
+        status = result.status.name(),
     )
 }

@@ -1,10 +1,10 @@
-use super::results::{Checked, Outcome, SuiteResults};
+use super::results::{Checked, Status, SuiteResults};
 use crate::drawing::escape;
 
 impl SuiteResults {
     /// JUnit's XML, which most CI systems show.
     pub fn to_junit(&self) -> String {
-        let count = |tag| self.pictures.iter().filter(|result| tag_of(result.outcome) == Some(tag)).count();
+        let count = |tag| self.pictures.iter().filter(|result| tag_of(result.status) == Some(tag)).count();
         let counts = format!(
             r#"tests="{}" failures="{}" errors="{}""#,
             self.pictures.len(),
@@ -18,19 +18,19 @@ impl SuiteResults {
     }
 }
 
-fn tag_of(outcome: Outcome) -> Option<&'static str> {
-    match outcome {
-        Outcome::Error => Some("error"),
-        Outcome::Different | Outcome::Missing => Some("failure"),
-        Outcome::Updated | Outcome::Equal => None,
+fn tag_of(status: Status) -> Option<&'static str> {
+    match status {
+        Status::Error => Some("error"),
+        Status::Different | Status::Missing => Some("failure"),
+        Status::Updated | Status::Equal => None,
     }
 }
 
 fn test_case(result: &Checked) -> String {
     let start =
         format!(r#"    <testcase classname="{}" name="{}""#, escape(&result.case), escape(&result.name));
-    let Some(tag) = tag_of(result.outcome) else { return start + "/>\n" };
-    let kind = result.outcome.name();
+    let Some(tag) = tag_of(result.status) else { return start + "/>\n" };
+    let kind = result.status.name();
     let message = escape(&result.message);
     let command = escape(&result.command);
     format!(

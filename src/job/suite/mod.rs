@@ -8,5 +8,5 @@ mod results;
 mod run;
 
 pub use file::Suite;
-pub use results::{Checked, Outcome, SuiteResults};
+pub use results::{Checked, Status, SuiteResults};
 pub use run::SuiteOptions;

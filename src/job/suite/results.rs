@@ -12,7 +12,7 @@ use crate::wording;
 /// How a picture fared. The worst sorts first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
-pub enum Outcome {
+pub enum Status {
     /// Its model, camera or baseline cannot be used.
     Error,
     /// It differs from its baseline.
@@ -25,7 +25,7 @@ pub enum Outcome {
     Equal,
 }
 
-impl Outcome {
+impl Status {
     pub(crate) fn name(self) -> &'static str {
         ["error", "different", "missing", "updated", "equal"][self as usize]
     }
@@ -40,7 +40,7 @@ pub struct Checked {
     /// The file that it is held against.
     pub baseline: PathBuf,
     /// How it fared.
-    pub outcome: Outcome,
+    pub status: Status,
     /// The same in words, with the likely cause of a difference.
     pub message: String,
     /// `None` unless there was a baseline of its size.
@@ -68,7 +68,7 @@ pub struct SuiteResults {
 impl SuiteResults {
     /// Whether every picture is equal or was updated.
     pub fn passed(&self) -> bool {
-        self.worst() >= Outcome::Updated
+        self.worst() >= Status::Updated
     }
 
     /// What `monge check --json` prints.
@@ -80,7 +80,7 @@ impl SuiteResults {
                 "model": result.model.to_string_lossy(),
                 "projection": result.projection,
                 "baseline": result.baseline.to_string_lossy(),
-                "status": result.outcome.name(),
+                "status": result.status.name(),
                 "message": result.message,
                 "comparison": result.comparison.as_ref().map(|found| comparison::to_json(Some(found))),
                 "command": result.command,
@@ -93,19 +93,19 @@ impl SuiteResults {
         }))
     }
 
-    pub(crate) fn worst(&self) -> Outcome {
-        self.pictures.iter().map(|result| result.outcome).min().unwrap_or(Outcome::Equal)
+    pub(crate) fn worst(&self) -> Status {
+        self.pictures.iter().map(|result| result.status).min().unwrap_or(Status::Equal)
     }
 
     /// Such as "12 pictures: 1 different, 11 equal".
     pub(crate) fn tally(&self) -> String {
-        let mut outcomes: Vec<_> = self.pictures.iter().map(|result| result.outcome).collect();
-        outcomes.sort();
-        let counts: Vec<_> = outcomes
+        let mut statuses: Vec<_> = self.pictures.iter().map(|result| result.status).collect();
+        statuses.sort();
+        let counts: Vec<_> = statuses
             .chunk_by(PartialEq::eq)
             .map(|same| format!("{} {}", same.len(), same[0].name()))
             .collect();
-        let total = wording::count(outcomes.len(), "picture");
+        let total = wording::count(statuses.len(), "picture");
         if counts.is_empty() { total } else { format!("{total}: {}", counts.join(", ")) }
     }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::file::{Case, Suite, SuiteView};
-use super::results::{Checked, Outcome, SuiteResults};
+use super::results::{Checked, Status, SuiteResults};
 use crate::compare::{compare, diff_picture};
 use crate::import::LoadOptions;
 use crate::job::error::Error;
@@ -43,7 +43,7 @@ struct Runner<'a, 'r> {
 }
 
 impl Suite {
-    /// A picture that cannot be drawn gets [`Outcome::Error`], and the others still run.
+    /// A picture that cannot be drawn gets [`Status::Error`], and the others still run.
     pub fn run(
         &self,
         options: &SuiteOptions,
@@ -107,7 +107,7 @@ impl Runner<'_, '_> {
                     self.check(case, &shots[view.frame], *dpi, &mut result).map_err(as_text)
                 });
                 if let Err(message) = checked {
-                    result.outcome = Outcome::Error;
+                    result.status = Status::Error;
                     result.message = message;
                 }
                 results.push(result);
@@ -120,7 +120,7 @@ impl Runner<'_, '_> {
         Checked {
             name: view.title.clone(),
             baseline: self.suite.baselines.join(format!("{}.png", view.stem)),
-            outcome: Outcome::Error,
+            status: Status::Error,
             message: String::new(),
             comparison: None,
             command: view.command.clone(),
@@ -150,25 +150,25 @@ impl Runner<'_, '_> {
             .as_ref()
             .map(|expected| reporter.time("compare", || compare(expected, &actual, &case.tolerance)));
         result.comparison = compared.and_then(Result::ok);
-        (result.outcome, result.message) = match compared {
-            Some(Ok(found)) if found.equal => (Outcome::Equal, comparison::describe(&found)),
-            Some(Ok(found)) => (Outcome::Different, comparison::describe(&found)),
-            Some(Err(mismatch)) => (Outcome::Different, mismatch.to_string()),
-            None if self.options.update => (Outcome::Missing, "a new baseline".to_owned()),
+        (result.status, result.message) = match compared {
+            Some(Ok(found)) if found.equal => (Status::Equal, comparison::describe(&found)),
+            Some(Ok(found)) => (Status::Different, comparison::describe(&found)),
+            Some(Err(mismatch)) => (Status::Different, mismatch.to_string()),
+            None if self.options.update => (Status::Missing, "a new baseline".to_owned()),
             None => {
                 let advice = format!("make it with `monge check {} --update`", path_word(&self.suite.path));
-                (Outcome::Missing, format!("there is no baseline {}; {advice}", result.baseline.display()))
+                (Status::Missing, format!("there is no baseline {}; {advice}", result.baseline.display()))
             }
         };
         let png = |picture: &Picture| {
             reporter.time("encode", || picture.to_png_with(PngOptions { dpi, compact: true }))
         };
-        if self.options.update && result.outcome != Outcome::Equal {
+        if self.options.update && result.status != Status::Equal {
             files::save(&result.baseline, &png(&actual))?;
-            result.outcome = Outcome::Updated;
+            result.status = Status::Updated;
         }
         if self.options.keep_pictures {
-            let expected = expected.filter(|_| result.outcome != Outcome::Equal);
+            let expected = expected.filter(|_| result.status != Status::Equal);
             let diff =
                 expected.as_ref().and_then(|expected| diff_picture(expected, &actual, &case.tolerance).ok());
             let pictures = [("expected", expected), ("actual", Some(actual)), ("diff", diff)];

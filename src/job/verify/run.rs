@@ -43,7 +43,7 @@ pub struct Verify {
     /// How far the two may be apart, beyond what the API allows; [`Tolerance::STRICT`] by default.
     pub tolerance: Tolerance,
     /// A folder for both pictures and a diff of each view that fails.
-    pub evidence: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     /// For the models.
     pub load: LoadOptions,
     pub(crate) view: ViewOptions,
@@ -57,7 +57,7 @@ impl Default for Verify {
             backend: Backend::default(),
             size: None,
             tolerance: Tolerance::STRICT,
-            evidence: None,
+            output: None,
             load: LoadOptions::default(),
             view: ViewOptions::default(),
             frames: FrameOptions::default(),
@@ -208,7 +208,7 @@ impl Run<'_, '_> {
 
     /// Gives the words that point to it.
     fn keep_evidence(&self, stem: &str, found: &Verification) -> Result<String> {
-        let Some(folder) = &self.verify.evidence else { return Ok(String::new()) };
+        let Some(folder) = &self.verify.output else { return Ok(String::new()) };
         let diff = diff_picture(&found.reference, &found.unexcused, &self.verify.tolerance)?;
         let path = |suffix: &str| folder.join(format!("{stem}-{suffix}.png"));
         for (suffix, picture) in [("cpu", &found.reference), ("gpu", &found.tested), ("diff", &diff)] {

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from . import _checks, _native
 
 
-class Image:
-    """8-bit sRGB pixels with straight alpha. `np.asarray(image)` is H×W×4, and a notebook shows it."""
+class Picture:
+    """8-bit sRGB pixels with straight alpha. `np.asarray(picture)` is H×W×4, and a notebook shows it."""
 
     def __init__(self, pixels: ArrayLike) -> None:
         """Takes a copy of grey, RGB or RGBA pixels: integers up to 255, or floats up to 1."""
@@ -17,14 +17,14 @@ class Image:
         self._dpi: float | None = None
 
     @classmethod
-    def _own(cls, pixels: NDArray[np.uint8], dpi: float | None = None) -> "Image":
-        image = cls.__new__(cls)
-        image._pixels = pixels
-        image._dpi = dpi
-        return image
+    def _own(cls, pixels: NDArray[np.uint8], dpi: float | None = None) -> "Picture":
+        picture = cls.__new__(cls)
+        picture._pixels = pixels
+        picture._dpi = dpi
+        return picture
 
     @classmethod
-    def open(cls, path: _checks.PathLike) -> "Image":
+    def open(cls, path: _checks.PathLike) -> "Picture":
         """Reads a PNG file."""
         data = _checks.path("path", path).read_bytes()
         try:
@@ -55,9 +55,9 @@ class Image:
         return self.to_png()
 
     def __repr__(self) -> str:
-        return "<monge.Image {}x{}>".format(*self.size)
+        return "<monge.Picture {}x{}>".format(*self.size)
 
 
 def pixels_of(name: str, picture: Any) -> NDArray[np.uint8]:
     """Of a PNG's path, or of anything that is an array."""
-    return Image.open(picture)._pixels if isinstance(picture, _checks.PATH_TYPES) else _checks.picture(name, picture)
+    return Picture.open(picture)._pixels if isinstance(picture, _checks.PATH_TYPES) else _checks.picture(name, picture)
