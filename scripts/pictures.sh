@@ -37,7 +37,7 @@ xvfb-run -a -s '-screen 0 1280x900x24' bash -ec "
     window=\$(xdotool search --sync --onlyvisible --name Monge)
     shot() { sleep 3; import -window \$window png24:$images/\$1.png; }
     xdotool windowfocus --sync \$window mousemove 1270 890 sleep 2 key g l
-    xdotool mousemove --window \$window 980 440 click 1 mousemove 1270 890
+    xdotool mousemove --window \$window 980 360 click 1 mousemove 1270 890
     shot viewer
     xdotool key g l o
     shot observer

@@ -12,8 +12,7 @@ use crate::camera::Bounds;
 use crate::geometry::Hole;
 use crate::job::info::{AdapterFacts, ModelFacts, PartFacts, adapters, kind_name};
 use crate::job::json::json_text;
-use crate::job::options::choices::UNITS_MM;
-use crate::job::options::{LoadArgs, SceneOptions};
+use crate::job::options::ModelOptions;
 use crate::job::progress::Reporter;
 use crate::wording;
 use crate::wording::{figure, figures};
@@ -31,22 +30,17 @@ pub struct InfoArgs {
     /// Find the cylindrical holes
     #[arg(long, requires = "model")]
     holes: bool,
-    /// The model's unit [default: as the file says, m for glTF, else mm]
-    #[arg(long, value_parser = UNITS_MM)]
-    units: Option<f64>,
     #[command(flatten)]
-    load: LoadArgs,
-    #[command(flatten)]
-    scene: SceneOptions,
+    options: ModelOptions,
 }
 
 pub fn run(args: &InfoArgs, reporter: &Reporter) -> Result<Status> {
     let Some(path) = &args.model else {
         return terminal::print(describe_adapters(args.json)).map(|()| Status::Done);
     };
-    let model = reporter.load(path, &args.scene.load_options(&args.load.options()))?;
-    let mut model = reporter.arrange(path, model, |model| args.scene.arranged(model))?;
-    model.unit_mm = args.units.unwrap_or(model.unit_mm);
+    let model = reporter.load(path, &args.options.load_options())?;
+    let mut model = reporter.arrange(path, model, |model| args.options.scene.arranged(model))?;
+    model.unit_mm = args.options.units.unwrap_or(model.unit_mm);
     let holes = args.holes.then(|| reporter.time("holes", || model.scene.holes()));
     let mut facts = reporter.time("measure", || ModelFacts::new(&model));
     facts.holes = holes;

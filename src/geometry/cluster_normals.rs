@@ -37,6 +37,34 @@ pub struct Copies {
     pub corners: Vec<(u32, u32)>,
 }
 
+/// The triangles that touch a cluster.
+struct Surrounding {
+    faces: Vec<u32>,
+    indices: Vec<[u32; 3]>,
+    /// Counted from the cluster's first, so that those of other clusters are `HUBS` or more.
+    hubs: Vec<[u32; 3]>,
+}
+
+impl Surrounding {
+    fn new(triangles: Triangles, clusters: &Clusters, cluster: usize) -> Self {
+        let faces = clusters.faces(cluster);
+        let indices: Vec<_> = faces.iter().map(|&face| triangles.indices[face as usize]).collect();
+        let mut hubs = clusters.hubs_of(&indices);
+        hubs.as_flattened_mut().iter_mut().for_each(|hub| *hub = hub.wrapping_sub((cluster * HUBS) as u32));
+        Self { faces, indices, hubs }
+    }
+
+    fn touching(&self, is_wanted: impl Fn(usize) -> bool) -> Self {
+        let touches = |&at: &usize| self.hubs[at].iter().any(|&hub| is_wanted(hub as usize));
+        let kept: Vec<_> = (0..self.faces.len()).filter(touches).collect();
+        Self {
+            faces: kept.iter().map(|&at| self.faces[at]).collect(),
+            indices: kept.iter().map(|&at| self.indices[at]).collect(),
+            hubs: kept.iter().map(|&at| self.hubs[at]).collect(),
+        }
+    }
+}
+
 impl ClusterNormals {
     /// Where only some hubs are wanted, the others' normals are wrong.
     pub fn new(
@@ -46,20 +74,12 @@ impl ClusterNormals {
         cluster: usize,
         wanted: Option<&[bool]>,
     ) -> Self {
-        let mut faces = clusters.faces(cluster);
-        // Counted from the cluster's first, so that those of other clusters are `HUBS` or more.
-        let own = |hub: u32| hub.wrapping_sub((cluster * HUBS) as u32);
-        let mut indices: Vec<_> = faces.iter().map(|&face| triangles.indices[face as usize]).collect();
-        let mut hubs = clusters.hubs_of(&indices);
-        hubs.as_flattened_mut().iter_mut().for_each(|hub| *hub = own(*hub));
         let is_wanted = |hub: usize| wanted.is_none_or(|wanted| wanted.get(hub) == Some(&true));
+        let mut around = Surrounding::new(triangles, clusters, cluster);
         if wanted.is_some() {
-            let needed: Vec<_> =
-                (0..faces.len()).filter(|&at| hubs[at].iter().any(|&hub| is_wanted(hub as usize))).collect();
-            faces = needed.iter().map(|&at| faces[at]).collect();
-            indices = needed.iter().map(|&at| indices[at]).collect();
-            hubs = needed.iter().map(|&at| hubs[at]).collect();
+            around = around.touching(is_wanted);
         }
+        let Surrounding { faces, indices, hubs } = around;
         let described = describe(Triangles { indices: &indices, ..triangles });
 
         let cos_crease = cos_crease(CREASE_DEGREES);

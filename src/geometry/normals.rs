@@ -49,6 +49,10 @@ impl Normals {
     /// The same for many triangles in any order. It goes cluster by cluster, and does not work out the whole of one in
     /// which only a few corners are wanted.
     pub fn of_faces(&self, triangles: Triangles, hints: &NormalHints, faces: &[u32]) -> Vec<[Vec3; 3]> {
+        // So few are not worth a look at every cluster.
+        if faces.len() < self.of_cluster.len() {
+            return faces.par_iter().map(|&face| self.of_face(triangles, hints, face as usize)).collect();
+        }
         let in_run = faces.len().div_ceil(MOST_RUNS).max(1 << 12);
         let runs: Vec<_> =
             faces.par_chunks(in_run).map(|faces| self.by_cluster(triangles, hints, faces)).collect();

@@ -31,7 +31,9 @@ fn projections(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
     for family in [Family::Perspective, Family::Orthographic, Family::Axonometric, Family::Oblique] {
         heading(ui, &format!("{family:?}"));
         ui.horizontal_wrapped(|ui| {
-            ui.spacing_mut().item_spacing.x = 3.0;
+            // Each family then fits one row.
+            ui.spacing_mut().item_spacing.x = 2.0;
+            ui.spacing_mut().button_padding.x = 3.5;
             for name in named_views().filter(|name| name.family() == family) {
                 let text = if matches!(
                     name,

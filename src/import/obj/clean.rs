@@ -1,25 +1,16 @@
 //! Rewrites OBJ text into the subset that tobj reads correctly, and keeps what tobj would lose.
-//!
-//! Elements go out in groups of one part, kind, material, smoothing group and set of attributes. tobj makes a model of
-//! each group, so the list of groups says what each of its models is. Since tobj allocates for every line, the
-//! elements of a group run on in one, and their lengths are kept here. A corner that has just been sent is not sent
-//! again, which spares tobj five sixths of a closed mesh's.
 
 use std::collections::HashMap;
 use std::fmt::Write;
 use std::sync::mpsc::SyncSender;
 
-use crate::bulk::mix;
+use super::outbox::{Corner, Elements, Group, Kind, Outbox};
 use crate::import::error::{Fault, excerpt, fail};
 use crate::import::limits;
 use crate::import::text::{
     Statements, {self},
 };
 
-/// tobj keeps a hash entry for each vertex of the current group, which should fit the cache.
-const MOST_IN_GROUP: usize = 1 << 14;
-const REMEMBERED_CORNERS: usize = 1 << 12;
-const BLOCK_BYTES: usize = 1 << 14;
 const ATTRIBUTES: [&str; 3] = ["vertex", "texture coordinate", "normal"];
 
 #[derive(Clone, Copy, Default)]
@@ -28,37 +19,6 @@ pub struct Mode {
     pub coloured: bool,
     /// Read every number here, even those that look plain.
     pub check_numbers: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Default)]
-pub enum Kind {
-    #[default]
-    Faces,
-    Lines,
-    Points,
-}
-
-#[derive(Clone, Copy, PartialEq, Default)]
-pub struct Group {
-    pub kind: Kind,
-    /// An index into [`Summary::materials`].
-    pub material: Option<usize>,
-    /// An index into [`Summary::objects`].
-    pub object: u32,
-    /// An index into [`Summary::group_names`].
-    pub group_name: u32,
-    pub smoothing: Option<u32>,
-    pub has_uvs: bool,
-    pub has_normals: bool,
-}
-
-#[derive(Default)]
-pub struct Elements {
-    /// How many corners each has.
-    pub lengths: Vec<u32>,
-    /// For each corner, its place among those of the group that were sent.
-    pub corners: Vec<u32>,
-    sent: u32,
 }
 
 #[derive(Default)]
@@ -92,22 +52,10 @@ pub enum Outcome {
     HasColours,
 }
 
-/// A vertex, texture coordinate and normal, counted from 1, or 0 for none.
-type Corner = [u64; 3];
-
-#[derive(Clone, Copy, Default)]
-struct Sent {
-    corner: Corner,
-    /// Counted from 1.
-    group: u32,
-    place: u32,
-}
-
 struct Cleaner<'a> {
     mode: Mode,
     polypaint: &'a [[u8; 3]],
-    sender: SyncSender<String>,
-    block: String,
+    outbox: Outbox,
     summary: Summary,
     material_indices: HashMap<String, usize>,
     group_indices: HashMap<String, u32>,
@@ -116,11 +64,9 @@ struct Cleaner<'a> {
     state: Group,
     /// How many of each of [`ATTRIBUTES`] have been read.
     counts: [u64; 3],
-    /// The block ends in an `f` line that more corners can be added to.
-    in_elements: bool,
+
     primitives: usize,
-    /// By a hash of the corner.
-    sent: Vec<Sent>,
+
     corners: Vec<Corner>,
     /// Elements that name what the file has not yet defined, with their lines.
     deferred: Vec<(usize, Group, Vec<Corner>)>,
@@ -138,8 +84,7 @@ pub fn run(
     let mut cleaner = Cleaner {
         mode,
         polypaint,
-        sender,
-        block: String::new(),
+        outbox: Outbox::new(sender),
         summary: Summary {
             objects: vec![String::new()],
             group_names: vec![String::new()],
@@ -150,9 +95,9 @@ pub fn run(
         material_indices: HashMap::new(),
         state: Group::default(),
         counts: [0; 3],
-        in_elements: false,
+
         primitives: 0,
-        sent: vec![Sent::default(); REMEMBERED_CORNERS],
+
         corners: Vec::new(),
         deferred: Vec::new(),
         has_elements: false,
@@ -233,10 +178,10 @@ impl Cleaner<'_> {
         let wanted = if which == 1 { 2 } else { 3 };
         self.counts[which] += 1;
         limits::VERTICES.check(self.counts[which])?;
-        self.start_line(["v ", "vt ", "vn "][which]);
+        let text = self.outbox.start_line(["v ", "vt ", "vn "][which]);
         let count = if self.mode.check_numbers { None } else { count_plain_numbers(rest) };
         if count == Some(if which == 0 && self.mode.coloured { 6 } else { wanted }) {
-            self.block.push_str(rest);
+            text.push_str(rest);
         } else {
             let mut numbers = text::numbers(rest)?;
             match (which, numbers.len()) {
@@ -254,7 +199,7 @@ impl Cleaner<'_> {
                 numbers.extend(colour.map(|byte| f64::from(byte) / 255.0));
             }
             numbers.resize(if which == 0 && self.mode.coloured { 6 } else { wanted }, -1.0);
-            numbers.iter().for_each(|number| _ = write!(self.block, "{number:e} "));
+            numbers.iter().for_each(|number| _ = write!(text, "{number:e} "));
         }
         Ok(())
     }
@@ -317,57 +262,11 @@ impl Cleaner<'_> {
         let all_have =
             |which: usize| corners.iter().all(|corner| (1..=self.counts[which]).contains(&corner[which]));
         let group = Group { has_uvs: all_have(1), has_normals: all_have(2), ..group };
-        let has_room =
-            |(last, elements): &(Group, Elements)| *last == group && elements.lengths.len() < MOST_IN_GROUP;
-        if !self.summary.groups.last().is_some_and(has_room) {
-            self.start_line("g");
-            self.summary.groups.push((group, Elements::default()));
-        }
         self.primitives += corners.len() - [2, 1, 0][group.kind as usize];
         limits::TRIANGLES.check(self.primitives)?;
 
-        let groups = self.summary.groups.len();
-        self.summary.groups[groups - 1].1.lengths.push(corners.len() as u32);
-        for &corner in corners {
-            let elements = &mut self.summary.groups[groups - 1].1;
-            let hash = mix(corner[0] ^ corner[1] << 20 ^ corner[2] << 40);
-            let known = &mut self.sent[hash as usize % REMEMBERED_CORNERS];
-            if known.corner == corner && known.group == groups as u32 {
-                elements.corners.push(known.place);
-                continue;
-            }
-            *known = Sent { corner, group: groups as u32, place: elements.sent };
-            elements.corners.push(elements.sent);
-            elements.sent += 1;
-            self.send(group, corner);
-        }
+        self.outbox.add_element(group, corners);
         Ok(())
-    }
-
-    fn send(&mut self, group: Group, [vertex, uv, normal]: Corner) {
-        if !self.in_elements || self.block.len() >= BLOCK_BYTES {
-            self.start_line("f");
-            self.in_elements = true;
-        }
-        let mut digits = itoa::Buffer::new();
-        self.block.push(' ');
-        self.block.push_str(digits.format(vertex));
-        if group.has_uvs || group.has_normals {
-            self.block.extend(["/", if group.has_uvs { digits.format(uv) } else { "" }]);
-            self.block.extend(["/", if group.has_normals { digits.format(normal) } else { "" }]);
-        }
-    }
-
-    fn start_line(&mut self, keyword: &str) {
-        self.block.push('\n');
-        if self.block.len() >= BLOCK_BYTES {
-            // If tobj has stopped listening, it has an error of its own.
-            let _ = self
-                .sender
-                .send(std::mem::replace(&mut self.block, String::with_capacity(BLOCK_BYTES + 256)));
-        }
-        self.block.push_str(keyword);
-        self.in_elements = false;
     }
 
     fn finish(mut self) -> Result<Summary, Fault> {
@@ -391,8 +290,7 @@ impl Cleaner<'_> {
                 self.emit(Group { kind: Kind::Points, object, ..self.state }, &[[vertex, 0, 0]])?;
             }
         }
-        let _ = self.sender.send(self.block);
-        Ok(self.summary)
+        Ok(Summary { groups: self.outbox.finish(), ..self.summary })
     }
 }
 

@@ -3,6 +3,7 @@
 mod clean;
 mod map_options;
 mod mtl;
+mod outbox;
 mod physical;
 
 use std::io::{
@@ -10,9 +11,10 @@ use std::io::{
 };
 use std::sync::mpsc;
 
-use clean::{Elements, Group, Kind, Mode, Outcome};
+use clean::{Mode, Outcome};
 use glam::{DVec3, Vec4};
 use map_options::Placement;
+use outbox::{Elements, Group, Kind};
 use rayon::prelude::*;
 
 use super::colours::full_strength;

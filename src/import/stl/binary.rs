@@ -9,7 +9,6 @@ use glam::Vec3;
 
 use super::colours;
 use super::soup::{BATCH, Batch, welded_mesh};
-use crate::bulk::select;
 use crate::geometry::welder::Welder;
 use crate::import::context::Context;
 use crate::import::error::{Fault, fail};
@@ -64,8 +63,7 @@ fn read_facets(reader: impl Read + Send, count: usize) -> io::Result<(MeshBuilde
     let source = Mutex::new((reader, triangles.chunks_mut(BATCH).enumerate(), &mut attributes));
     // A closed surface has half as many vertices as triangles.
     let welder = Welder::expecting(count / 2 + count / 64);
-    let next_turn = Mutex::new(0);
-    let turn_has_ended = Condvar::new();
+    let turns = Turns::default();
     let work = || {
         let mut facets = Vec::new();
         let mut batch = Batch::default();
@@ -80,23 +78,7 @@ fn read_facets(reader: impl Read + Send, count: usize) -> io::Result<(MeshBuilde
             drop(locked);
 
             batch.fill(facets.as_chunks().0.iter().map(corners));
-            // A batch of a file in order has few vertices, and most are new.
-            let mut numbers = match batch.vertices().len() > 2 * triangles.len() {
-                true => welder.known(batch.vertices()),
-                false => vec![Welder::UNKNOWN; batch.vertices().len()],
-            };
-            let mut unknown = Vec::new();
-            select(&mut unknown, 0..numbers.len(), |at| numbers[at] == Welder::UNKNOWN);
-            let new: Vec<_> = unknown.iter().map(|&at| batch.vertices()[at]).collect();
-
-            let next = next_turn.lock().and_then(|next| turn_has_ended.wait_while(next, |next| *next < turn));
-            let mut next = next.unwrap_or_else(PoisonError::into_inner);
-            let added = welder.add(&new);
-            *next += 1;
-            drop(next);
-            turn_has_ended.notify_all();
-
-            unknown.into_iter().zip(added).for_each(|(at, number)| numbers[at] = number);
+            let numbers = batch.numbers(&welder, |new| turns.take(turn, || welder.add(new)));
             triangles.iter_mut().zip(batch.triangles(&numbers)).for_each(|(to, from)| *to = from);
         }
     };
@@ -111,6 +93,25 @@ fn read_facets(reader: impl Read + Send, count: usize) -> io::Result<(MeshBuilde
 
     drop(source);
     Ok((welded_mesh(welder, triangles), attributes))
+}
+
+/// Lets threads do something one after another, in the order of their numbers from 0.
+#[derive(Default)]
+struct Turns {
+    next: Mutex<usize>,
+    has_moved_on: Condvar,
+}
+
+impl Turns {
+    fn take<T>(&self, turn: usize, act: impl FnOnce() -> T) -> T {
+        let next = self.next.lock().and_then(|next| self.has_moved_on.wait_while(next, |next| *next < turn));
+        let mut next = next.unwrap_or_else(PoisonError::into_inner);
+        let result = act();
+        *next += 1;
+        drop(next);
+        self.has_moved_on.notify_all();
+        result
+    }
 }
 
 #[inline(always)]

@@ -4,6 +4,9 @@
 
 use std::hint::select_unpredictable;
 
+use glam::Vec3;
+
+use crate::bulk::select;
 use crate::geometry::welder::{Hashed, Position, Welder};
 use crate::scene::MeshBuilder;
 
@@ -21,6 +24,23 @@ pub struct Batch<P> {
 /// `triangles` are in the welder's numbers.
 pub fn welded_mesh(welder: Welder, triangles: Vec<[u32; 3]>) -> MeshBuilder {
     MeshBuilder { positions: welder.into_distinct(), triangles, is_welded: true, ..MeshBuilder::default() }
+}
+
+impl Batch<Vec3> {
+    /// The numbers of its [`vertices`](Self::vertices). `add` gives those that the welder does not know yet.
+    pub fn numbers(&self, welder: &Welder, add: impl FnOnce(&[Hashed<Vec3>]) -> Vec<u32>) -> Vec<u32> {
+        let vertices = self.vertices();
+        // In a file that is in order a batch has few vertices, and most are new.
+        if vertices.len() <= 2 * self.triangles.len() {
+            return add(vertices);
+        }
+        let mut numbers = welder.known(vertices);
+        let mut unknown = Vec::new();
+        select(&mut unknown, 0..numbers.len(), |at| numbers[at] == Welder::UNKNOWN);
+        let added = add(&unknown.iter().map(|&at| vertices[at]).collect::<Vec<_>>());
+        unknown.into_iter().zip(added).for_each(|(at, number)| numbers[at] = number);
+        numbers
+    }
 }
 
 impl<P: Position> Batch<P> {

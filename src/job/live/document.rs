@@ -11,8 +11,8 @@ use glam::{DMat4, DVec3};
 use super::calls::{Failure, Outcome, noting, parse};
 use crate::camera::pose::Compass;
 use crate::import::{Model, step};
-use crate::job::options::choices::{UNITS_MM, unit_name};
-use crate::job::options::{LoadArgs, SceneOptions, values};
+use crate::job::options::choices::unit_name;
+use crate::job::options::{ModelOptions, SceneOptions, values};
 use crate::job::plan::Plan;
 use crate::job::progress::Reporter;
 use crate::scene::{Mesh, NodeId, Scene};
@@ -23,15 +23,11 @@ pub struct Document(Arc<Model>);
 
 /// What can be said of a model once and for all.
 #[derive(Args)]
-pub(super) struct ModelOptions {
+struct Keywords {
     #[arg(long, value_parser = values::up, allow_hyphen_values = true)]
     up: Option<DVec3>,
-    #[arg(long, value_parser = UNITS_MM)]
-    units: Option<f64>,
     #[command(flatten)]
-    load: LoadArgs,
-    #[command(flatten)]
-    scene: SceneOptions,
+    model: ModelOptions,
 }
 
 pub struct NodeFacts {
@@ -52,13 +48,13 @@ impl Default for Document {
     }
 }
 
-impl ModelOptions {
+impl Keywords {
     fn apply(&self, model: Model, reporter: &Reporter) -> Result<Document> {
         let known = model.warnings.len();
-        let mut model = self.scene.arranged(model)?;
+        let mut model = self.model.scene.arranged(model)?;
         model.warnings[known..].iter().for_each(|warning| reporter.warn(warning));
         model.up = Compass::new(self.up.unwrap_or(model.up))?.up;
-        model.unit_mm = self.units.unwrap_or(model.unit_mm);
+        model.unit_mm = self.model.units.unwrap_or(model.unit_mm);
         Ok(Document(Arc::new(model)))
     }
 }
@@ -67,18 +63,17 @@ impl ModelOptions {
 impl Document {
     pub fn load(path: &Path, keywords: &str) -> Outcome<Self> {
         noting(|reporter| {
-            let options: ModelOptions = parse(keywords)?;
-            options
-                .apply(reporter.load(path, &options.scene.load_options(&options.load.options()))?, reporter)
+            let options: Keywords = parse(keywords)?;
+            options.apply(reporter.load(path, &options.model.load_options())?, reporter)
         })
     }
 
     /// The first is the model, and no file is read.
     pub fn from_files(files: &[(&str, &[u8])], keywords: &str) -> Outcome<Self> {
         noting(|reporter| {
-            let options: ModelOptions = parse(keywords)?;
+            let options: Keywords = parse(keywords)?;
             let (name, _) = files.first().ok_or(anyhow!("there are no files"))?;
-            let load = options.scene.load_options(&Default::default());
+            let load = options.model.scene.load_options(&Default::default());
             // As an `ImportError` it would pass for that of a file that is missing.
             let model = Model::read(Path::new(name), files, &load).map_err(|error| anyhow!("{error}"))?;
             model.warnings.iter().for_each(|warning| reporter.warn(format_args!("{name}: {warning}")));
@@ -88,8 +83,8 @@ impl Document {
 
     pub fn arranged(&self, keywords: &str) -> Outcome<Self> {
         noting(|reporter| {
-            let options: ModelOptions = parse(keywords)?;
-            options.apply(self.copy_for(&options.scene)?, reporter)
+            let options: Keywords = parse(keywords)?;
+            options.apply(self.copy_for(&options.model.scene)?, reporter)
         })
     }
 

@@ -107,23 +107,18 @@ fn kept_faces(builder: &mut Builder, batch: Batch, which: Faces, kept: &[Kept]) 
     let drawn = Drawn::new(frame, mesh);
     let side = which.side(builder, batch);
     for (index, primitive) in which.primitives(frame, batch) {
-        let faces_of =
-            |kept: &Kept| kept.get(index).map_or(0, |sides| sides[usize::from(side.is_clockwise)].len());
-        let lists = kept.iter().filter_map(|kept| kept.get(index));
-        let faces: Vec<_> = lists.flat_map(|sides| &sides[usize::from(side.is_clockwise)]).copied().collect();
+        let of_instances = kept
+            .iter()
+            .map(|kept| kept.get(index).map_or(&[][..], |sides| &sides[usize::from(side.is_clockwise)]));
+        let lists: Vec<_> = of_instances.collect();
+        let faces = lists.concat();
         if faces.is_empty() {
             continue;
         }
         if goes_by_corners(frame, batch) {
             for run in uploader.runs(faces.len(), 3 * VERTEX_BYTES) {
-                bind(
-                    builder,
-                    batch,
-                    primitive,
-                    side,
-                    &drawn.upload_corners(uploader, &faces[run.clone()]),
-                    None,
-                );
+                let vertices = drawn.upload_corners(uploader, &faces[run.clone()]);
+                bind(builder, batch, primitive, side, &vertices, None);
                 call(builder, 0..run.len(), batch);
             }
             continue;
@@ -137,7 +132,7 @@ fn kept_faces(builder: &mut Builder, batch: Batch, which: Faces, kept: &[Kept]) 
         let indices = uploader.generated(BufferUsages::INDEX, faces.len(), |at| triangle(faces[at] as usize));
         bind(builder, batch, primitive, side, &chunks[0].vertices, Some(indices));
         let mut start = 0;
-        for (place, count) in kept.iter().map(faces_of).enumerate() {
+        for (place, count) in lists.iter().map(|list| list.len()).enumerate() {
             let one = Batch { first: batch.first + place, instances: &batch.instances[place..=place] };
             call(builder, start..start + count, one);
             start += count;
