@@ -33,7 +33,7 @@ fn projections(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
         ui.horizontal_wrapped(|ui| {
             // Each family then fits one row.
             ui.spacing_mut().item_spacing.x = 2.0;
-            ui.spacing_mut().button_padding.x = 3.5;
+            ui.spacing_mut().button_padding.x = 3.0;
             for name in named_views().filter(|name| name.family() == family) {
                 let text = if matches!(
                     name,
