@@ -55,11 +55,21 @@ pub fn select<T: Copy + Default>(
     kept.truncate(count);
 }
 
+#[inline(always)]
+pub fn picked<T: Copy>(items: &[T], indices: &[u32]) -> Vec<T> {
+    indices.iter().map(|&index| items[index as usize]).collect()
+}
+
+#[inline(always)]
+pub fn at_corners<T: Copy>(items: &[T], [a, b, c]: [u32; 3]) -> [T; 3] {
+    [items[a as usize], items[b as usize], items[c as usize]]
+}
+
 /// The items at the corners of some triangles. In so short a loop the processor can wait for many at once: on a mesh in
 /// random order it is three times as fast as fetching each where it is used.
 #[inline(always)]
 pub fn gathered<T: Copy>(items: &[T], triangles: &[[u32; 3]]) -> Vec<[T; 3]> {
-    triangles.iter().map(|&[a, b, c]| [items[a as usize], items[b as usize], items[c as usize]]).collect()
+    triangles.iter().map(|&triangle| at_corners(items, triangle)).collect()
 }
 
 /// Spreads every bit over all others. A product moves information only upward, so its upper half is folded down.

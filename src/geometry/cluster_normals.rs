@@ -9,7 +9,7 @@ use super::edges::{CREASE_DEGREES, cos_crease};
 use super::faces::{Face, Spread, describe, unit};
 use super::fans::{Blade, Fan, MOST_NEIGHBOURS};
 use super::triangles::{NormalHints, Triangles};
-use crate::bulk::grouped;
+use crate::bulk::{grouped, picked};
 
 #[derive(Debug)]
 pub struct ClusterNormals {
@@ -48,7 +48,7 @@ struct Surrounding {
 impl Surrounding {
     fn new(triangles: Triangles, clusters: &Clusters, cluster: usize) -> Self {
         let faces = clusters.faces(cluster);
-        let indices: Vec<_> = faces.iter().map(|&face| triangles.indices[face as usize]).collect();
+        let indices = picked(triangles.indices, &faces);
         let mut hubs = clusters.hubs_of(&indices);
         hubs.as_flattened_mut().iter_mut().for_each(|hub| *hub = hub.wrapping_sub((cluster * HUBS) as u32));
         Self { faces, indices, hubs }

@@ -36,6 +36,7 @@ pub mod weld;
 pub mod welder;
 
 pub use bvh::Bvh;
+pub use clusters::{Clusters, Share};
 pub use edges::{CREASE_DEGREES, Joint, cos_crease};
 pub use holes::{Hole, HoleKind};
 pub use normals::Normals;

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use crate::bulk::grouped;
 use crate::camera::Bounds;
 
-/// The indices of `points`, cell by cell of a grid over `bounds`. A surface has a few hundred points in a cell.
+/// The indices of `points`, cell by cell of a grid over `bounds`. A surface has some tens of points in a cell.
 pub fn order(points: &[DVec3], bounds: Bounds) -> Vec<u32> {
-    let bits = (points.len().max(1).ilog2() / 2).clamp(7, 11) - 4;
+    let bits = (points.len().max(1).ilog2() / 2).clamp(6, 10) - 3;
     let side = (bounds.max - bounds.min).max_element().max(1e-300);
     let cells_per_unit = 0.999 * f64::from(1 << bits) / side;
     let spread: Vec<_> = (0..1 << bits).map(to_every_third_bit).collect();

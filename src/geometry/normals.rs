@@ -10,12 +10,12 @@ use super::cluster_normals::{ClusterNormals, Copies};
 use super::clusters::{Clusters, HUBS, MOST_RUNS};
 use super::shading::Shading;
 use super::triangles::{NormalHints, Triangles};
-use crate::bulk::{Groups, grouped};
+use crate::bulk::{Groups, grouped, picked};
 
 /// The default is for a mesh whose file gives every normal.
 #[derive(Debug, Default)]
 pub struct Normals {
-    clusters: Clusters,
+    pub clusters: Clusters,
     of_cluster: Vec<OnceLock<ClusterNormals>>,
 }
 
@@ -30,8 +30,8 @@ struct Wanted {
 }
 
 impl Normals {
-    pub(super) fn new(clusters: Clusters, vertices: usize) -> Self {
-        Self { clusters, of_cluster: (0..vertices.div_ceil(HUBS)).map(|_| OnceLock::new()).collect() }
+    pub(super) fn new(clusters: Clusters) -> Self {
+        Self { of_cluster: (0..clusters.count()).map(|_| OnceLock::new()).collect(), clusters }
     }
 
     /// At the corners of a triangle: those that `hints` give, or ones made from the faces around them.
@@ -79,7 +79,7 @@ impl Normals {
 
     /// Those corners of `faces` that have no normal of their own.
     fn by_cluster(&self, triangles: Triangles, hints: &NormalHints, faces: &[u32]) -> (Vec<Wanted>, Groups) {
-        let indices: Vec<_> = faces.iter().map(|&face| triangles.indices[face as usize]).collect();
+        let indices = picked(triangles.indices, faces);
         let hubs = self.clusters.hubs_of(&indices);
         let hubs = hubs.as_flattened();
         let wanted = |at: usize| Wanted {

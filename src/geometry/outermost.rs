@@ -28,7 +28,7 @@ impl Outermost {
     /// Also gives the box around all of `vertices`.
     pub fn new(vertices: &[DVec3]) -> (Self, Bounds) {
         let own = Self::in_order(vertices, Vec::new());
-        let bounds = own.blocks.iter().fold(Bounds::EMPTY, |all, block| all.union(block.0));
+        let bounds = union(&own.blocks);
         let loose = own.blocks.iter().filter(|block| block.0.diagonal() > bounds.diagonal() / 3.0).count();
         if loose < 16.max(own.blocks.len() / 3) {
             return (own, bounds);
@@ -46,6 +46,11 @@ impl Outermost {
         Self { blocks: blocks.collect(), order }
     }
 
+    /// The box around each run of this many vertices, as they are ordered here. It must be a multiple of a block's.
+    pub fn boxes_around(&self, vertices: usize) -> Vec<Bounds> {
+        self.blocks.chunks(vertices / BLOCK).map(union).collect()
+    }
+
     /// The one of `vertices` farthest along `direction`, if its dot product with it is above `reach`.
     pub fn beyond(&self, vertices: &[DVec3], direction: DVec3, reach: f64) -> Option<DVec3> {
         let better = |best: (f64, Option<DVec3>), vertex: DVec3| {
@@ -61,6 +66,10 @@ impl Outermost {
         }
         best.1
     }
+}
+
+fn union(blocks: &[(Bounds, DVec3)]) -> Bounds {
+    blocks.iter().fold(Bounds::EMPTY, |all, block| all.union(block.0))
 }
 
 fn places_in(block: usize, vertices: &[DVec3]) -> Range<usize> {

@@ -137,8 +137,7 @@ impl Shape {
         if triangles.as_flattened().iter().all(has_normal) {
             return Normals::default();
         }
-        let vertices = self.positions.len();
-        Normals::new(Clusters::new(triangles, vertices, &self.outermost.order, self.firsts()), vertices)
+        Normals::new(Clusters::new(triangles, &self.outermost, self.firsts()))
     }
 
     pub fn area(&self, world_from_object: DMat4) -> f64 {

@@ -2,6 +2,8 @@
 
 use glam::{DMat3, DMat4, DVec3, Vec3};
 
+use crate::bulk::at_corners;
+
 /// Edges this close, as a share of the mesh's size, are one edge: it covers coordinates printed to six digits.
 pub const SEAM: f64 = 2e-5;
 
@@ -16,8 +18,7 @@ pub struct Triangles<'a> {
 impl Triangles<'_> {
     #[inline(always)]
     pub fn corners(&self, face: usize) -> [DVec3; 3] {
-        let [a, b, c] = self.indices[face];
-        [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
+        at_corners(self.positions, self.indices[face])
     }
 
     /// A triangle's normal by its winding, twice as long as its area.

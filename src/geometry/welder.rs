@@ -168,11 +168,13 @@ fn home(slots: &[Slot], hash: u32) -> usize {
     ((u64::from(hash) * slots.len() as u64) >> 32) as usize
 }
 
-/// A slot has come from memory by the time that 16 others have been searched.
+/// A slot has come from memory by the time that 32 others have been searched. A search often runs on for two more.
 #[inline(always)]
 fn look_ahead<P>(slots: &[Slot], positions: &[Hashed<P>], at: usize) {
-    if let Some(later) = positions.get(at + 16) {
-        prefetch(&slots[home(slots, later.hash)]);
+    if let Some(later) = positions.get(at + 32) {
+        let home = home(slots, later.hash);
+        prefetch(&slots[home]);
+        prefetch(&slots[(home + 2).min(slots.len() - 1)]);
     }
 }
 

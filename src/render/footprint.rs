@@ -1,16 +1,15 @@
-//! Where in a picture an instance may be.
+//! Where in a picture the contents of a box may be.
 
 use glam::{DMat4, DVec4, Vec4Swizzles};
 
 use crate::camera::Bounds;
-use crate::scene::Instance;
 
-/// The corners of a box around an instance, through a projective matrix.
+/// The corners of a box, through a projective matrix.
 pub struct Footprint([DVec4; 8]);
 
 impl Footprint {
-    pub fn new(instance: &Instance, from_object: DMat4) -> Self {
-        Self(instance.portion.shape().bounds.corners().map(|corner| from_object * corner.extend(1.0)))
+    pub fn new(bounds: Bounds, from_object: DMat4) -> Self {
+        Self(bounds.corners().map(|corner| from_object * corner.extend(1.0)))
     }
 
     pub fn least_w(&self) -> f64 {

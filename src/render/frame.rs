@@ -9,9 +9,11 @@ use super::error::RenderError;
 use super::lighting::{self, Lighting, Lights};
 use super::settings::{Samples, Settings, Style};
 use crate::camera::Camera;
+use crate::geometry::Clusters;
 use crate::geometry::Shading;
 use crate::outline::{Lines, Role};
 use crate::picture::Colour;
+use crate::scene::Portion;
 use crate::scene::{Alpha, Mesh, Posed, Primitive, Scene, Surroundings};
 
 /// The share of its alpha that a surface keeps outside an observed camera's view volume.
@@ -178,6 +180,14 @@ impl<'a> Frame<'a> {
     /// Whether it has maps of a physical material that this frame uses.
     pub fn is_mapped(&self, mesh: &Mesh, primitive: &Primitive) -> bool {
         self.is_physical() && !mesh.map_uvs.is_empty() && primitive.material.physical().has_maps()
+    }
+
+    /// The clusters in which a large opaque mesh is best drawn. They are not worth making for that alone.
+    pub fn clusters<'p>(&self, portion: &'p Portion) -> Option<&'p Clusters> {
+        const LEAST_TRIANGLES: usize = 100_000;
+        let is_plain = matches!(portion.primitives(), [only] if !self.blends(only));
+        let is_large = portion.subset.is_whole() && portion.counts().triangles >= LEAST_TRIANGLES;
+        (is_plain && is_large && self.needs_normals()).then(|| portion.mesh.clusters())?
     }
 
     /// Works out the normals and edges that a style needs, which its first frame would otherwise wait for.

@@ -3,6 +3,7 @@
 mod backend;
 mod cpu;
 mod error;
+mod face_runs;
 mod footprint;
 pub(crate) mod frame;
 pub(crate) mod gpu;

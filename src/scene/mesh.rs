@@ -6,9 +6,9 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 use super::material::Material;
 use super::primitive::Primitive;
 use super::subset::Subset;
-use crate::bulk::cached;
+use crate::bulk::{at_corners, cached};
 use crate::geometry::nearest::barycentric;
-use crate::geometry::{NormalHints, Normals, Shading, Shape, weld};
+use crate::geometry::{Clusters, NormalHints, Normals, Shading, Shape, weld};
 use crate::picture::Colour;
 
 /// Triangles, lines and points over one list of vertices.
@@ -145,8 +145,7 @@ impl Mesh {
 
     #[inline(always)]
     pub(crate) fn corners(&self, face: usize) -> [DVec3; 3] {
-        let [a, b, c] = self.triangles()[face];
-        [self.positions()[a as usize], self.positions()[b as usize], self.positions()[c as usize]]
+        at_corners(self.positions(), self.triangles()[face])
     }
 
     pub(crate) fn primitive_of_face(&self, face: usize) -> &Primitive {
@@ -177,6 +176,11 @@ impl Mesh {
 
     fn normals(&self) -> &Normals {
         cached(&self.cache.normals, || self.shape.normals(&self.hints))
+    }
+
+    /// Those that its normals are worked out in. `None` if it has no need of any.
+    pub(crate) fn clusters(&self) -> Option<&Clusters> {
+        self.cut_from.is_none().then(|| &self.normals().clusters).filter(|clusters| clusters.count() > 0)
     }
 
     /// Does the work that all of [`corner_normals`](Self::corner_normals) have in common.

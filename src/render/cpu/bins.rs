@@ -72,9 +72,9 @@ pub fn runs(instance: u32, range: Range<usize>) -> impl Iterator<Item = Run> {
 }
 
 impl Layer {
-    pub fn new(picture: Rect, runs: Vec<Run>, add: impl Fn(&mut Bins, Run) + Sync) -> Self {
+    pub fn new<R: Clone + Sync>(picture: Rect, runs: Vec<R>, add: impl Fn(&mut Bins, R) + Sync) -> Self {
         let tiles = Tile::counts(picture);
-        let bins_of = |runs: &[Run]| {
+        let bins_of = |runs: &[R]| {
             let count = tiles.element_product();
             let mut bins = Bins {
                 columns: tiles.x,
@@ -85,7 +85,7 @@ impl Layer {
             runs.iter().for_each(|run| add(&mut bins, run.clone()));
             bins
         };
-        Self(runs.par_chunks(runs.len().div_ceil(TASKS).max(2)).map(bins_of).collect())
+        Self(runs.par_chunks(runs.len().div_ceil(TASKS).max(2)).with_max_len(1).map(bins_of).collect())
     }
 
     pub fn is_empty(&self, tile: usize) -> bool {
@@ -123,7 +123,8 @@ impl Bins {
 
     /// Leaves out the backs of single-sided ones.
     pub fn add_translucent<const SAMPLES: usize>(&mut self, stage: &VertexStage, (instance, run): Run) {
-        for (corners, index) in stage.snapped(instance, run.clone()).into_iter().zip(run) {
+        let faces: Vec<_> = run.collect();
+        for (corners, index) in stage.snapped(instance, &faces).into_iter().zip(faces) {
             let item = Item { instance, index };
             if !(stage.is_single_sided(item) && stage.faces_away(item)) {
                 self.add_triangle::<SAMPLES>(stage, item, corners);
@@ -147,23 +148,27 @@ impl Bins {
     /// Most triangles of a dense mesh end here, by covering no sample. Which ones is as good as random, so each step is
     /// a loop of its own that does not branch on it.
     ///
-    /// `behind` is what earlier rounds have drawn, and the least depth of this instance.
+    /// `behind` is what earlier rounds have drawn, and the least depth of these faces, which are of one primitive.
     pub fn add_opaque<const SAMPLES: usize>(
         &mut self,
         stage: &VertexStage,
-        (instance, run): Run,
+        instance: u32,
+        faces: &[u32],
         behind: Option<(&Horizon, f32)>,
     ) {
-        let snapped = stage.snapped(instance, run.clone());
-        let first = run.start;
-        let corners = |face: u32| snapped[(face - first) as usize];
-        let item = |index| Item { instance, index };
-        let is_solid = stage.cutoff(item(run.start)).is_none();
-        let is_single_sided = stage.is_single_sided(item(run.start));
+        if faces.is_empty() {
+            return;
+        }
+        // From here on, a face is its place in `faces`.
+        let snapped = stage.snapped(instance, faces);
+        let corners = |face: usize| snapped[face];
+        let item = |face: usize| Item { instance, index: faces[face] };
+        let is_solid = stage.cutoff(item(0)).is_none();
+        let is_single_sided = stage.is_single_sided(item(0));
         let mut spanning = Vec::new();
         select(
             &mut spanning,
-            run,
+            0..faces.len(),
             #[inline(always)]
             |face| {
                 let corners = corners(face);

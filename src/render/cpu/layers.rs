@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::bins::{Layer, runs};
+use super::bins::{Layer, Run, runs};
 use super::opaque::Opaque;
 use super::vertex::{Strip, VertexStage};
 use crate::render::frame::{Item, Stroke};
@@ -21,7 +21,7 @@ impl Layers {
     pub fn new<const SAMPLES: usize>(stage: &VertexStage) -> Self {
         let frame = stage.frame;
         let picture = stage.picture;
-        let strips = |runs, strip: &(dyn Fn(Item) -> Option<Strip> + Sync)| {
+        let strips = |runs: Vec<Run>, strip: &(dyn Fn(Item) -> Option<Strip> + Sync)| {
             let pixels = |strip: Strip| picture.sampled_around::<SAMPLES>(strip.corners.into_iter());
             Layer::new(picture, runs, |bins, (instance, run)| {
                 for item in run.map(|index| Item { instance, index }) {

@@ -5,6 +5,7 @@ use wide::i32x4;
 
 use super::bins::Tile;
 use super::layers::Layers;
+use super::raster::lane_of;
 use super::visibility::Visibility;
 use crate::render::maps::Texel;
 
@@ -29,7 +30,7 @@ pub fn measure(nearest: &mut Visibility<1>, layers: &Layers, tile: Tile, band: &
     let mut last_surface = None;
     let mut texel_at = |pixel: IVec2| {
         let slot = Visibility::<1>::slot(pixel);
-        let lane = (pixel.y % 2 * 2 + pixel.x % 2) as usize;
+        let lane = lane_of(pixel);
         let owner = usize::try_from(owners[slot].as_array()[lane]).ok()?;
         let item = nearest.items[owner];
         let is_point = owner >= first_point;

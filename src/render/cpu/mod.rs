@@ -6,6 +6,7 @@
 
 mod backdrop;
 mod bins;
+mod candidates;
 mod colour;
 mod depth;
 mod detail;
@@ -63,7 +64,7 @@ fn tile_by_tile<const SAMPLES: usize, Worker, Pixel: bytemuck::Zeroable + Send>(
     let layers = Layers::new::<SAMPLES>(stage);
     let mut pixels = bytemuck::zeroed_vec(size.area());
     let bands = pixels.par_chunks_mut(size.width as usize * TILE).enumerate();
-    bands.for_each_init(new_worker, |worker, (row, band)| {
+    bands.with_max_len(2).for_each_init(new_worker, |worker, (row, band)| {
         Tile::in_row(stage.picture, row).for_each(|tile| draw(worker, &layers, tile, band));
     });
     pixels

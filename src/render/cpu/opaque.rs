@@ -1,28 +1,26 @@
-//! The opaque triangles of a frame, less those of instances that are out of view or hidden.
+//! The opaque triangles of a frame, less those that are out of view or hidden.
 //!
-//! Where many instances lie behind each other, they are drawn in rounds from front to back. Each round leaves out what
-//! the ones before it have hidden: whole instances by their boxes, and then single triangles. The tiles keep their
+//! Where many instances or clusters lie behind each other, they are drawn in rounds from front to back. Each round leaves
+//! out what the ones before it have hidden: first by their boxes, and then triangle by triangle. The tiles keep their
 //! depths from round to round, and ties go by the order of the scene, so the picture is that of a single round.
 
 use std::sync::{Mutex, PoisonError};
 
-use glam::{DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 
-use super::bins::{Layer, TILE, Tile, runs};
+use super::bins::{Layer, TILE, Tile};
+use super::candidates::{Candidate, in_view};
 use super::horizon::Horizon;
-use super::raster::Rect;
-use super::twins::Twins;
 use super::vertex::VertexStage;
 use super::visibility::{Found, Visibility};
-use crate::camera::Bounds;
-use crate::render::footprint::Footprint;
 
-/// Where each round but the last ends, as a share of the instances. Most of what is hidden is so after the first few.
+/// Where each round but the last ends, as a share of the candidates. Most of what is hidden is so after the first few.
 const ROUND_ENDS: [f64; 6] = [0.05, 0.11, 0.18, 0.28, 0.42, 0.65];
-const LEAST_INSTANCES_IN_ROUNDS: usize = 32;
+const LEAST_CANDIDATES_IN_ROUNDS: usize = 32;
 /// With fewer triangles, keeping every sample between rounds costs more than it saves.
 const LEAST_TRIANGLES_PER_SAMPLE: f64 = 0.2;
+/// Where less of a candidate's box is hidden, testing each of its triangles costs more than it saves.
+const LEAST_HIDDEN_FOR_TESTS: f64 = 0.4;
 
 pub struct Opaque {
     /// What the rounds before the last have left in each tile. Empty if there is only one.
@@ -30,23 +28,12 @@ pub struct Opaque {
     last: Layer,
 }
 
-/// An instance that is in view.
-struct Candidate {
-    instance: u32,
-    pixels: Rect,
-    /// Nothing of it is nearer in NDC z, nor can win a tie with anything that is.
-    depth: f32,
-}
-
 impl Opaque {
     pub fn new<const SAMPLES: usize>(stage: &VertexStage) -> Self {
         let mut candidates = in_view(stage);
-        let triangles_of = |candidate: &Candidate| {
-            stage.instances[candidate.instance as usize].instance.portion.counts().triangles
-        };
-        let triangles: usize = candidates.iter().map(triangles_of).sum();
+        let triangles: usize = candidates.iter().map(|candidate| candidate.triangles).sum();
         let samples = stage.frame.settings.size.area() * SAMPLES;
-        if candidates.len() < LEAST_INSTANCES_IN_ROUNDS
+        if candidates.len() < LEAST_CANDIDATES_IN_ROUNDS
             || (triangles as f64) < LEAST_TRIANGLES_PER_SAMPLE * samples as f64
         {
             return Self { earlier: Vec::new(), last: binned::<SAMPLES>(stage, &candidates, None) };
@@ -80,47 +67,26 @@ impl Opaque {
     }
 }
 
-fn in_view(stage: &VertexStage) -> Vec<Candidate> {
-    /// With room for rounding.
-    const VIEW: Bounds = Bounds { min: DVec3::splat(-1.001), max: DVec3::splat(1.001) };
-    let tie = Twins::new(stage).widest_gap;
-    let candidate = |instance: usize| {
-        let placed = &stage.instances[instance];
-        let footprint = Footprint::new(placed.instance, placed.clip_from_object);
-        let Bounds { min, max } = footprint.bounds().unwrap_or(VIEW);
-        let [a, b] = [min, max].map(|ndc| stage.project(ndc.extend(1.0)).xy());
-        let [min_px, max_px] = [a.min(b) - 1.0, a.max(b) + 1.0].map(|pixel| pixel.as_ivec2());
-        (placed.instance.portion.counts().triangles > 0 && !footprint.misses(VIEW)).then_some(Candidate {
-            instance: instance as u32,
-            pixels: Rect { min: min_px.max(stage.picture.min), max: max_px.min(stage.picture.max) },
-            depth: ((min.z - 2.0 * tie) as f32).next_down(),
-        })
-    };
-    let count = if stage.frame.draws_surfaces() { stage.instances.len() } else { 0 };
-    (0..count).into_par_iter().with_min_len(256).filter_map(candidate).collect()
-}
-
 fn binned<const SAMPLES: usize>(
     stage: &VertexStage,
     candidates: &[Candidate],
     horizon: Option<&Horizon>,
 ) -> Layer {
-    let may_show = |candidate: &&Candidate| {
-        horizon.is_none_or(|horizon| !horizon.hides(candidate.pixels, candidate.depth))
+    let hidden = |candidate: &Candidate| {
+        horizon.map_or(0.0, |horizon| horizon.share_hidden(candidate.pixels, candidate.depth))
     };
-    let mut shown: Vec<_> = candidates.par_iter().filter(may_show).collect();
-    shown.par_iter().for_each(|candidate| stage.project_vertices(candidate.instance));
-    shown.sort_by_key(|candidate| candidate.instance);
+    let judged = candidates.par_iter().map(|candidate| (candidate, hidden(candidate)));
+    let mut shown: Vec<_> = judged.filter(|&(_, hidden)| hidden < 1.0).collect();
+    shown.sort_by_key(|(candidate, _)| (candidate.instance, candidate.faces));
+    let mut instances: Vec<_> = shown.iter().map(|(candidate, _)| candidate.instance).collect();
+    instances.dedup();
+    instances.into_par_iter().for_each(|instance| stage.project_vertices(instance));
 
-    let runs_of = |&&Candidate { instance, .. }: &&Candidate| {
-        let primitives = stage.instances[instance as usize].instance.portion.primitives().iter();
-        let opaque = primitives.filter(|primitive| !stage.frame.blends(primitive));
-        opaque.flat_map(move |primitive| runs(instance, primitive.triangles.clone()))
-    };
-    let depth_of = |instance| shown[shown.partition_point(|other| other.instance < instance)].depth;
-    Layer::new(stage.picture, shown.iter().flat_map(runs_of).collect(), |bins, run| {
-        let behind = horizon.map(|horizon| (horizon, depth_of(run.0)));
-        bins.add_opaque::<SAMPLES>(stage, run, behind)
+    let runs = shown.iter().flat_map(|own| own.0.runs(stage).map(move |run| (own, run)));
+    Layer::new(stage.picture, runs.collect(), |bins, (&(candidate, hidden), run)| {
+        let behind =
+            horizon.filter(|_| hidden >= LEAST_HIDDEN_FOR_TESTS).map(|horizon| (horizon, candidate.depth));
+        bins.add_opaque::<SAMPLES>(stage, candidate.instance, &run.faces(), behind)
     })
 }
 

@@ -13,6 +13,12 @@ pub const fn cell_side<const SAMPLES: usize>() -> i32 {
     if SAMPLES == 1 { 2 } else { 1 }
 }
 
+/// Which sample of its cell a pixel is, where it has one.
+#[inline(always)]
+pub fn lane_of(pixel: IVec2) -> usize {
+    (pixel & 1).dot(IVec2::new(1, 2)) as usize
+}
+
 /// The x and the y of a cell's samples from its corner, in eighths of a pixel.
 pub const fn sample_eighths<const SAMPLES: usize>() -> [[i32; 4]; 2] {
     if SAMPLES == 1 { [[4, 12, 4, 12], [4, 4, 12, 12]] } else { [[3, 7, 1, 5], [1, 3, 5, 7]] }

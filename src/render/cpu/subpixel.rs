@@ -5,7 +5,7 @@ use glam::IVec2;
 use wide::f32x4;
 
 use super::depth::DepthPlane;
-use super::raster::{PIXEL, Rect, cell_side, sample_eighths, without_lowest_bit};
+use super::raster::{PIXEL, Rect, cell_side, lane_of, sample_eighths, without_lowest_bit};
 use crate::render::frame::Item;
 
 /// One sample that a small triangle covers.
@@ -94,8 +94,7 @@ impl Coverage {
             let eighths = (self.first + cell) * 8 + IVec2::new(x[lane], y[lane]);
             let pixel: IVec2 = eighths >> 3;
             // A tile's 2×2 cells start on even pixels, which these need not.
-            let lane =
-                if cell_side::<SAMPLES>() == 1 { lane as i32 } else { (pixel & 1).dot(IVec2::new(1, 2)) };
+            let lane = if cell_side::<SAMPLES>() == 1 { lane } else { lane_of(pixel) };
             visit(Fragment {
                 item,
                 pixel: pixel.as_u16vec2(),

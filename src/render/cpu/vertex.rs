@@ -1,6 +1,5 @@
 //! The vertex stage: transforms, clipping in homogeneous space, and lines and points as triangles.
 
-use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -9,7 +8,7 @@ use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, IVec2, Vec3, Vec3Swizzles, Vec4Swi
 use rayon::prelude::*;
 
 use super::raster::{Rect, snap};
-use crate::bulk::gathered;
+use crate::bulk::{gathered, picked};
 use crate::camera::{ClipPlane, Viewport};
 use crate::geometry::{Shading, cofactors};
 use crate::picture::Colour;
@@ -111,8 +110,9 @@ impl<'a> VertexStage<'a> {
         let positions = placed.mesh.positions();
         // A small piece of a large mesh uses few of them.
         let is_worth_it = 3 * placed.instance.portion.counts().triangles >= positions.len() / 2;
-        if is_worth_it && self.snapped_count.fetch_add(positions.len(), Relaxed) <= MOST_CACHED {
-            let snap = |position: &DVec3| self.snap(placed.clip_from_object * position.extend(1.0));
+        let is_wanted = is_worth_it && placed.snapped.get().is_none();
+        if is_wanted && self.snapped_count.fetch_add(positions.len(), Relaxed) <= MOST_CACHED {
+            let snap = |&position: &DVec3| self.snap(placed, position);
             let _ = placed.snapped.set(positions.par_iter().with_min_len(4096).map(snap).collect());
         }
     }
@@ -130,19 +130,20 @@ impl<'a> VertexStage<'a> {
     }
 
     #[inline(always)]
-    fn snap(&self, clip: DVec4) -> IVec2 {
+    fn snap(&self, placed: &Placed, position: DVec3) -> IVec2 {
+        let clip = placed.clip_from_object * position.extend(1.0);
         if is_inside(clip) { snap(self.project(clip).xy()) } else { OUTSIDE }
     }
 
     /// The corners of some of an instance's triangles on the subpixel grid, or [`OUTSIDE`] the view volume.
-    pub fn snapped(&self, instance: u32, faces: Range<u32>) -> Vec<[IVec2; 3]> {
-        let Placed { mesh, snapped, clip_from_object, .. } = &self.instances[instance as usize];
-        let triangles = &mesh.triangles()[faces.start as usize..faces.end as usize];
-        if let Some(snapped) = snapped.get() {
-            return gathered(snapped, triangles);
+    pub fn snapped(&self, instance: u32, faces: &[u32]) -> Vec<[IVec2; 3]> {
+        let placed = &self.instances[instance as usize];
+        let triangles = picked(placed.mesh.triangles(), faces);
+        if let Some(snapped) = placed.snapped.get() {
+            return gathered(snapped, &triangles);
         }
-        let snap = |position: DVec3| self.snap(*clip_from_object * position.extend(1.0));
-        gathered(mesh.positions(), triangles).into_iter().map(|corners| corners.map(snap)).collect()
+        let snap = |position| self.snap(placed, position);
+        gathered(placed.mesh.positions(), &triangles).into_iter().map(|corners| corners.map(snap)).collect()
     }
 
     /// A triangle's corners in object space.

@@ -5,7 +5,7 @@ use wide::{f64x4, i32x4};
 
 use super::bins::{Layer, TILE, Tile};
 use super::depth::{DepthPlane, SAME_DEPTH};
-use super::raster::{Rect, cell_side, cover, snap};
+use super::raster::{Rect, cell_side, cover, lane_of, snap};
 use super::shade::{Shader, Surface};
 use super::twins::{Contest, Twins};
 use super::vertex::{Strip, VertexStage};
@@ -32,11 +32,15 @@ pub struct Visibility<'a, const SAMPLES: usize> {
 
 /// The depths, owners and items of a tile that is set aside between two rounds.
 #[derive(Default)]
-pub struct Found(Vec<f64x4>, Vec<i32x4>, Vec<Item>);
+pub struct Found {
+    depths: Vec<f64x4>,
+    owners: Vec<i32x4>,
+    items: Vec<Item>,
+}
 
 impl Found {
     pub fn is_empty(&self) -> bool {
-        self.2.is_empty()
+        self.items.is_empty()
     }
 }
 
@@ -86,13 +90,13 @@ impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
             refill(&mut self.owners, Self::CELLS, i32x4::splat(NO_OWNER));
             self.items.clear();
         } else {
-            Found(self.depths, self.owners, self.items) = found;
+            Found { depths: self.depths, owners: self.owners, items: self.items } = found;
         }
     }
 
     pub fn pause(&mut self) -> Found {
         use std::mem::take;
-        Found(take(&mut self.depths), take(&mut self.owners), take(&mut self.items))
+        Found { depths: take(&mut self.depths), owners: take(&mut self.owners), items: take(&mut self.items) }
     }
 
     /// Adds the tile's share of some opaque triangles.
@@ -110,7 +114,7 @@ impl<'a, const SAMPLES: usize> Visibility<'a, SAMPLES> {
     pub fn farthest(&self, pixel: IVec2) -> f64 {
         let depths = self.depths[Self::slot(pixel)].to_array();
         match SAMPLES {
-            1 => depths[(pixel & 1).dot(IVec2::new(1, 2)) as usize],
+            1 => depths[lane_of(pixel)],
             _ => depths.into_iter().fold(f64::NEG_INFINITY, f64::max),
         }
     }

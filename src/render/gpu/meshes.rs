@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, Vec2, Vec3, Vec4};
 use wgpu::{Buffer, BufferUsages};
 
-use super::upload::Uploader;
+use super::upload::{Blank, Uploader};
 use crate::geometry::{Joint, Shading};
 use crate::picture::Colour;
 use crate::render::frame::{Frame, Output};
@@ -100,8 +100,9 @@ impl<'a> Drawn<'a> {
         let shading = self.frame.shading(self.mesh);
         let count = shading.map_or(self.mesh.positions().len(), |shading| shading.normals.len());
         if (count * VERTEX_BYTES).max(size_of_val(triangles)) <= uploader.max_buffer_bytes {
+            let blank = uploader.blank(BufferUsages::VERTEX, count);
             let vertices =
-                self.upload_vertices(uploader, count, |index| [self.vertex(shading, index as u32)]);
+                self.upload_vertices(uploader, blank, |index| [self.vertex(shading, index as u32)]);
             return Arc::new([Chunk { faces: 0..triangles.len(), vertices, indices: Some(OnceLock::new()) }]);
         }
         let chunk = |faces: Range<usize>| {
@@ -115,12 +116,12 @@ impl<'a> Drawn<'a> {
     pub fn upload_corners(&self, uploader: &Uploader, faces: &[u32]) -> Vertices {
         let triangles = self.mesh.triangles();
         let bumped = self.frame.bumped_shading(self.mesh);
-        let normals = if self.attributes.normals && bumped.is_none() {
-            self.mesh.normals_of(faces)
-        } else {
-            Vec::new()
-        };
-        self.upload_vertices(uploader, faces.len(), |index| {
+        let needs_normals = self.attributes.normals && bumped.is_none();
+        let (blank, normals) = rayon::join(
+            || uploader.blank(BufferUsages::VERTEX, faces.len()),
+            || if needs_normals { self.mesh.normals_of(faces) } else { Vec::new() },
+        );
+        self.upload_vertices(uploader, blank, |index| {
             let face = faces[index] as usize;
             if let Some(shading) = bumped {
                 return shading.triangle(triangles, face).map(|vertex| self.vertex(bumped, vertex));
@@ -147,14 +148,15 @@ impl<'a> Drawn<'a> {
         }
     }
 
-    /// `count` groups of `N` vertices.
+    /// Groups of `N` vertices, as many as `blank` has room for. It takes their positions and normals.
     fn upload_vertices<const N: usize>(
         &self,
         uploader: &Uploader,
-        count: usize,
+        blank: Blank<[[Vec3; 2]; N]>,
         group: impl Fn(usize) -> [Vertex; N] + Sync,
     ) -> Vertices {
         let mesh = self.mesh;
+        let count = blank.count;
         let stored = storer(mesh);
         let geometry = |vertex: Vertex| [stored(mesh.positions()[vertex.original]), vertex.normal];
         let paint = |Vertex { original, .. }| {
@@ -169,7 +171,7 @@ impl<'a> Drawn<'a> {
         let usage = BufferUsages::VERTEX;
         let Attributes { mapping: is_mapped, pieces: has_pieces, .. } = self.attributes;
         Vertices {
-            geometry: uploader.generated(usage, count, |index| group(index).map(geometry)),
+            geometry: blank.filled(|index| group(index).map(geometry)),
             paint: is_painted.then(|| uploader.generated(usage, count, |index| group(index).map(paint))),
             mapping: is_mapped.then(|| uploader.generated(usage, count, |index| group(index).map(mapping))),
             pieces: has_pieces.then(|| uploader.generated(usage, count, |index| group(index).map(piece))),

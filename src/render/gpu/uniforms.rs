@@ -192,7 +192,7 @@ impl<'a> Spaces<'a> {
         // With room for rounding.
         let view = Bounds::new(DVec3::new(-1.001, -1.001, -0.001), DVec3::splat(1.001));
         let view_from_object = self.frame.camera.view_from_world() * instance.world_from_object;
-        Footprint::new(instance, self.clip_from_view * view_from_object).misses(view)
+        Footprint::new(instance.portion.shape().bounds, self.clip_from_view * view_from_object).misses(view)
     }
 
     /// From (x, y, 1) in the region to the same in the whole picture's NDC.

@@ -1,5 +1,6 @@
 //! Fills buffers and textures on the device.
 
+use std::marker::PhantomData;
 use std::ops::Range;
 
 use bytemuck::Pod;
@@ -41,39 +42,7 @@ impl Uploader {
     }
 
     pub fn buffer<T: Pod>(&self, usage: BufferUsages, contents: &[T]) -> Buffer {
-        self.buffer_in_runs(usage, contents.len(), [contents])
-    }
-
-    /// Takes its `count` items run by run, so that they need never be in memory twice.
-    fn buffer_in_runs<T: Pod>(
-        &self,
-        mut usage: BufferUsages,
-        count: usize,
-        runs: impl IntoIterator<Item: AsRef<[T]>>,
-    ) -> Buffer {
-        usage.set(
-            BufferUsages::MAP_WRITE,
-            self.device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS),
-        );
-        let size = (count * size_of::<T>()) as u64;
-        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
-            label: None,
-            size,
-            usage,
-            mapped_at_creation: count > 0,
-        });
-        // A failure has reached the device's error handler already.
-        if let Some(Ok(mut mapped)) = (count > 0).then(|| buffer.get_mapped_range_mut(..)) {
-            let mut start = 0;
-            for run in runs {
-                let bytes: &[u8] = bytemuck::cast_slice(run.as_ref());
-                mapped.slice(start..start + bytes.len()).copy_from_slice(bytes);
-                start += bytes.len();
-            }
-            drop(mapped);
-            buffer.unmap();
-        }
-        buffer
+        self.blank(usage, contents.len()).filled_in_runs([contents])
     }
 
     pub fn generated<T: Pod + Send>(
@@ -82,15 +51,18 @@ impl Uploader {
         count: usize,
         item: impl Fn(usize) -> T + Sync,
     ) -> Buffer {
-        const RUN: usize = 1 << 15;
-        let run = |start: usize| {
-            (start..count.min(start + RUN))
-                .into_par_iter()
-                .with_min_len(1 << 12)
-                .map(&item)
-                .collect::<Vec<_>>()
-        };
-        self.buffer_in_runs(usage, count, (0..count).step_by(RUN).map(run))
+        self.blank(usage, count).filled(item)
+    }
+
+    /// wgpu clears it on this thread, which for a large one takes as long as filling it does.
+    pub fn blank<T: Pod>(&self, mut usage: BufferUsages, count: usize) -> Blank<T> {
+        usage.set(
+            BufferUsages::MAP_WRITE,
+            self.device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS),
+        );
+        let size = (count * size_of::<T>()) as u64;
+        let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: count > 0 };
+        Blank { buffer: self.device.create_buffer(&descriptor), count, item: PhantomData }
     }
 
     /// Splits `count` things into runs that each fit a buffer.
@@ -170,6 +142,44 @@ impl Uploader {
         let entries: Vec<_> =
             resources.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
         self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+    }
+}
+
+/// A buffer that is waiting for its items.
+pub struct Blank<T> {
+    buffer: Buffer,
+    pub count: usize,
+    item: PhantomData<T>,
+}
+
+impl<T: Pod> Blank<T> {
+    pub fn filled(self, item: impl Fn(usize) -> T + Sync) -> Buffer
+    where
+        T: Send,
+    {
+        const RUN: usize = 1 << 15;
+        let count = self.count;
+        let run = |start: usize| {
+            let indices = (start..count.min(start + RUN)).into_par_iter().with_min_len(1 << 12);
+            indices.map(&item).collect::<Vec<_>>()
+        };
+        self.filled_in_runs((0..count).step_by(RUN).map(run))
+    }
+
+    /// Takes them run by run, so that they need never be in memory twice.
+    fn filled_in_runs(self, runs: impl IntoIterator<Item: AsRef<[T]>>) -> Buffer {
+        // A failure has reached the device's error handler already.
+        if let Some(Ok(mut mapped)) = (self.count > 0).then(|| self.buffer.get_mapped_range_mut(..)) {
+            let mut start = 0;
+            for run in runs {
+                let bytes: &[u8] = bytemuck::cast_slice(run.as_ref());
+                mapped.slice(start..start + bytes.len()).copy_from_slice(bytes);
+                start += bytes.len();
+            }
+            drop(mapped);
+            self.buffer.unmap();
+        }
+        self.buffer
     }
 }
 

@@ -48,7 +48,7 @@ impl Faces {
 /// The instances of a portion share their calls. Fronts go first, so that most backs fail the depth test unshaded.
 pub fn opaque(builder: &mut Builder) {
     let Builder { frame, spaces, help, .. } = *builder;
-    let batches = batches(spaces);
+    let batches = batches(spaces, Faces::OPAQUE_FRONTS);
     let is_culled = |batch: &Batch| help.is_some_and(|help| help.suits(spaces, *batch));
     let upload = || {
         let whole = batches.iter().filter(|batch| !(is_culled(batch) && goes_by_corners(frame, **batch)));
@@ -78,21 +78,22 @@ pub fn opaque(builder: &mut Builder) {
 
 /// Backs go first, which is the better guess where layers are not sorted.
 pub fn translucent(builder: &mut Builder) {
-    let batches = batches(builder.spaces);
+    let batches = batches(builder.spaces, Faces { blend: true, are_backs: false });
     for are_backs in [true, false] {
         batches.iter().for_each(|&batch| all_faces(builder, batch, Faces { blend: true, are_backs }));
     }
 }
 
-/// Less the instances that are out of view, where that saves more than the calls between them cost.
-fn batches<'a>(spaces: &Spaces<'a>) -> Vec<Batch<'a>> {
+/// Those with such faces, less the instances that are out of view where that saves more than the calls between them cost.
+fn batches<'a>(spaces: &Spaces<'a>, which: Faces) -> Vec<Batch<'a>> {
     const LEAST_TRIANGLES_LEFT_OUT: usize = 256;
     let in_view = |batch: Batch<'a>| match batch.portion().counts().triangles {
         0 => Vec::new(),
         1..LEAST_TRIANGLES_LEFT_OUT => vec![batch],
         _ => batch.those_that(|instance| !spaces.is_out_of_view(instance)),
     };
-    spaces.frame.scene.batches().flat_map(Batch::by_handedness).flat_map(in_view).collect()
+    let has_faces = |&batch: &Batch| which.primitives(spaces.frame, batch).next().is_some();
+    spaces.frame.scene.batches().filter(has_faces).flat_map(Batch::by_handedness).flat_map(in_view).collect()
 }
 
 /// Whether a culled batch gets a vertex for each corner that is kept. With a vertex or more to a pixel, most of them

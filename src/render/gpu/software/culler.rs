@@ -6,7 +6,6 @@
 //! A sample close to an edge may go to either of the triangles that share it, but it must go to one. So those two mark it
 //! together. Otherwise a tenth of a scan's samples would stay open, and all that is behind them be drawn.
 
-use std::ops::Range;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -16,13 +15,12 @@ use wide::{f32x4, i32x4};
 
 use super::projected::{DEPTH_MARGIN, Projected};
 use super::sides::{Edges, Sides};
-use crate::bulk::{gathered, select};
+use crate::bulk::{gathered, picked, select};
 use crate::camera::{Bounds, Size};
+use crate::render::face_runs::FaceRun;
 
 /// A triangle with more pixels than this in its box is kept untested.
 const MOST_TESTED: i32 = 48;
-/// Triangles to a task.
-const RUN: usize = 1 << 10;
 
 pub struct Culler {
     size: IVec2,
@@ -84,17 +82,17 @@ impl Culler {
     }
 
     /// Faces that are not solid hide nothing.
-    pub fn claim(&self, projected: &Projected, faces: Range<usize>, are_solid: bool) -> Claims {
-        let of_run = |start: usize| {
-            let triangles = &projected.mesh.triangles()[start..faces.end.min(start + RUN)];
-            let corners = gathered(&projected.vertices, triangles);
+    pub fn claim(&self, projected: &Projected, runs: Vec<FaceRun>, are_solid: bool) -> Claims {
+        let of_run = |run: FaceRun| {
+            let faces = run.faces();
+            let corners = gathered(&projected.vertices, &picked(projected.mesh.triangles(), &faces));
             let mut spanning = Vec::new();
             select(&mut spanning, 0..corners.len(), |at| {
                 self.spans_samples(corners[at], projected.margin_px)
             });
             let mut claims = Vec::with_capacity(spanning.len());
             for at in spanning {
-                self.claim_for(projected, (start + at) as u32, corners[at], &mut claims);
+                self.claim_for(projected, faces[at], corners[at], &mut claims);
             }
             if !are_solid {
                 return (self.those_that_may_show(&claims), Vec::new());
@@ -110,8 +108,7 @@ impl Culler {
             let halves: Vec<_> = claims.iter().filter_map(|claim| HalfClaim::new(projected, claim)).collect();
             (claims, halves)
         };
-        let (claims, halves): (Vec<_>, Vec<_>) =
-            faces.clone().into_par_iter().step_by(RUN).map(of_run).unzip();
+        let (claims, halves): (Vec<_>, Vec<_>) = runs.into_par_iter().with_max_len(16).map(of_run).unzip();
         let mut halves: Vec<_> = halves.into_iter().flatten().collect();
         halves.par_sort_unstable();
         for [a, b] in halves.array_windows() {
@@ -138,7 +135,10 @@ impl Culler {
         };
         let runs: Vec<_> = claims.0.into_par_iter().map(of_run).collect();
         [0, 1].map(|side| {
-            runs.iter().flatten().filter(|claim| claim.windings[side]).map(|claim| claim.face).collect()
+            let claims = runs.iter().flatten().filter(|claim| claim.windings[side]);
+            let mut faces: Vec<_> = claims.map(|claim| claim.face).collect();
+            faces.par_sort_unstable();
+            faces
         })
     }
 

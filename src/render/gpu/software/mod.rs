@@ -16,6 +16,7 @@ use rayon::prelude::*;
 
 use super::uniforms::Spaces;
 use crate::camera::Bounds;
+use crate::render::face_runs::FaceRun;
 use crate::render::footprint::Footprint;
 use crate::render::frame::Frame;
 use crate::render::precision::Precision;
@@ -90,7 +91,14 @@ impl Help {
         let pixel_from_world = spaces.pixel_from_world();
         let boxed = |&index: &usize| {
             let instance = &instances[index];
-            (index, Footprint::new(instance, pixel_from_world * instance.world_from_object).bounds())
+            (
+                index,
+                Footprint::new(
+                    instance.portion.shape().bounds,
+                    pixel_from_world * instance.world_from_object,
+                )
+                .bounds(),
+            )
         };
         let mut boxes: Vec<_> = chosen.par_iter().with_min_len(256).map(boxed).collect();
         let nearness = |bounds: Option<Bounds>| bounds.map_or(f64::INFINITY, |bounds| bounds.max.z);
@@ -99,9 +107,13 @@ impl Help {
         let culler = Culler::new(spaces.region.size, spaces.frame.sample_positions());
         let claims_of = |index: usize| {
             let projected = Projected::new(spaces, &instances[index], self.snap_px);
-            let claim =
-                |primitive| culler.claim(&projected, opaque(spaces.frame, primitive), is_solid(primitive));
-            instances[index].portion.primitives().iter().map(claim).collect::<Vec<Claims>>()
+            let portion = &instances[index].portion;
+            let runs = |primitive| match spaces.frame.clusters(portion) {
+                Some(clusters) => FaceRun::by_cluster(clusters).collect(),
+                None => FaceRun::in_order(opaque(spaces.frame, primitive)).collect(),
+            };
+            let claim = |primitive| culler.claim(&projected, runs(primitive), is_solid(primitive));
+            portion.primitives().iter().map(claim).collect::<Vec<Claims>>()
         };
         let mut claims = Vec::new();
         for round in boxes.chunks(INSTANCES_IN_ROUND) {

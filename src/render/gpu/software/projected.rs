@@ -3,6 +3,7 @@
 use glam::{DVec3, Vec3A, Vec4Swizzles};
 use rayon::prelude::*;
 
+use crate::bulk::at_corners;
 use crate::render::footprint::Footprint;
 use crate::render::gpu::uniforms::Spaces;
 use crate::scene::{Instance, Mesh};
@@ -35,7 +36,7 @@ impl<'a> Projected<'a> {
         let reach = whole.scale().max(whole.centre().distance(spaces.anchor) + whole.scale() / 2.0);
         let px_per_unit = pixel_from_world.row(0).xyz().length().max(pixel_from_world.row(1).xyz().length());
         let rounding_at_w_1 = 6.0 * epsilon * reach * px_per_unit;
-        let nearest_w = Footprint::new(instance, pixel_from_object).least_w();
+        let nearest_w = Footprint::new(instance.portion.shape().bounds, pixel_from_object).least_w();
         let least_w = (0.999 * nearest_w).max(rounding_at_w_1 / MOST_ROUNDING_PX);
         let margin_px = snap_px + rounding_at_w_1 / least_w + 4.0 * epsilon * size.max_element();
 
@@ -53,8 +54,7 @@ impl<'a> Projected<'a> {
 
     #[inline(always)]
     pub fn corners(&self, face: u32) -> [Vec3A; 3] {
-        let [a, b, c] = self.mesh.triangles()[face as usize];
-        [self.vertices[a as usize], self.vertices[b as usize], self.vertices[c as usize]]
+        at_corners(&self.vertices, self.mesh.triangles()[face as usize])
     }
 
     /// Whether a triangle may be wound anticlockwise as the picture shows it, and whether clockwise, once the driver has
