@@ -37,6 +37,8 @@ pub use glam;
 pub use wgpu;
 
 #[cfg(feature = "render")]
+mod atomic;
+#[cfg(feature = "render")]
 mod bulk;
 #[cfg(feature = "cli")]
 mod cli;

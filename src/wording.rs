@@ -55,3 +55,12 @@ pub fn choose(wanted: &str, names: &[&str], what: &str) -> Result<usize, String>
         ))
     })
 }
+
+pub const UNITS_MM: &[(&str, f64)] =
+    &[("mm", 1.0), ("cm", 10.0), ("m", 1000.0), ("in", 25.4), ("ft", 304.8), ("um", 0.001)];
+
+/// A unit's name, or its length where it has none.
+pub fn unit_name(unit_mm: f64) -> String {
+    let named = UNITS_MM.iter().find(|(_, length)| (length / unit_mm - 1.0).abs() < 1e-6);
+    named.map_or_else(|| format!("{unit_mm} mm"), |(name, _)| (*name).to_owned())
+}

@@ -7,7 +7,7 @@ use syn::visit::Visit;
 
 /// A folder imports only from rows above it.
 const ROWS: &[&[&str]] = &[
-    &["camera", "bulk", "paths", "wording"],
+    &["camera", "atomic", "bulk", "paths", "wording"],
     &["picture", "geometry"],
     &["light"],
     &["scene"],

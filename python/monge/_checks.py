@@ -133,6 +133,9 @@ def colour(name: str, value: Any) -> NDArray[Any]:
     """One colour. As on the command line, it is from 0 to 1 if no channel is above that."""
     channels = numbers(name, value, (3,), (4,))
     is_share = channels.max() <= 1 and channels.dtype != np.uint8
+    has_share_of_alpha = len(channels) == 4 and channels.dtype.kind == "f" and 0 < channels[3] <= 1
+    if has_share_of_alpha and not is_share:
+        raise ValueError(f"{name} mixes channels from 0 to 255 with an alpha from 0 to 1")
     return channels.astype(float) if is_share else channels / 255
 
 

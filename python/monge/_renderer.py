@@ -11,7 +11,8 @@ from ._picture import Picture
 from ._scene import Scene, as_scene
 
 # What `render` leaves to the options themselves, since these imply a style.
-_IMPLYING_A_STYLE = ("style", "hidden", "environment", "environment_rotation", "exposure", "tone_map")
+_IMPLYING_A_STYLE = ("style", "environment", "environment_rotation", "exposure", "tone_map")
+_VALUES_IMPLYING_A_STYLE = {"hidden": "dashed", "background": "environment"}
 
 
 class Renderer:
@@ -71,7 +72,9 @@ _shared_renderer = cache(Renderer)
 
 def _with_default_style(options: dict[str, Any]) -> dict[str, Any]:
     given = _checks.british(options)
-    return given if any(key in given for key in _IMPLYING_A_STYLE) else {**given, "style": "auto"}
+    has_implying_value = any(str(given.get(key)) == value for key, value in _VALUES_IMPLYING_A_STYLE.items())
+    is_implied = has_implying_value or any(key in given for key in _IMPLYING_A_STYLE)
+    return given if is_implied else {**given, "style": "auto"}
 
 
 def render(

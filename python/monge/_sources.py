@@ -20,9 +20,10 @@ class InMemory:
     options: str
 
     def load(self) -> _native.Scene:
-        data = self.files[0][1]
+        name, data = self.files[0]
+        is_step = b"ISO-10303-21;" in data[:1024].upper() and not name.lower().endswith(".ifc")
         # The converter reads only files.
-        if data.lstrip().upper().startswith(b"ISO-10303-21"):
+        if is_step:
             return Folder([(Path("model.step"), data)], self.options).load()
         return _native.Scene.from_files(self.files, self.options)
 

@@ -2,11 +2,13 @@
 
 import io
 import json
+import os
 import subprocess
 import sys
 
 import ezdxf
 import numpy as np
+import pytest
 
 import monge
 
@@ -116,3 +118,16 @@ def test_the_stubs_are_those_of_the_module(project):
     words = [sys.executable, "-m", "mypy.stubtest", "monge._native", "--mypy-config-file", "pyproject.toml"]
     run = subprocess.run(words, cwd=project, capture_output=True, text=True, check=False)
     assert run.returncode == 0, run.stdout
+
+
+def test_a_colour_has_one_range():
+    triangle = monge.Mesh([[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[0, 1, 2]])
+    with pytest.raises(ValueError, match="alpha from 0 to 1"):
+        monge.render(triangle, background=(255, 0, 0, 0.5))
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_refused_at_once(tmp_path):
+    os.mkfifo(tmp_path / "a.obj")
+    with pytest.raises(ValueError, match="not a regular file"):
+        monge.load(tmp_path / "a.obj")

@@ -137,7 +137,7 @@ impl Subject for [DVec3] {
     }
 }
 
-pub(super) fn farthest_of(points: impl Iterator<Item = DVec3>, direction: DVec3) -> Option<DVec3> {
+pub(crate) fn farthest_of(points: impl Iterator<Item = DVec3>, direction: DVec3) -> Option<DVec3> {
     points
         .map(|point| (point.dot(direction), point))
         .max_by(|a, b| a.0.total_cmp(&b.0))

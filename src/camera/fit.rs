@@ -50,9 +50,11 @@ impl<'a, S: Subject + ?Sized> Oriented<'a, S> {
             let mut slope = 0.0;
             for _ in 0..16 {
                 let point = self.farthest(side + DVec3::Z * slope);
-                if std::mem::replace(&mut slope, point.dot(side) / -point.z) == slope {
+                let steeper = point.dot(side) / -point.z;
+                if steeper == slope {
                     break;
                 }
+                slope = steeper;
             }
             slope
         };
@@ -99,9 +101,10 @@ impl<'a, S: Subject + ?Sized> Oriented<'a, S> {
                 let to_high = z - high.z;
                 let narrower = ((high - low).dot(side) - centre * (to_high - to_low)) / (to_high + to_low);
                 across = high.dot(side) - (centre + narrower) * to_high;
-                if narrower == std::mem::replace(&mut half, narrower) {
+                if narrower == half {
                     break;
                 }
+                half = narrower;
             }
             across
         });

@@ -19,7 +19,7 @@
 
 mod analysis;
 pub(crate) mod angle;
-mod bounds;
+pub(crate) mod bounds;
 mod depth;
 #[cfg(feature = "job")]
 pub(crate) mod distortion;

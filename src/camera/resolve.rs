@@ -237,8 +237,8 @@ impl View {
     }
 
     fn true_scale(&self, aim: &Aim) -> Option<f64> {
-        let steepest = aim.axes.z_axis.abs().min_element();
-        let longest_axis = if self.true_axes { (1.0 - steepest * steepest).sqrt() } else { 1.0 };
+        let least_cosine = aim.axes.z_axis.abs().min_element();
+        let longest_axis = if self.true_axes { (1.0 - least_cosine * least_cosine).sqrt() } else { 1.0 };
         Some(self.pixels_per_unit? / longest_axis)
     }
 

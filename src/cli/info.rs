@@ -10,7 +10,8 @@ use super::status::Status;
 use super::terminal;
 use crate::camera::Bounds;
 use crate::geometry::Hole;
-use crate::job::info::{AdapterFacts, ModelFacts, PartFacts, adapters, kind_name};
+use crate::job::adapters::{AdapterFacts, adapters};
+use crate::job::info::{ModelFacts, PartFacts, kind_name};
 use crate::job::json::json_text;
 use crate::job::options::ModelOptions;
 use crate::job::progress::Reporter;
@@ -130,8 +131,8 @@ fn table(heading: [&str; 6], rows: impl Iterator<Item = [String; 6]>) -> String 
 fn describe_adapters(as_json: bool) -> String {
     let (adapters, auto) = adapters();
     if as_json {
-        let row = |AdapterFacts { backend, name, is_software, driver }: &AdapterFacts| json!({ "backend": backend, "name": name, "software": is_software, "driver": driver });
-        return json_text(&json!({ "adapters": adapters.iter().map(row).collect::<Vec<_>>(), "auto": auto }));
+        let rows: Vec<_> = adapters.iter().map(AdapterFacts::to_json).collect();
+        return json_text(&json!({ "adapters": rows, "auto": auto }));
     }
     let row = |AdapterFacts { backend, name, is_software, driver }: &AdapterFacts| {
         format!("{backend:<7} {name}, {}; {driver}\n", if *is_software { "software" } else { "hardware" })

@@ -1,5 +1,5 @@
-/// How a command ended, which is the exit status. A worse one is greater.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// How a command ended, which is the exit status.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Status {
     Done = 0,
     Differ = 1,

@@ -1,9 +1,7 @@
 //! Results go to standard output; notices, progress and errors go to standard error.
 
 use std::fmt::Display;
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::path::Path;
 use std::sync::OnceLock;
 

@@ -43,16 +43,38 @@ pub fn compare(
 /// Whether an edge that was rounded the other way could have made the difference at a pixel: both pictures have an edge
 /// there, and either one sample of four has changed, or each picture's colour is a mix of the other's around it.
 fn may_be_rounding(pictures: [&Picture; 2], pixel: UVec2) -> bool {
-    let light =
-        |picture: &Picture, at: UVec2| srgb::premultiply(srgb::TABLES.decode(picture.pixel(at.x, at.y)));
-    let [a, b] = pictures.map(|picture| {
-        let near = around(picture.size, pixel, 1).map(|at| light(picture, at));
-        let (least, most) =
-            near.fold((Vec4::MAX, Vec4::MIN), |(least, most), colour| (least.min(colour), most.max(colour)));
-        (light(picture, pixel), least, most)
-    });
-    let is_mix = |colour: Vec4, (_, least, most): (Vec4, Vec4, Vec4)| {
-        colour.abs_diff_eq(colour.clamp(least, most), 0.02)
-    };
-    a.1 != a.2 && b.1 != b.2 && (a.0.abs_diff_eq(b.0, 0.27) || (is_mix(a.0, b) && is_mix(b.0, a)))
+    /// A quarter of full strength, and the rounding of 8 bits.
+    const ONE_SAMPLE: f32 = 0.27;
+    let [a, b] = pictures.map(|picture| Neighbourhood::new(picture, pixel));
+    let are_mixes = b.could_mix(a.middle) && a.could_mix(b.middle);
+    a.has_edge() && b.has_edge() && (a.middle.abs_diff_eq(b.middle, ONE_SAMPLE) || are_mixes)
+}
+
+/// The premultiplied, linear colours of a pixel and of those next to it.
+struct Neighbourhood {
+    middle: Vec4,
+    least: Vec4,
+    most: Vec4,
+}
+
+impl Neighbourhood {
+    fn new(picture: &Picture, pixel: UVec2) -> Self {
+        let light = |at: UVec2| srgb::premultiply(srgb::TABLES.decode(picture.pixel(at.x, at.y)));
+        let near = || around(picture.size, pixel, 1).map(light);
+        Self {
+            middle: light(pixel),
+            least: near().fold(Vec4::MAX, Vec4::min),
+            most: near().fold(Vec4::MIN, Vec4::max),
+        }
+    }
+
+    fn has_edge(&self) -> bool {
+        self.least != self.most
+    }
+
+    fn could_mix(&self, colour: Vec4) -> bool {
+        /// That of 8 bits near white, twice.
+        const ROUNDING: f32 = 0.02;
+        colour.abs_diff_eq(colour.clamp(self.least, self.most), ROUNDING)
+    }
 }

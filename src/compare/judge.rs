@@ -110,9 +110,12 @@ pub fn judge(
         if !std::mem::take(&mut unvisited[index(seed)]) {
             continue;
         }
-        patch.splice(.., [seed]);
-        let mut next = 0..;
-        while let Some(&pixel) = next.next().and_then(|next| patch.get(next)) {
+        // A flood fill, with the patch as its queue.
+        patch.clear();
+        patch.push(seed);
+        let mut next = 0;
+        while let Some(&pixel) = patch.get(next) {
+            next += 1;
             patch.extend(around(size, pixel, 1).filter(|&near| std::mem::take(&mut unvisited[index(near)])));
         }
         let grow = |(low, high): (UVec2, UVec2), &pixel: &UVec2| (low.min(pixel), high.max(pixel));

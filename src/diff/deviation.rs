@@ -185,8 +185,8 @@ impl Gauge<'_> {
                 patches,
             );
         }
-        // A single corner that stands out lifts the middle by a third as much.
-        if patch.distance() > tolerance / 3.0 {
+        // A single corner that stands out lifts the middle by a third as much. A line's end may not lift it at all.
+        if b == c || patch.distance() > tolerance / 3.0 {
             for (point, _) in corners.into_iter().zip(own_corners).filter(|&(_, is_own)| is_own) {
                 patch = farther(
                     patch,

@@ -144,10 +144,8 @@ fn longest_arc(points: &[DVec2], rounding: f64) -> Option<(usize, f64)> {
     let sweep: f64 = best.iter().sum();
     let mean = sweep / pieces as f64;
     // Any curve is nearly an arc for a short way, but programs cut a true one into equal pieces.
-    let is_even = best[1..pieces - 1]
-        .iter()
-        .chain(&best[..usize::from(pieces < 5)])
-        .all(|each| (each / best[1] - 1.0).abs() < 2e-3);
+    let first = if pieces < 5 { 0 } else { 1 };
+    let is_even = best[first..pieces - 1].iter().all(|each| (each / best[1] - 1.0).abs() < 2e-3);
     let is_long = pieces >= 5 && sweep.abs() > 60f64.to_radians();
     let has_no_straight = best.iter().all(|each| each / mean < 3.0);
     (has_no_straight && (is_long || (is_even && sweep.abs() > 15f64.to_radians()))).then_some((pieces, sweep))

@@ -9,6 +9,7 @@ use super::page::{Drawing, DrawingError, Group};
 use super::path::Path;
 use super::pen::Pen;
 use super::raster;
+use crate::camera::bounds::farthest_of;
 use crate::camera::pose::Compass;
 use crate::camera::{Camera, ProjectionName, Ray, Size, Subject, View, Viewport, angle};
 use crate::diff::{Difference, Patch};
@@ -32,10 +33,7 @@ struct Both<'a>(&'a [Scene; 2]);
 
 impl Subject for Both<'_> {
     fn farthest(&self, direction: DVec3) -> Option<DVec3> {
-        self.0
-            .iter()
-            .filter_map(|scene| scene.farthest(direction))
-            .max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)))
+        farthest_of(self.0.iter().filter_map(|scene| scene.farthest(direction)), direction)
     }
 }
 

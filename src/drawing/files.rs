@@ -1,6 +1,6 @@
 //! The forms that a drawing is saved in.
 
-use super::page::{Drawing, DrawingError, MM_PER_INCH, checked_dpi};
+use super::page::{Drawing, DrawingError, MM_PER_INCH, checked_dpi, checked_unit};
 use super::{arcs, dxf, pdf, raster, svg};
 use crate::picture::Picture;
 use crate::render::RenderError;
@@ -18,8 +18,8 @@ impl Drawing {
 
     /// DXF of AutoCAD 2000, with a layer for each kind of line, and with circles and arcs. Its unit is `unit_mm`
     /// millimetres long. A parallel view keeps the model's origin, and a sheet is enlarged until its views are true to size.
-    pub fn to_dxf(&self, unit_mm: f64) -> String {
-        dxf::write(&self.clone().with_arcs(), unit_mm)
+    pub fn to_dxf(&self, unit_mm: f64) -> Result<String, DrawingError> {
+        Ok(dxf::write(&self.clone().with_arcs(), checked_unit(unit_mm)?))
     }
 
     /// The same drawing with circles and arcs, wherever a run of short lines stands for one.

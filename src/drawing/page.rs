@@ -98,7 +98,7 @@ impl Drawing {
         self.size_mm
     }
 
-    /// What a sheet had no room for, or cannot show.
+    /// What it had no room for or cannot show, and whether it is empty.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -109,11 +109,17 @@ impl Drawing {
 }
 
 pub fn checked_dpi(dpi: f64) -> Result<f64, RenderError> {
-    let least = 1.0;
-    let most = 100_000.0;
-    if (least..=most).contains(&dpi) {
-        Ok(dpi)
+    checked("dpi", dpi, [1.0, 100_000.0])
+}
+
+pub fn checked_unit(unit_mm: f64) -> Result<f64, RenderError> {
+    checked("unit_mm", unit_mm, [1e-12, 1e12])
+}
+
+fn checked(name: &'static str, value: f64, [least, most]: [f64; 2]) -> Result<f64, RenderError> {
+    if (least..=most).contains(&value) {
+        Ok(value)
     } else {
-        Err(RenderError::OutOfRange { name: "dpi", value: dpi, least, most })
+        Err(RenderError::OutOfRange { name, value, least, most })
     }
 }

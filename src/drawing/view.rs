@@ -19,6 +19,9 @@ impl Drawing {
         let mm_per_px = MM_PER_INCH / checked_dpi(dpi)?;
         let groups = view_groups(scene, camera, settings, mm_per_px)?;
         let mut drawing = Self::page(settings.size.as_dvec2() * mm_per_px, settings.background, groups);
+        if drawing.is_empty() {
+            drawing.warnings.push("the drawing has no lines".to_owned());
+        }
         if camera.is_parallel() {
             drawing.origin_mm =
                 camera.project(DVec3::ZERO, &Viewport::new(settings.size)).truncate() * mm_per_px;

@@ -14,6 +14,7 @@ use super::edges::{CREASE_DEGREES, Edges, Side};
 use super::exact::ExactFaces;
 use super::facets::{FLAT, Facets, angle_between};
 use super::triangles::Triangles;
+use super::weld::first_of;
 
 /// Edges that turn by less than this many degrees are never real. Moulded parts have drafts from half a degree.
 const LEAST_DEGREES: f64 = 0.45;
@@ -43,7 +44,7 @@ impl RealEdges {
                 Some((sides, is_flipped)) => surface.judge_among_neighbours(sides, is_flipped)?,
                 None => (Standing::Certain, 0.0),
             };
-            let welded = |vertex: u32| firsts.get(vertex as usize).copied().unwrap_or(vertex);
+            let welded = |vertex: u32| first_of(firsts, vertex);
             Some(Link {
                 edge: edge as u32,
                 ends: edges.ends(triangles.indices, edge).map(welded),

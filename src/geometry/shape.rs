@@ -16,6 +16,7 @@ use super::real_edges::RealEdges;
 use super::solid::Solid;
 use super::topology::Topology;
 use super::triangles::{NormalHints, Triangles, cofactors};
+use super::weld::first_of;
 use crate::bulk::cached;
 use crate::camera::{Bounds, Ray};
 
@@ -69,8 +70,7 @@ impl Shape {
     /// A face's vertices, with one standing for all at its position.
     pub fn welded_corners(&self, face: usize) -> [usize; 3] {
         let firsts = self.firsts();
-        self.topology.triangles[face]
-            .map(|vertex| firsts.get(vertex as usize).copied().unwrap_or(vertex) as usize)
+        self.topology.triangles[face].map(|vertex| first_of(firsts, vertex) as usize)
     }
 
     pub fn edges(&self) -> &Edges {

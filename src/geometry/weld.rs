@@ -18,6 +18,12 @@ pub fn first_occurrences(positions: &[DVec3]) -> Vec<u32> {
     firsts
 }
 
+/// Looks a vertex up in [`first_occurrences`], or in an empty list for vertices that are welded already.
+#[inline(always)]
+pub fn first_of(firsts: &[u32], vertex: u32) -> u32 {
+    firsts.get(vertex as usize).copied().unwrap_or(vertex)
+}
+
 /// For each item, how many before it are kept: its index once the others are gone.
 fn ranks(kept: impl Iterator<Item = bool>) -> Vec<u32> {
     kept.scan(0, |next, kept| Some(std::mem::replace(next, *next + u32::from(kept)))).collect()

@@ -1,19 +1,15 @@
 //! What every reader needs: the model's bytes, the files that it refers to, and a place for warnings.
 
-use std::fs::{
-    File, {self},
-};
-use std::io::{
-    Read, {self},
-};
+use std::fs::{self, File};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::error::{Fault, excerpt, fail};
+use super::error::{Fault, fail};
 use super::options::{BackFaces, LoadOptions};
-use super::{image, limits};
-use crate::scene::{Counts, Mesh, MeshBuilder, Salvaged, Texture};
+use super::{image, limits, references};
+use crate::scene::{Counts, Material, Mesh, MeshBuilder, Salvaged, Texture};
 use crate::wording;
 
 /// More warnings than this would bury the first ones.
@@ -137,12 +133,14 @@ impl<'a> Context<'a> {
     }
 
     /// Also gives each vertex's number in the builder.
-    pub fn finish_traced(&mut self, builder: MeshBuilder) -> (Mesh, Vec<u32>) {
-        let Salvaged { mut mesh, dropped, origins } = builder.salvage();
-        self.dropped = [self.dropped, dropped].into_iter().sum();
+    pub fn finish_traced(&mut self, mut builder: MeshBuilder) -> (Mesh, Vec<u32>) {
+        // Before it is built, which would wind double-sided faces as their normals say.
         if self.options.back_faces == BackFaces::Hide {
-            mesh = mesh.repainted(|material| material.clone().single_sided());
+            builder.paint(Material::default());
+            builder.primitives.iter_mut().for_each(|primitive| primitive.material.is_single_sided = true);
         }
+        let Salvaged { mesh, dropped, origins } = builder.salvage();
+        self.dropped = [self.dropped, dropped].into_iter().sum();
         (mesh, origins)
     }
 
@@ -168,7 +166,7 @@ impl<'a> Context<'a> {
         reference: &str,
         from: Option<&Path>,
     ) -> Result<(PathBuf, Vec<u8>), Fault> {
-        if let Some((name, bytes)) = self.in_memory.iter().find(|(name, _)| *name == reference) {
+        if let Some((name, bytes)) = references::in_memory(self.in_memory, reference) {
             return Ok((name.into(), bytes.to_vec()));
         }
         let path = self.find(reference, from)?;
@@ -182,44 +180,9 @@ impl<'a> Context<'a> {
     }
 
     pub fn find(&self, reference: &str, from: Option<&Path>) -> Result<PathBuf, Fault> {
-        let unquoted = reference.trim_matches(['"', '\'']);
-        let found = self.find_path(reference, unquoted.replace('\\', "/"), from);
-        // In Shift JIS and Big5, a character's second byte may be that of a backslash.
-        let pieces = unquoted.split_inclusive('\\').map(|piece| match piece.strip_suffix('\\') {
-            Some(folder) if !folder.ends_with(|last: char| !last.is_ascii()) => format!("{folder}/"),
-            _ => piece.to_owned(),
-        });
-        found.or_else(|_| self.find_path(reference, pieces.collect(), from))
-    }
-
-    fn find_path(&self, reference: &str, plain: String, from: Option<&Path>) -> Result<PathBuf, Fault> {
-        let plain = if plain.starts_with("file:") {
-            percent_encoding::percent_decode_str(&plain).decode_utf8_lossy().into_owned()
-        } else {
-            plain
-        };
-        let scheme = plain
-            .split_once(':')
-            .map(|(start, _)| start)
-            .filter(|start| start.chars().all(|c| c.is_ascii_alphabetic()));
-        if plain.contains("://")
-            && scheme.is_some_and(|scheme| scheme.len() > 1 && !scheme.eq_ignore_ascii_case("file"))
-        {
-            fail!("{} is a network address, and only local files are read", excerpt(reference));
-        }
-        let is_relative = scheme.is_none() && !plain.starts_with('/');
-        let name = plain.rsplit(['/', ':']).next().unwrap_or_default();
         let folder = |file: &Path| file.parent().unwrap_or(Path::new("")).to_owned();
         let folders = [folder(from.unwrap_or(self.path)), folder(self.path)];
-        let followed = folders.iter().filter(|_| is_relative).map(|folder| (folder, plain.as_str()));
-        let mut places =
-            followed.chain([(&folders[1], name)]).filter(|_| self.in_memory.is_empty() && !name.is_empty());
-        let found = places.find_map(|(folder, path)| {
-            path.split('/').try_fold(folder.clone(), |folder, name| entry(&folder, name))
-        });
-        found.ok_or_else(|| {
-            Fault::new(format!("{} is missing", reference.chars().take(300).collect::<String>()))
-        })
+        references::on_disk(if self.in_memory.is_empty() { &folders } else { &[] }, reference)
     }
 
     /// Checks that a file may be read, and gives its length.
@@ -239,24 +202,4 @@ impl<'a> Context<'a> {
         self.files.push(path.to_owned());
         Ok(metadata.len())
     }
-}
-
-/// A folder's entry of this name, or failing that one that differs only in case or in its code page.
-fn entry(folder: &Path, name: &str) -> Option<PathBuf> {
-    use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
-    if folder.join(name).exists() || name.is_empty() {
-        return Some(folder.join(name));
-    }
-    let bytes = WINDOWS_1252.encode(name).0;
-    let lowercase = name.to_lowercase();
-    let matches = |candidate: &std::ffi::OsString| {
-        let text = candidate.to_string_lossy();
-        text.to_lowercase() == lowercase
-            || candidate.as_encoded_bytes() == &*bytes
-            || [WINDOWS_1250, WINDOWS_1251, SHIFT_JIS, GBK, BIG5, EUC_KR]
-                .iter()
-                .any(|page| page.encode(&text).0 == bytes)
-    };
-    let names = fs::read_dir(Path::new(".").join(folder)).ok()?.flatten().map(|entry| entry.file_name());
-    names.filter(matches).min().map(|found| folder.join(found))
 }

@@ -22,6 +22,12 @@ impl ImportError {
         &self.path
     }
 
+    /// Why a file could not be opened, if that is the cause.
+    #[cfg(feature = "job")]
+    pub(crate) fn unopened(&self) -> Option<io::ErrorKind> {
+        self.fault.unopened
+    }
+
     /// The line of a text file, counted from 1.
     pub fn line(&self) -> Option<usize> {
         self.fault.line
@@ -33,13 +39,15 @@ impl ImportError {
 pub struct Fault {
     cause: String,
     line: Option<usize>,
+    #[cfg_attr(not(feature = "job"), allow(dead_code, reason = "only jobs ask"))]
+    unopened: Option<io::ErrorKind>,
     /// A limit or the confinement was broken. That stops the load even where a missing file would only warn.
     pub is_refusal: bool,
 }
 
 impl Fault {
     pub fn new(cause: impl Into<String>) -> Self {
-        Self { cause: cause.into(), line: None, is_refusal: false }
+        Self { cause: cause.into(), line: None, unopened: None, is_refusal: false }
     }
 
     pub fn refusal(cause: String) -> Self {
@@ -68,11 +76,12 @@ impl fmt::Display for Fault {
 
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
-        Self::new(if error.kind() == io::ErrorKind::NotFound {
-            "no such file".to_owned()
-        } else {
-            format!("cannot be read: {error}")
-        })
+        use io::ErrorKind::{NotADirectory, NotFound, PermissionDenied};
+        let kind = error.kind();
+        let cause =
+            if kind == NotFound { "no such file".to_owned() } else { format!("cannot be read: {error}") };
+        let unopened = matches!(kind, NotFound | NotADirectory | PermissionDenied).then_some(kind);
+        Self { unopened, ..Self::new(cause) }
     }
 }
 

@@ -180,7 +180,10 @@ pub fn detect(context: &mut Context) -> Result<&'static Format, Fault> {
 }
 
 fn of_content(head: &Head) -> Result<&'static Format, Fault> {
-    if head.bytes.starts_with(b"PK\x03\x04") && external::takes(&head.path) {
+    // Other formats come in a zip, as 3MF does, or in STEP's syntax. NFF has lines that pass for OBJ's.
+    let is_ambiguous =
+        head.bytes.starts_with(b"PK\x03\x04") || step::is_certain(head) || has_extension(&head.path, "nff");
+    if is_ambiguous && external::takes(&head.path) {
         return Ok(&CONVERTED);
     }
     if let Some(format) = FORMATS.iter().find(|format| (format.is_certain)(head)) {

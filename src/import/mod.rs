@@ -20,6 +20,7 @@ mod off;
 mod options;
 mod ply;
 mod polygon;
+mod references;
 pub(crate) mod step;
 mod stl;
 pub(crate) mod text;

@@ -23,9 +23,10 @@ use crate::scene::{Animation, Rig, Scene, SceneError, bulk_bounds};
 pub struct Model {
     /// The geometry, in the file's own world coordinates.
     pub scene: Scene,
-    /// As an FBX file says, +Z for STL and 3MF, and otherwise +Y.
+    /// As an FBX file says, +Z for STL, 3MF and STEP, and otherwise +Y.
     pub up: DVec3,
-    /// The length of a unit in millimetres: as a 3MF or FBX file says, 1000 for glTF, and otherwise 1.
+    /// The length of a unit in millimetres: as a 3MF or FBX file says, 1000 for glTF and for converted formats that are
+    /// in metres, and otherwise 1.
     pub unit_mm: f64,
     /// What is missing or was left out, such as a texture that was not found.
     pub warnings: Vec<String>,

@@ -52,8 +52,8 @@ pub fn triangulate(positions: &[DVec3], corners: &[u32], triangles: &mut Vec<[u3
     earcut::Earcut::new().earcut(flat.iter().map(DVec2::to_array), &[], &mut cut);
     triangles.extend(cut.as_chunks().0.iter().map(|&[a, b, c]| {
         let turn = (flat[b as usize] - flat[a as usize]).perp_dot(flat[c as usize] - flat[a as usize]);
-        if turn * unit_normal[dropped] < 0.0 { [a, c, b] } else { [a, b, c] }
-            .map(|corner| corners[corner as usize])
+        let wound = if turn * unit_normal[dropped] < 0.0 { [a, c, b] } else { [a, b, c] };
+        wound.map(|corner| corners[corner as usize])
     }));
     Ok(())
 }

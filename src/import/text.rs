@@ -1,9 +1,7 @@
 //! The clean-up that all text formats share: encodings, line ends, continued lines, comments and numbers.
 
 use std::borrow::Cow;
-use std::io::{
-    BufRead, BufReader, Cursor, Read, {self},
-};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 

@@ -17,7 +17,7 @@ pub fn cause_if_blank(picture: &Picture, shot: &Shot) -> Option<&'static str> {
 /// A clause that follows "because".
 pub fn cause(Shot { scene, camera, settings }: &Shot) -> &'static str {
     let posed = scene.posed();
-    let clip_from_world = camera.clip_from_view() * camera.view_from_world();
+    let clip_from_world = camera.clip_from_world();
     let corners = scene.bounds().corners().map(|corner| clip_from_world * corner.extend(1.0));
     let is_beyond = |plane: ClipPlane| corners.iter().all(|&corner| plane.inside_by(corner) < 0.0);
     let viewport = Viewport::new(settings.size);

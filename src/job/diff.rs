@@ -7,7 +7,7 @@ use clap::Args;
 use glam::{DMat4, DQuat, DVec3};
 use serde_json::{Value, json};
 
-use super::options::choices::{BACKENDS, UNITS_MM, unit_name};
+use super::options::choices::{BACKENDS, UNITS_MM};
 use super::options::{CameraOptions, LoadArgs, SceneOptions, values};
 use super::progress::Reporter;
 use super::source::{Source, named_views};
@@ -18,6 +18,7 @@ use crate::paths::has_extension;
 use crate::picture::{Colour, Picture};
 use crate::render::{Backend, Settings};
 use crate::scene::Scene;
+use crate::wording::unit_name;
 
 #[derive(Args)]
 pub struct DiffOptions {
@@ -99,7 +100,7 @@ pub fn compare(
 ) -> Result<DiffResults> {
     let camera = &options.camera;
     ensure!(
-        camera.camera.is_none() && camera.camera_index.is_none() && camera.transform.is_none(),
+        !camera.is_whole_camera() && camera.transform.is_none(),
         "a diff's picture has a named view, and cannot use --camera, --camera-index or --transform"
     );
     let [Source::Named(asked)] = &named_views(camera, false, &[])?[..] else {

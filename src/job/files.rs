@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use crate::atomic::write_atomically;
 use crate::import::{format_names, has_basic_extension, has_model_extension, has_step_extension};
 use crate::paths;
-use crate::picture::write_atomically;
 
 /// In the order given, with each folder or pattern sorted, and without repeats. A plain name need not exist.
 pub fn expand_all(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {

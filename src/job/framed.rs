@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use crate::camera::bounds::farthest_of;
 use crate::camera::{Bounds, Subject};
 use crate::scene::{Scene, bulk_bounds};
 
@@ -24,7 +25,7 @@ impl Subject for Framed<'_> {
         let each = self.0.iter().filter_map(|(scene, bulk)| {
             bulk.map_or_else(|| scene.farthest(direction), |bulk| bulk.farthest(direction))
         });
-        each.max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)))
+        farthest_of(each, direction)
     }
 
     fn bounds(&self) -> Bounds {

@@ -1,15 +1,14 @@
 //! A model's facts, and those of this machine's adapters.
 
+use glam::DVec3;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::options::choices::{BACKENDS, unit_name};
 use crate::camera::Bounds;
 use crate::geometry::{Hole, HoleKind};
 use crate::import::Model;
-use crate::render::Backend;
-use crate::render::gpu::adapter;
 use crate::scene::{Counts, Instance, Part, SectionFacts};
+use crate::wording::unit_name;
 
 /// Of the parts that are visible, in world space.
 pub struct ModelFacts {
@@ -87,8 +86,7 @@ impl ModelFacts {
             area: scene.area(),
             volume,
             bounds: scene.bounds(),
-            up: if model.up.element_sum() < 0.0 { ["-x", "-y", "-z"] } else { ["x", "y", "z"] }
-                [model.up.abs().max_position()],
+            up: axis_name(model.up),
             units: unit_name(model.unit_mm),
             animations: model
                 .animations()
@@ -151,22 +149,7 @@ fn hole_json(hole: &Hole) -> Value {
     })
 }
 
-pub struct AdapterFacts {
-    pub backend: &'static str,
-    pub name: String,
-    pub is_software: bool,
-    pub driver: String,
-}
-
-/// Every adapter, and the back end that `auto` takes.
-pub fn adapters() -> (Vec<AdapterFacts>, &'static str) {
-    let facts = |info: wgpu::AdapterInfo| AdapterFacts {
-        backend: BACKENDS.name_of(adapter::backend_of(&info)),
-        is_software: adapter::is_software(&info),
-        driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
-        name: info.name,
-    };
-    let all: Vec<_> = adapter::adapters(Backend::Gpu).map(|found| facts(found.get_info())).collect();
-    let auto = all.iter().find(|adapter| !adapter.is_software).map_or("cpu", |adapter| adapter.backend);
-    (all, auto)
+fn axis_name(axis: DVec3) -> &'static str {
+    let names = if axis.element_sum() < 0.0 { ["-x", "-y", "-z"] } else { ["x", "y", "z"] };
+    names[axis.abs().max_position()]
 }

@@ -2,6 +2,7 @@
 //!
 //! Nothing here prints. A job returns its results, and tells a callback of its [`Progress`] meanwhile.
 
+pub(crate) mod adapters;
 pub(crate) mod batch;
 mod blank;
 mod camera_doubts;
@@ -12,6 +13,7 @@ pub(crate) mod diff;
 mod error;
 pub(crate) mod explain;
 pub(crate) mod files;
+mod format;
 pub(crate) mod framed;
 pub(crate) mod info;
 pub(crate) mod json;

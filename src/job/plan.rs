@@ -10,9 +10,9 @@ use super::framed::Framed;
 use super::options::{
     CameraOptions, EnvironmentName, FrameOptions, ScaleOptions, SceneOptions, ViewOptions, section_warnings,
 };
-use super::progress::{Progress, Reporter};
+use super::progress::Reporter;
 use super::source::{Source, misnomer, named_views};
-use crate::camera::{Camera, Family, ProjectionName, Size, Subject, View};
+use crate::camera::{Camera, Family, Size, Subject, View};
 use crate::drawing::{MM_PER_INCH, checked_dpi};
 use crate::import::{LoadOptions, Model};
 use crate::light::Environment;
@@ -242,10 +242,15 @@ impl Plan {
     /// Once for a whole run.
     pub fn report_warnings(&self, reporter: &Reporter) {
         self.idle_light.iter().for_each(|text| reporter.note(text));
-        for source in &self.sources {
-            let kind = if matches!(source, Source::File(..)) { Progress::Warning } else { Progress::Note };
-            self.warnings(source).into_iter().for_each(|text| reporter.report(kind(text)));
-        }
+        let named = self.sources.iter().filter(|source| !matches!(source, Source::File(..)));
+        named.flat_map(|source| self.warnings(source)).for_each(|text| reporter.note(text));
+        self.report_doubtful_files(reporter);
+    }
+
+    /// Only the warnings about camera files.
+    pub fn report_doubtful_files(&self, reporter: &Reporter) {
+        let files = self.sources.iter().filter(|source| matches!(source, Source::File(..)));
+        files.flat_map(|source| self.warnings(source)).for_each(|text| reporter.warn(text));
     }
 }
 
@@ -255,7 +260,7 @@ fn refuse_adjustments(
     has_scale: bool,
     optional: &[String],
 ) -> Result<()> {
-    let given = camera.view(ProjectionName::Perspective)?.given().into_iter().map(|(name, _)| name);
+    let given = camera.adjustments()?.into_iter();
     let others = [(!camera.projection.is_empty()).then_some("projection"), has_scale.then_some("scale")];
     match given.chain(others.into_iter().flatten()).find(|&name| !optional.iter().any(|other| other == name))
     {

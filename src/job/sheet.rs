@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 use clap::Args;
 
-use super::batch::names::{FileFormat, Placeholders, fill};
+use super::batch::names::{Placeholders, fill};
+use super::format::FileFormat;
 use super::options::choices::{HIDDEN, LAYOUTS, PAPERS, SWITCH};
 use super::options::{
     CameraOptions, FrameOptions, LoadArgs, PictureOptions, ScaleOptions, SceneOptions, ViewOptions,
@@ -97,7 +98,7 @@ pub fn draw(
         "a sheet measures the whole model, and cannot use --fit bulk"
     );
     let mut camera = options.camera.clone();
-    if camera.projection.is_empty() && camera.axis_scales.is_none() && camera.camera.is_none() {
+    if camera.projection.is_empty() && camera.axis_scales.is_none() && !camera.is_whole_camera() {
         camera.projection.push(Some(ProjectionName::Isometric));
     }
     let scale = ScaleOptions { units: options.scale.units, ..ScaleOptions::default() };
@@ -134,7 +135,7 @@ pub fn draw(
     let dpi = options.scale.dpi.unwrap_or(200.0);
     drawing.warnings().iter().for_each(|warning| reporter.warn(warning));
     let bytes = match format {
-        _ if format.is_vector() => format.encode(&drawing, model.unit_mm),
+        _ if format.is_vector() => format.encode(&drawing, model.unit_mm)?,
         _ => drawing.to_picture(dpi)?.to_png_with(PngOptions { dpi: Some(dpi), compact: true }),
     };
     Ok((bytes, pictorial.projection))

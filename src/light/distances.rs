@@ -166,7 +166,10 @@ impl<'a> Envelope<'a> {
     #[inline(always)]
     fn each_nearest(&self, nodes: usize, mut visit: impl FnMut(usize, u32)) {
         let mut rest = &self.arcs[..];
-        for node in 0..if rest.is_empty() { 0 } else { nodes } {
+        if rest.is_empty() {
+            return;
+        }
+        for node in 0..nodes {
             while rest.get(1).is_some_and(|next| next.from <= node as f32) {
                 rest = &rest[1..];
             }

@@ -1,9 +1,10 @@
 //! Single-sided faces that are turned away. They hide nothing, and an edge that has no other face never shows.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::stage::Stage;
 use crate::geometry::Shape;
+use crate::geometry::weld::first_of;
 use crate::scene::Instance;
 
 /// For each triangle of an instance's shape, whether it is culled. Empty if none can be.
@@ -31,7 +32,7 @@ pub fn culled_edges(shape: &Shape, culled: &[bool], edges: &[[u32; 2]]) -> Vec<b
         return vec![false; edges.len()];
     }
     let firsts = shape.firsts();
-    let welded = |vertex: u32| firsts.get(vertex as usize).copied().unwrap_or(vertex);
+    let welded = |vertex: u32| first_of(firsts, vertex);
     let key = |[a, b]: [u32; 2]| [welded(a).min(welded(b)), welded(a).max(welded(b))];
     let mut bare: HashSet<_> = edges.iter().copied().map(key).collect();
     let mut is_start = vec![false; shape.positions.len()];

@@ -24,7 +24,8 @@ pub fn join(segments: Vec<Segment>, gap_px: f64) -> Vec<Polyline> {
             continue;
         }
         let mut points = seed.to_vec();
-        for _ in 0..if matches!(role, Role::Point(_)) { 0 } else { 2 } {
+        let ends_to_extend = if matches!(role, Role::Point(_)) { 0 } else { 2 };
+        for _ in 0..ends_to_extend {
             while let [.., before, tip] = points[..] {
                 let heading = (tip - before).normalize_or_zero();
                 let mut best = None::<(f64, usize)>;

@@ -16,7 +16,6 @@ use super::slants::SlantTree;
 use super::stage::{Candidate, End, Stage};
 use crate::bulk::select;
 use crate::camera::{Bounds, ClipPlane};
-
 use crate::scene::{Instance, Posed};
 
 /// A triangle that may hide something.
@@ -148,7 +147,8 @@ impl Occluder {
         let culled = culled_faces(instance, stage);
         let drawn = triangles.indices.iter().zip(&culled).filter(|(_, is_culled)| !**is_culled);
         let drawn: Vec<_> = drawn.map(|(&triangle, _)| triangle).collect();
-        if culled.is_empty() { triangles.indices } else { &drawn }.par_chunks(4096).map(of_run).collect()
+        let drawn = if culled.is_empty() { triangles.indices } else { &drawn };
+        drawn.par_chunks(4096).map(of_run).collect()
     }
 
     fn new(stage: &Stage, ends: [End; 3]) -> Option<Self> {

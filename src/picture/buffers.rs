@@ -5,8 +5,8 @@ use std::{fmt, io};
 
 use glam::Vec3;
 
-use super::atomic::write_atomically;
 use super::npy;
+use crate::atomic::write_atomically;
 use crate::camera::Size;
 
 /// The distance from the eye along the camera's −z at each pixel centre, in model units; infinite where empty.

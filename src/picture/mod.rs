@@ -1,6 +1,5 @@
 //! Colour, depth, id and normal buffers, and the files that they are saved as.
 
-mod atomic;
 mod buffers;
 mod colour;
 mod halving;
@@ -13,7 +12,6 @@ mod png;
 mod rgba;
 pub(crate) mod srgb;
 
-pub(crate) use atomic::{temporary_in, write_atomically};
 pub use buffers::{Buffers, DepthMap, IdMap, NormalMap};
 pub use colour::Colour;
 pub(crate) use halving::Encoding;

@@ -33,7 +33,9 @@ pub fn to_gif(frames: &[Picture], fps: f64) -> Result<Vec<u8>, gif::EncodingErro
     let solid = |[red, green, blue, alpha]: [u8; 4]| (alpha >= 128).then_some([red, green, blue]);
     let mut counts = HashMap::new();
     for run in frames.iter().flat_map(|frame| frame.pixels.chunk_by(PartialEq::eq)) {
-        solid(run[0]).into_iter().for_each(|colour| *counts.entry(colour).or_default() += run.len() as u64);
+        if let Some(colour) = solid(run[0]) {
+            *counts.entry(colour).or_default() += run.len() as u64;
+        }
     }
     let (mut palette, indices) = quantise(counts, CLEAR.into());
     palette.resize(256, [0; 3]);

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use png::{ColorType, Compression, Decoder, Encoder, Filter, PixelDimensions, Transformations};
 
-use super::atomic::write_atomically;
 use super::rgba::{Picture, PictureError, check_size};
+use crate::atomic::write_atomically;
 use crate::camera::Size;
 
 #[derive(Debug, Clone, Copy, Default)]

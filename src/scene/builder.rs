@@ -112,7 +112,8 @@ impl MeshBuilder {
         }
     }
 
-    /// Checks the arrays, and makes the mesh. What has not been painted gets the default material.
+    /// Checks the arrays, and makes the mesh. What has not been painted gets the default material. Elements with a
+    /// coordinate beyond 1e60 are left out.
     pub fn build(self) -> Result<Mesh, MeshError> {
         let vertices = self.positions.len();
         let mut indices =

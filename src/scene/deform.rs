@@ -104,8 +104,12 @@ impl Deformable {
             self.deformers.influences.par_chunk_by(|a, b| a.vertex == b.vertex).filter_map(skin).collect();
         for (vertex, position, skinned_normal, skinned_tangent) in skinned {
             positions[vertex] = position;
-            normals.get_mut(vertex).into_iter().for_each(|normal| *normal = skinned_normal);
-            tangents.get_mut(vertex).into_iter().for_each(|tangent| *tangent = skinned_tangent);
+            if let Some(normal) = normals.get_mut(vertex) {
+                *normal = skinned_normal;
+            }
+            if let Some(tangent) = tangents.get_mut(vertex) {
+                *tangent = skinned_tangent;
+            }
         }
         Arc::new(self.rest.moved_to(positions, normals, tangents))
     }

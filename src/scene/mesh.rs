@@ -84,12 +84,7 @@ impl Mesh {
     #[must_use]
     pub fn with_material(self, material: Material) -> Self {
         let material = material.simplified(self.colours.iter().any(|colour| colour.w < 1.0));
-        self.repainted(|_| material.clone())
-    }
-
-    pub(crate) fn repainted(self, change: impl Fn(&Material) -> Material) -> Self {
-        let repaint =
-            |primitive: &Primitive| Primitive { material: change(&primitive.material), ..primitive.clone() };
+        let repaint = |primitive: &Primitive| Primitive { material: material.clone(), ..primitive.clone() };
         let primitives = self.whole.primitives.iter().map(repaint).collect();
         Self { whole: Arc::new(Subset::new(Vec::new(), primitives)), ..self }
     }
@@ -281,4 +276,9 @@ impl Mesh {
 /// Coordinates beyond 1e60 count as infinite: products of a few would overflow.
 pub fn is_finite(position: &DVec3) -> bool {
     position.abs().cmplt(DVec3::splat(1e60)).all()
+}
+
+/// Whether a matrix's entries are small enough for a product of several, and for f32.
+pub fn are_moderate(entries: &[f64]) -> bool {
+    entries.iter().all(|entry| entry.abs() < 1e30)
 }

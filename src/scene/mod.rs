@@ -41,6 +41,7 @@ pub use material::Material;
 pub(crate) use material::{Alpha, saturate};
 pub(crate) use mesh::Cap;
 pub use mesh::Mesh;
+pub(crate) use mesh::are_moderate;
 pub use nodes::{NodeId, SceneError};
 pub use part::Part;
 pub(crate) use physical::{Factors, Map, Physical, Slot};

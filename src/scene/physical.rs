@@ -148,6 +148,16 @@ impl Physical {
         &PLAIN
     }
 
+    /// In MTL and FBX a map takes the place of its number, if its file is there.
+    pub fn set_map_for_factor(&mut self, slot: Slot, map: Map) {
+        match slot {
+            Slot::Roughness if map.image.is_found() => self.factors.roughness = 1.0,
+            Slot::Metallic if map.image.is_found() => self.factors.metallic = 1.0,
+            _ => {}
+        }
+        self.set_map(slot, map);
+    }
+
     pub fn set_map(&mut self, slot: Slot, mut map: Map) {
         map.sampler.encoding = slot.encoding();
         self.maps[slot as usize] = Some(map);

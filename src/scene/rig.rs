@@ -6,6 +6,7 @@ use glam::{DMat4, DQuat, DVec3, DVec4, Vec4Swizzles};
 
 use super::animation::{Animation, Property};
 use super::deform::Deformable;
+use super::mesh::are_moderate;
 use super::nodes::NodeId;
 use super::tree::Scene;
 
@@ -72,12 +73,12 @@ impl Rig {
     pub fn pose(&self, scene: &mut Scene, moment: Option<(&Animation, f64)>) -> Vec<DMat4> {
         let joints = self.joints_at(moment);
         let matrices = file_from_joints(&joints);
-        let is_sound = |matrix: &DMat4| matrix.to_cols_array().iter().all(|entry| entry.abs() < 1e30);
+        let is_sound = |matrix: &DMat4| are_moderate(&matrix.to_cols_array());
         for &(node, joint) in self.followers.iter().filter(|&&(_, joint)| is_sound(&matrices[joint])) {
             scene.set_matrix_from_file(node, joints[joint].parent_from_joint());
         }
         for lamp in &mut scene.surroundings.lamps {
-            lamp.file_from_node = matrices[lamp.joint];
+            lamp.file_from_node = matrices.get(lamp.joint).copied().unwrap_or(lamp.file_from_node);
         }
         for part in &self.deformed {
             // Bones alone place a skinned mesh, so the matrix of its own node is undone.

@@ -22,11 +22,18 @@ impl Texture {
         Self::new(Picture { size: Size::new(1, 1), pixels: vec![texel] })
     }
 
-    /// One that is as large as any of `layers`, and has at each texel what `combine` makes of their nearest texels.
+    /// As wide and as high as any of `layers`, unless that is far more than any has, as with two strips that cross.
+    pub fn combined_size(layers: &[&Self]) -> Size {
+        let sizes = || layers.iter().map(|layer| layer.full.size);
+        let largest = sizes().max_by_key(|size| size.area()).unwrap_or(Size::new(1, 1));
+        let around =
+            sizes().fold(largest, |all, own| Size::new(all.width.max(own.width), all.height.max(own.height)));
+        if around.area() <= (4 * largest.area()).max(1 << 22) { around } else { largest }
+    }
+
+    /// One that has at each texel what `combine` makes of the nearest texels of `layers`.
     pub fn combined(layers: &[&Self], combine: impl Fn(&[[u8; 4]]) -> [u8; 4]) -> Self {
-        let largest =
-            |side: fn(Size) -> u32| layers.iter().map(|layer| side(layer.full.size)).max().unwrap_or(1);
-        let size = Size::new(largest(|size| size.width), largest(|size| size.height));
+        let size = Self::combined_size(layers);
         let mut texels = Vec::new();
         let texel = |index: u32| {
             let nearest = |Self { full, .. }: &&Self| {
@@ -40,10 +47,6 @@ impl Texture {
             combine(&texels)
         };
         Self::new(Picture { size, pixels: (0..size.area() as u32).map(texel).collect() })
-    }
-
-    pub fn area(&self) -> usize {
-        self.full.size.area()
     }
 
     pub fn has_alpha(&self) -> bool {
@@ -91,6 +94,10 @@ impl Deferred {
     /// `bytes` may be the reason why there are none, with the file's name in it.
     pub fn new(name: String, bytes: Result<Vec<u8>, String>, decode: Decode) -> Arc<Self> {
         Arc::new(Self { name, bytes, decode, decoded: OnceLock::new() })
+    }
+
+    pub fn is_found(&self) -> bool {
+        self.bytes.is_ok()
     }
 
     #[inline(always)]

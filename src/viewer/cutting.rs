@@ -23,11 +23,11 @@ impl Cutting {
         self.section.planes.last().copied()
     }
 
-    /// The offsets between which the plane cuts something.
+    /// The offsets between which the plane cuts something. `None` if the model is flat in it.
     pub fn range(&self, scene: &Scene) -> Option<[f64; 2]> {
         let [least, most] = scene.range_along(self.plane()?.normal);
         let margin = 1e-4 * (most - least);
-        Some([least + margin, most - margin])
+        (most > least).then_some([least + margin, most - margin])
     }
 
     pub fn move_to(&mut self, offset: f64, scene: &Scene) {

@@ -196,7 +196,10 @@ impl Display {
         }
         let freed = std::mem::take(&mut textures.free);
         let gpu = self.renderer.gpu.as_ref().expect("a display has a device");
-        let Some(target) = self.surface.acquire(gpu)? else { return Ok(false) };
+        let Some(target) = self.surface.acquire(gpu)? else {
+            freed.iter().for_each(|id| self.egui.free_texture(id));
+            return Ok(false);
+        };
 
         let screen = egui_wgpu::ScreenDescriptor {
             size_in_pixels: [target.texture.width(), target.texture.height()],

@@ -1,13 +1,12 @@
 //! The window's view as a command line, a camera file or a picture.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use glam::DVec3;
 
 use super::state::State;
+use crate::atomic::temporary_in;
 use crate::job::camera_file;
 use crate::job::options::choices::{DEPTH_MODES, HIDDEN, SAMPLES, STYLES, SWITCH, TONE_MAPS, UNITS_MM};
 use crate::job::options::{
@@ -16,7 +15,7 @@ use crate::job::options::{
 use crate::job::shell::{path_word, shell_word};
 use crate::job::source::Source;
 use crate::paths;
-use crate::picture::{Colour, temporary_in};
+use crate::picture::Colour;
 use crate::render::{Settings, Style, ToneMap};
 
 impl State {

@@ -7,9 +7,7 @@ use winit::event::MouseButton;
 use winit::keyboard::{Key, KeyCode, ModifiersState, NamedKey, PhysicalKey};
 
 use super::measuring::Tool;
-use crate::camera::ProjectionName::{
-    *, {self},
-};
+use crate::camera::ProjectionName::{self, *};
 use crate::scene::NodeId;
 
 /// A pointer that has moved less than this has stayed in one place.
@@ -257,10 +255,12 @@ impl Pointer {
     }
 
     pub fn move_to(&mut self, position: DVec2, modifiers: ModifiersState) -> Option<Action> {
-        let by = position - self.position.replace(position)?;
+        let mut by = position - self.position.replace(position)?;
         let (button, at) = self.drag.filter(|_| by != DVec2::ZERO)?;
-        if position.distance(at) >= CLICK_REACH_PX {
-            self.last_click = None;
+        // A hand that shakes in a click must not turn the view.
+        if self.last_click.is_some() {
+            self.last_click.take_if(|_| position.distance(at) >= CLICK_REACH_PX)?;
+            by = position - at;
         }
         match button {
             MouseButton::Left if !modifiers.shift_key() => Some(Action::Orbit { at, by }),

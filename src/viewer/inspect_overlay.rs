@@ -9,7 +9,7 @@ use super::measuring::{Reading, Tool};
 use super::snap::{Feature, Snap};
 use super::state::State;
 use crate::camera::angle;
-use crate::job::options::choices::unit_name;
+use crate::wording::unit_name;
 
 const FRAME: Color32 = Color32::from_rgb(213, 94, 0);
 const MEASURE: Color32 = Color32::from_rgb(0, 114, 178);

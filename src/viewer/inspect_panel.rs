@@ -6,8 +6,8 @@ use super::input::{Action, InspectAction};
 use super::measuring::{Reading, Tool};
 use super::state::State;
 use super::widgets::heading;
-use crate::job::options::choices::unit_name;
 use crate::wording::to_figures;
+use crate::wording::unit_name;
 
 pub fn show(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
     let mut wanted = Vec::new();

@@ -1,39 +1,12 @@
 //! The part of the panel with the environment, the exposure and the depth cues.
 
-use std::path::Path;
-
-use anyhow::Result;
 use egui::{Slider, SliderClamping, Ui};
 
 use super::input::{Action, Request};
 use super::state::State;
 use crate::job::options::EnvironmentName;
-use crate::paths::has_extension;
 use crate::picture::Colour;
 use crate::render::Style;
-
-pub const ENVIRONMENT_EXTENSIONS: [&str; 2] = ["hdr", "exr"];
-
-pub fn is_environment(path: &Path) -> bool {
-    ENVIRONMENT_EXTENSIONS.iter().any(|extension| has_extension(path, extension))
-}
-
-impl State {
-    /// It holds for later models too, and brings the style that shows it.
-    pub fn choose_environment(&mut self, name: EnvironmentName) -> Result<()> {
-        self.plan.environment = name.open()?;
-        self.plan.environment_name = name;
-        self.model.scene.set_environment(self.plan.environment.clone());
-        self.settings.style = Style::Physical;
-        self.generation += 1;
-        Ok(())
-    }
-
-    /// What `auto` comes to.
-    pub fn style(&self) -> Style {
-        self.settings.style.for_scene(self.model.scene.posed())
-    }
-}
 
 pub fn show(ui: &mut Ui, state: &mut State, actions: &mut Vec<Action>) {
     let is_lit = state.settings.style.is_lit();

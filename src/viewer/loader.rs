@@ -9,15 +9,21 @@ use winit::event_loop::EventLoopProxy;
 use winit::window::Window;
 
 use super::background::Wake;
-use super::light_panel::ENVIRONMENT_EXTENSIONS;
 use crate::import::step;
 use crate::import::{LoadOptions, Model, has_model_extension, model_extensions};
 use crate::job::files;
 use crate::job::options::SceneOptions;
 use crate::job::plan::Plan;
 use crate::job::progress::Reporter;
+use crate::paths::has_extension;
 use crate::render::Settings;
 use crate::render::frame::Frame;
+
+const ENVIRONMENT_EXTENSIONS: [&str; 2] = ["hdr", "exr"];
+
+pub fn is_environment(path: &Path) -> bool {
+    ENVIRONMENT_EXTENSIONS.iter().any(|extension| has_extension(path, extension))
+}
 
 /// What other threads tell the window.
 pub enum Event {

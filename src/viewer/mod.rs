@@ -20,6 +20,7 @@ mod lines;
 mod loader;
 mod measuring;
 mod observer;
+mod observer_overlay;
 mod orbit;
 mod overlay;
 mod panel;

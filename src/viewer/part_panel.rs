@@ -8,7 +8,6 @@ use super::part_tree::Row;
 use super::state::State;
 use super::widgets::heading;
 use crate::camera::Bounds;
-use crate::job::options::choices::UNITS_MM;
 use crate::scene::{Counts, Posed};
 use crate::wording;
 use crate::wording::figure;
@@ -140,7 +139,8 @@ fn selection(ui: &mut Ui, state: &State, facts: Option<SelectionFacts>) {
         ui.weak("hidden");
         return;
     }
-    let unit = UNITS_MM.name_of(state.model.unit_mm);
+    let unit = wording::unit_name(state.model.unit_mm);
+    let unit = if unit.contains(' ') { format!("({unit})") } else { unit };
     let three = |vector: DVec3| vector.to_array().map(|value| wording::to_figures(value, 5));
     ui.label(counts.to_string());
     egui::Grid::new("facts").num_columns(2).min_row_height(0.0).show(ui, |ui| {

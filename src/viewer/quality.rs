@@ -91,10 +91,15 @@ impl Quality {
     }
 }
 
+/// A pane is opaque.
+pub fn shown_background(settings: &Settings) -> Colour {
+    let [red, green, blue, alpha] = settings.background.0;
+    if alpha == 0 { Settings::default().background } else { Colour::rgb(red, green, blue) }
+}
+
 /// What a pane is drawn with.
 pub fn pane_settings(settings: &Settings, pane: &Pane, level: Level) -> Settings {
-    let [red, green, blue, alpha] = settings.background.0;
-    let background = if alpha == 0 { Settings::default().background } else { Colour::rgb(red, green, blue) };
+    let background = shown_background(settings);
     let mut settings = Settings { size: pane.size, background, ..*settings };
     // Only surfaces can be dimmed where the observed camera clips them.
     if pane.content == Content::Observer && settings.style != Style::Unlit {
@@ -104,7 +109,7 @@ pub fn pane_settings(settings: &Settings, pane: &Pane, level: Level) -> Settings
     if pane.content == Content::Observer {
         settings = Settings { occlusion: false, shadow: false, show_environment: false, ..settings };
     }
-    // They are for the pictures that are saved.
+    // Sixteen samples are only for saved pictures.
     if settings.samples == Samples::Sixteen {
         settings.samples = Samples::Four;
     }

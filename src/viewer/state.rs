@@ -17,10 +17,12 @@ use super::part_tree::PartTree;
 use super::transition::Transition;
 use crate::camera::{Camera, ProjectionName, Size, Subject, View, Viewport};
 use crate::import::Model;
+use crate::job::options::EnvironmentName;
 use crate::job::options::section_warnings;
 use crate::job::plan::Plan;
 use crate::job::source::Source;
 use crate::render::Settings;
+use crate::render::Style;
 use crate::scene::{Counts, Hit, NodeId, Part, Posed, Scene, SceneError};
 
 pub struct State {
@@ -338,6 +340,21 @@ impl State {
         self.mode.cells(self.area).into_iter().filter_map(pane).collect()
     }
 
+    /// It holds for later models too, and brings the style that shows it.
+    pub fn choose_environment(&mut self, name: EnvironmentName) -> anyhow::Result<()> {
+        self.plan.environment = name.open()?;
+        self.plan.environment_name = name;
+        self.model.scene.set_environment(self.plan.environment.clone());
+        self.settings.style = Style::Physical;
+        self.generation += 1;
+        Ok(())
+    }
+
+    /// What `auto` comes to.
+    pub fn style(&self) -> Style {
+        self.settings.style.for_scene(self.model.scene.posed())
+    }
+
     pub fn pane_at(&self, at: DVec2, now: Instant) -> Option<Pane> {
         let holds = |pane: &Pane| {
             let within = at - pane.origin.as_dvec2();
@@ -359,7 +376,12 @@ fn arrange_like(scene: &mut Scene, before: &Scene) -> anyhow::Result<()> {
             && (!shown.contains(&path) || before.part(part.id()).is_some_and(|old| !old.is_visible()))
     };
     let nodes: Vec<_> = scene.parts().filter(was_hidden).map(|part| part.node()).collect();
-    scene.set_each_visible(&nodes, false);
-    scene.set_section(before.section().clone())?;
-    Ok(scene.explode(before.explosion())?)
+    // Each change forgets what the loader has prepared.
+    if !nodes.is_empty() {
+        scene.set_each_visible(&nodes, false);
+    }
+    if before.explosion() != scene.explosion() {
+        scene.explode(before.explosion())?;
+    }
+    Ok(scene.set_section(before.section().clone())?)
 }

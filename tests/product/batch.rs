@@ -136,3 +136,12 @@ fn saved_cameras_project_as_opencv_does() {
         "{found:?} {expected:?}"
     );
 }
+
+#[test]
+fn a_movie_is_refused_by_the_size_that_its_scale_gives() {
+    let folder = Folder::new();
+    folder
+        .monge("render cube.obj -p front --scale 2:1 --dpi 600 -o a.gif")
+        .exits(2)
+        .says("too many for one file");
+}

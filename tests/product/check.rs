@@ -169,3 +169,12 @@ fn names_stay_text_and_the_report_works_in_a_browser() {
             .says("monge check|different|96,96,96,96,96,96|inset(0px 80% 0px 0px)|true");
     }
 }
+
+#[test]
+fn a_default_is_left_out_where_a_case_cannot_use_it() {
+    let folder = Folder::new();
+    let defaults = "[defaults]\nmodel = 'cube.obj'\nsize = '64x48'\nscreen = [30, 60]\nscale = '1:10'\ntrue-axes = true\n";
+    let cases = ["isometric", "perspective"].map(|name| format!("[[case]]\nprojection = '{name}'\n"));
+    folder.write("monge.toml", defaults.to_owned() + &cases.concat());
+    folder.monge("check monge.toml --update").exits(0).says("2 updated");
+}

@@ -2,8 +2,8 @@
 
 use monge::camera::ProjectionName::*;
 use monge::camera::{View, Window};
-use monge::glam::{DMat4, DQuat, DVec2, DVec3, Vec3, dvec2, dvec3};
-use monge::{Backend, Material, Mesh, Model, Renderer, Samples, Scene, Style};
+use monge::glam::{DMat4, DQuat, DVec2, DVec3, Vec3, Vec4, dvec2, dvec3};
+use monge::{Backend, Material, Mesh, MeshBuilder, Model, Renderer, Samples, Scene, Style};
 
 use crate::dense::fine_plate;
 use crate::support::*;
@@ -134,5 +134,40 @@ fn a_scan_in_random_order_has_the_normals_of_its_shape() {
                 assert!(normal.abs_diff_eq(expected, 1e-3), "{renderer:?}, {pixel} of {side}: {normal}");
             }
         }
+    }
+}
+
+/// Two fine squares in one mesh, in random order: a red one with slits, before a blue one. A long sliver crosses them.
+#[test]
+fn a_scan_shows_what_lies_behind_its_gaps_and_between_its_clusters() {
+    let (corners, faces) = fine_plate(256);
+    let mut mesh = MeshBuilder::default();
+    for (z, colour, slits) in
+        [(0.0, Vec4::new(1.0, 0.0, 0.0, 1.0), true), (-1.0, Vec4::new(0.0, 0.0, 1.0, 1.0), false)]
+    {
+        let first = mesh.positions.len() as u32;
+        mesh.positions.extend(corners.iter().map(|corner| (8.0 * *corner).with_z(z)));
+        mesh.colours.resize(mesh.positions.len(), colour);
+        // A pixel is 2×2 quads, and the slit is in column 20.
+        let kept = (0..).zip(&faces).filter(|(index, _)| !(slits && index % 256 / 2 == 20));
+        let triangles = kept.flat_map(|(_, &[a, b, c, d])| [[a, b, c], [a, c, d]]);
+        mesh.triangles.extend(triangles.map(|triangle| triangle.map(|corner| first + corner)));
+    }
+    // It rises through the red square to cover a pixel, and two of its corners are hidden far from there.
+    let first = mesh.positions.len() as u32;
+    mesh.positions.extend([dvec3(6.0, 0.0, -1.0), dvec3(6.0, 0.3, -1.0), dvec3(0.0, 0.06, 9.0)]);
+    mesh.colours.resize(mesh.positions.len(), Vec4::new(0.0, 1.0, 0.0, 1.0));
+    mesh.triangles.push([first, first + 1, first + 2]);
+    fastrand::Rng::with_seed(3).shuffle(&mut mesh.triangles);
+
+    let scene = Scene::from(mesh.build().unwrap());
+    for mut renderer in renderers() {
+        let picture = draw(&mut renderer, &scene, from_the_front(), &plain(128, 128, Style::Shaded));
+        for (x, y) in positions(&picture).filter(|&(x, y)| !((64..112).contains(&x) && (61..64).contains(&y)))
+        {
+            let [red, _, blue, _] = picture.pixel(x, y);
+            assert_eq!([red > 0, blue > 0], [x != 20, x == 20], "{renderer:?} at {x}, {y}");
+        }
+        assert!(picture.pixel(88, 63)[1] > 0 && picture.pixel(88, 63)[0] == 0, "{renderer:?}");
     }
 }

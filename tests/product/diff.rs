@@ -155,3 +155,17 @@ fn it_works_as_a_git_difftool() {
         .says("added    bracket");
     assert!(!folder.picture("a.stl.png").is_blank());
 }
+
+#[test]
+fn a_line_that_is_lengthened_has_changed() {
+    let line = |axis: DVec3, length: f64| {
+        let DVec3 { x, y, z } = axis * length;
+        monge::Model::from_bytes("a.obj", format!("v 0 0 0\nv {x} {y} {z}\nl 1 2\n").as_bytes())
+            .unwrap()
+            .scene
+    };
+    for axis in [DVec3::X, DVec3::Z, DVec3::NEG_Y] {
+        let difference = Difference::new(&line(axis, 10.0), &line(axis, 11.0), None);
+        assert!(!difference.equal && (difference.largest_distance - 1.0).abs() < 1e-9, "{difference:?}");
+    }
+}

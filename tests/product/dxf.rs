@@ -132,3 +132,21 @@ fn svg_and_pdf_have_arcs_when_asked_and_look_the_same() {
         }
     }
 }
+
+#[test]
+fn a_zoom_takes_the_place_of_full_size() {
+    Folder::new().monge("render cube.obj -p top --zoom 0.5 -o a.dxf").exits(0);
+}
+
+#[test]
+fn a_unit_must_have_a_length() {
+    let scene = plate().scene();
+    let mut sheet = monge::Sheet::default();
+    let drawing = sheet.draw(&scene).unwrap();
+    assert!(drawing.to_dxf(1.0).unwrap().contains("ENTITIES"));
+    for unit_mm in [0.0, f64::NAN] {
+        sheet.unit_mm = unit_mm;
+        assert!(drawing.to_dxf(unit_mm).is_err());
+        assert!(sheet.draw(&scene).err().unwrap().to_string().contains("unit_mm"));
+    }
+}

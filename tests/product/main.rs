@@ -29,6 +29,7 @@ mod more_formats;
 mod motion;
 #[path = "../support/needs.rs"]
 mod needs;
+mod odd_files;
 mod order;
 #[cfg(target_os = "linux")]
 mod other_drivers;

@@ -6,10 +6,10 @@ use super::notes::{Layer, Notes};
 use super::options::Sheet;
 use super::paper::Layout;
 use super::space::Rect;
-use crate::camera::angle;
 use crate::drawing::font::Label;
 use crate::drawing::path::Path;
 use crate::drawing::scale::ScaleName;
+use crate::wording::unit_name;
 
 pub const TITLE_BLOCK: DVec2 = dvec2(180.0, 14.0);
 /// The left margin is wider, for filing.
@@ -77,7 +77,7 @@ pub fn draw_title_block(notes: &mut Notes, sheet: &Sheet, scale: f64) {
     let cells = [
         ("TITLE", sheet.title.clone(), 68.0),
         ("SCALE", ScaleName(scale).to_string(), 22.0),
-        ("UNITS", sheet.unit_name(), 16.0),
+        ("UNITS", unit_name(sheet.unit_mm), 16.0),
         ("SIZE", format!("{:?}", sheet.paper), 18.0),
         ("PROJECTION", layout.to_owned(), 29.0),
     ];
@@ -102,8 +102,7 @@ fn draw_symbol(notes: &mut Notes, middle: DVec2, layout: Layout) {
     let outline = [(-3.5, -1.75), (3.5, -3.5), (3.5, 3.5), (-3.5, 1.75), (-3.5, -1.75)];
     notes.draw(Layer::Symbol, outline.map(|corner| cone + DVec2::from(corner)).to_vec().into());
     for radius in [1.75, 3.5] {
-        let circle = (0..=48).map(|step| end_view + angle::direction(7.5 * f64::from(step)) * radius);
-        notes.draw(Layer::Symbol, circle.collect::<Vec<_>>().into());
+        notes.draw(Layer::Symbol, Path::circle(end_view, radius));
     }
     notes.draw(Layer::Dimensions, Path::line(middle - DVec2::X * 10.0, middle + DVec2::X * 10.0));
     notes.draw(Layer::Dimensions, Path::line(end_view - DVec2::Y * 4.8, end_view + DVec2::Y * 4.8));

@@ -13,6 +13,7 @@ use super::space::Rect;
 use super::views::{Elevation, Placed};
 use super::{balloons, border, callouts, centre_lines};
 use crate::camera::ProjectionName;
+use crate::drawing::page::checked_unit;
 use crate::drawing::page::{Drawing, DrawingError};
 use crate::drawing::scale::{largest_standard, rounded};
 use crate::geometry::{Hole, Plane};
@@ -55,6 +56,7 @@ struct Draft {
 impl Sheet {
     /// Lays the sheet out and finds its lines.
     pub fn draw(&self, scene: &Scene) -> Result<Drawing, DrawingError> {
+        checked_unit(self.unit_mm)?;
         let contents = Contents::new(self, scene)?;
         let arrangement = contents.arrangement();
         let mut draft = contents.draft(&arrangement, choose_scale(&arrangement, self.scale)?)?;

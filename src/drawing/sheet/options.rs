@@ -1,6 +1,5 @@
 use super::paper::{Layout, Paper};
 use crate::camera::{ProjectionName, View};
-use crate::drawing::scale::rounded;
 use crate::picture::Colour;
 use crate::render::{Hidden, Settings};
 
@@ -65,14 +64,5 @@ impl Default for Sheet {
             title: String::new(),
             background: Colour::TRANSPARENT,
         }
-    }
-}
-
-impl Sheet {
-    pub(super) fn unit_name(&self) -> String {
-        let named = [(1.0, "mm"), (10.0, "cm"), (1000.0, "m"), (25.4, "in")]
-            .into_iter()
-            .find(|&(length, _)| length == self.unit_mm);
-        named.map_or_else(|| format!("{} mm", rounded(self.unit_mm)), |(_, name)| name.to_owned())
     }
 }

@@ -132,7 +132,7 @@ impl Materials {
                 embedded => defer(name, Ok(embedded.to_vec())),
             };
             let image = Arc::clone(self.maps.entry(name.to_owned()).or_insert_with(read));
-            physical.set_map(
+            physical.set_map_for_factor(
                 slot,
                 Map {
                     image,
@@ -142,12 +142,6 @@ impl Materials {
                 },
             );
             first.get_or_insert(file);
-            // A map takes the place of its number.
-            match slot {
-                Slot::Roughness => physical.factors.roughness = 1.0,
-                Slot::Metallic => physical.factors.metallic = 1.0,
-                _ => {}
-            }
         }
         (physical, first)
     }

@@ -16,6 +16,7 @@ use super::contents::Contents;
 use super::context::Context;
 use super::error::Fault;
 use super::{limits, text};
+use crate::scene::are_moderate;
 use crate::scene::{Bone, Deformable, DeformedPart, Joint, Mesh, NodeId, Rig, Scene};
 
 /// ufbx may take this much memory, twice over, and this many bytes more for each of the file's.
@@ -122,8 +123,11 @@ impl Builder {
     fn add_nodes(&mut self, context: &mut Context, source: &ufbx::Scene) -> Result<(), Fault> {
         let mut is_needed = vec![false; source.nodes.len()];
         for (joint, _) in source.nodes.iter().enumerate().filter(|(_, node)| node.mesh.is_some()) {
-            let mut upward = std::iter::successors(Some(joint), |&joint| self.rig.joints[joint].parent);
-            upward.any(|joint| std::mem::replace(&mut is_needed[joint], true));
+            for joint in std::iter::successors(Some(joint), |&joint| self.rig.joints[joint].parent) {
+                if std::mem::replace(&mut is_needed[joint], true) {
+                    break;
+                }
+            }
         }
         let top = Place { parent: None, world_from_parent: DMat4::IDENTITY, name: "mesh", is_visible: true };
         let mut waiting: Vec<_> = source.root_node.children.iter().rev().map(|node| (node, top)).collect();
@@ -136,7 +140,7 @@ impl Builder {
                 continue;
             }
             let name = if node.element.name.is_empty() { place.name } else { &node.element.name };
-            if !world_from_node.to_cols_array().iter().all(|entry| entry.abs() < 1e30) {
+            if !are_moderate(&world_from_node.to_cols_array()) {
                 context.warn(format!("the node '{name}' has a NaN or infinite transform, and is left out"));
                 continue;
             }

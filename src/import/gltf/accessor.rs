@@ -74,6 +74,16 @@ impl<'a> Accessor<'a> {
     }
 
     pub fn read(context: &mut Context, buffers: &'a Buffers, index: usize) -> Result<Self, Fault> {
+        Self::read_up_to(context, buffers, index, MOST_WITHOUT_DATA)
+    }
+
+    /// For a caller that spends nothing on each element: one with no data may have as many as `most`.
+    pub fn read_up_to(
+        context: &mut Context,
+        buffers: &'a Buffers,
+        index: usize,
+        most: u64,
+    ) -> Result<Self, Fault> {
         let json = item(&buffers.root.accessors, index, "accessor")?;
         let name = |fault: Fault| fault.within(format_args!("accessor {index}"));
         let layout = Layout::of(json).map_err(name)?;
@@ -85,11 +95,9 @@ impl<'a> Accessor<'a> {
                 Self::new(bytes.into(), json.byte_offset.map_or(0, |offset| offset.0), stride, count, layout)
                     .map_err(name)?
             }
-            None if count
-                > MOST_WITHOUT_DATA.max(json.sparse.as_ref().map_or(0, |sparse| sparse.count.0)) =>
-            {
+            None if count > most.max(json.sparse.as_ref().map_or(0, |sparse| sparse.count.0)) => {
                 fail!(
-                    "accessor {index} promises {count} elements and has no data; the limit for that is {MOST_WITHOUT_DATA}"
+                    "accessor {index} promises {count} elements and has no data; the limit for that is {most}"
                 )
             }
             None => {

@@ -7,6 +7,7 @@ use super::accessor::Accessor;
 use super::buffers::Buffers;
 use crate::import::context::Context;
 use crate::import::error::{Fault, fail};
+use crate::import::limits;
 use crate::scene::{Deformers, Influence, Offset};
 
 /// A primitive's vertices: their numbers in its accessors, and that of the first in the mesh.
@@ -37,7 +38,9 @@ pub fn add_targets(
     for (number, target) in primitive.targets.iter().flatten().enumerate() {
         context.spend_on_motion(vertices.used.len())?;
         let mut read = |accessor: Option<usize>| {
-            accessor.map(|accessor| Accessor::read(context, buffers, accessor)).transpose()
+            accessor
+                .map(|accessor| Accessor::read_up_to(context, buffers, accessor, limits::VERTICES.most))
+                .transpose()
         };
         let accessors = [
             read(target.positions.map(|index| index.value()))?,

@@ -75,7 +75,9 @@ fn tidy(value: &mut Value) {
         Value::Number(number) if number.is_f64() => {
             let whole =
                 number.as_f64().filter(|number| number.fract() == 0.0 && (0.0..1e15).contains(number));
-            whole.into_iter().for_each(|whole| *number = (whole as u64).into());
+            if let Some(whole) = whole {
+                *number = (whole as u64).into();
+            }
         }
         _ => {}
     }

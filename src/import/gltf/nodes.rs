@@ -13,6 +13,7 @@ use crate::import::context::Context;
 use crate::import::error::{Fault, fail};
 use crate::import::limits;
 use crate::scene::Joint;
+use crate::scene::are_moderate;
 
 /// A tree that is known to have no cycle, and to be within the limits.
 pub struct Tree<'a> {
@@ -165,9 +166,7 @@ impl<'a> Tree<'a> {
                 item(&buffers.root.meshes, index(&node["mesh"]), "mesh").map_err(in_node)?;
                 let mut copies = copies(context, buffers, instancing(node))?;
                 let count = copies.len();
-                copies.retain(|&copy| {
-                    (world_from_node * copy).to_cols_array().iter().all(|entry| entry.abs() < 1e30)
-                });
+                copies.retain(|&copy| are_moderate(&(world_from_node * copy).to_cols_array()));
                 if copies.len() < count {
                     context.warn(format!("node {number} has a NaN or infinite transform, and is left out"));
                 }
@@ -200,11 +199,7 @@ impl<'a> Tree<'a> {
 pub fn joint(node: &Value) -> Result<Joint, Fault> {
     fn numbers<const N: usize>(node: &Value, key: &str, default: [f64; N]) -> Result<[f64; N], Fault> {
         let Some(value) = node.get(key) else { return Ok(default) };
-        let numbers = list(value)
-            .iter()
-            .map(Value::as_f64)
-            .collect::<Option<Vec<_>>>()
-            .and_then(|numbers| numbers.try_into().ok());
+        let numbers = super::json::numbers(value).filter(|_| list(value).len() == N);
         numbers.ok_or_else(|| Fault::new(format!("has a {key} that is not {N} numbers")))
     }
     let matrix = DMat4::from_cols_array(&numbers(node, "matrix", DMat4::IDENTITY.to_cols_array())?);

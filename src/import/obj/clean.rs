@@ -7,9 +7,7 @@ use std::sync::mpsc::SyncSender;
 use super::outbox::{Corner, Elements, Group, Kind, Outbox};
 use crate::import::error::{Fault, excerpt, fail};
 use crate::import::limits;
-use crate::import::text::{
-    Statements, {self},
-};
+use crate::import::text::{self, Statements};
 
 const ATTRIBUTES: [&str; 3] = ["vertex", "texture coordinate", "normal"];
 
@@ -218,7 +216,7 @@ impl Cleaner<'_> {
         }
         self.has_elements = true;
         let group = Group { kind, ..self.state };
-        if corners.len() < [3, 2, 1][kind as usize] {
+        if corners.len() < kind.least_corners() {
             self.warn(format!("line {line} has too few corners, and is left out"));
         } else if corners.iter().any(|corner| (0..3).any(|which| corner[which] > self.counts[which])) {
             self.deferred.push((line, group, corners.clone()));
@@ -262,7 +260,7 @@ impl Cleaner<'_> {
         let all_have =
             |which: usize| corners.iter().all(|corner| (1..=self.counts[which]).contains(&corner[which]));
         let group = Group { has_uvs: all_have(1), has_normals: all_have(2), ..group };
-        self.primitives += corners.len() - [2, 1, 0][group.kind as usize];
+        self.primitives += corners.len() + 1 - group.kind.least_corners();
         limits::TRIANGLES.check(self.primitives)?;
 
         self.outbox.add_element(group, corners);

@@ -6,9 +6,7 @@ mod mtl;
 mod outbox;
 mod physical;
 
-use std::io::{
-    BufRead, Read, {self},
-};
+use std::io::{self, BufRead, Read};
 use std::sync::mpsc;
 
 use clean::{Mode, Outcome};

@@ -13,9 +13,7 @@ use super::physical::PhysicalMaps;
 use crate::import::colours::full_strength;
 use crate::import::context::Context;
 use crate::import::error::{Fault, excerpt, fail};
-use crate::import::text::{
-    Statements, {self},
-};
+use crate::import::text::{self, Statements};
 use crate::picture::srgb;
 use crate::scene::{Alpha, Material, Sampler, Texture};
 

@@ -22,6 +22,17 @@ pub enum Kind {
     Points,
 }
 
+impl Kind {
+    /// Each corner beyond these adds one triangle, line or point.
+    pub fn least_corners(self) -> usize {
+        match self {
+            Self::Faces => 3,
+            Self::Lines => 2,
+            Self::Points => 1,
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Default)]
 pub struct Group {
     pub kind: Kind,

@@ -45,16 +45,10 @@ impl PhysicalMaps {
             let defer = if keyword.ends_with("bump") { image::deferred_bump } else { image::deferred };
             let read = || defer(name, context.read_reference(name, Some(file)).map(|(_, bytes)| bytes));
             let image = Arc::clone(self.0.entry((file.to_owned(), name.to_owned())).or_insert_with(read));
-            physical.set_map(
+            physical.set_map_for_factor(
                 slot,
                 Map { image, sampler, takes_second_uv: false, texture_from_uv: placement.texture_from_uv() },
             );
-            // A map takes the place of its number.
-            match slot {
-                Slot::Roughness => physical.factors.roughness = 1.0,
-                Slot::Metallic => physical.factors.metallic = 1.0,
-                _ => {}
-            }
         }
         physical
     }

@@ -24,8 +24,8 @@ struct Columns {
     /// A Gaussian splat's colour, as the first of its spherical harmonics.
     harmonic: Option<[usize; 3]>,
     texture: Option<[usize; 1]>,
-    /// The value of full brightness for the type of the colours.
-    colour_range: f32,
+    /// The value of full strength for the type of the colours, and for that of their alpha.
+    colour_ranges: [f64; 2],
     uv: Option<[usize; 2]>,
     ends: Option<[usize; 2]>,
     corners: Option<usize>,
@@ -88,11 +88,11 @@ pub fn read(context: &mut Context) -> Result<Contents, Fault> {
         match element.name.as_str() {
             "vertex" if columns.colour.is_none() && columns.harmonic.is_some() => {
                 context.warn("Gaussian splats are drawn as points, without their size and opacity");
-                decode_colours(&mut mesh.colours, 1.0);
+                decode_colours(&mut mesh.colours, [1.0; 2]);
             }
-            "edge" => decode_colours(&mut edge_colours, columns.colour_range),
-            "vertex" => decode_colours(&mut mesh.colours, columns.colour_range),
-            "face" => decode_colours(&mut faces.colours, columns.colour_range),
+            "edge" => decode_colours(&mut edge_colours, columns.colour_ranges),
+            "vertex" => decode_colours(&mut mesh.colours, columns.colour_ranges),
+            "face" => decode_colours(&mut faces.colours, columns.colour_ranges),
             _ => {}
         }
     }
@@ -114,15 +114,13 @@ pub fn read(context: &mut Context) -> Result<Contents, Fault> {
     Ok(Contents::of_mesh(context, mesh, Vec::new()))
 }
 
-fn decode_colours(colours: &mut [Vec4], range_of_type: f32) {
-    let largest = colours.iter().fold(0.0, |largest, colour| colour.truncate().max_element().max(largest));
-    let range = full_strength(f64::from(largest), range_of_type.into()) as f32;
+fn decode_colours(colours: &mut [Vec4], [of_type, of_alpha_type]: [f64; 2]) {
+    let largest = |channel: fn(&Vec4) -> f32| f64::from(colours.iter().map(channel).fold(0.0, f32::max));
+    let range = full_strength(largest(|colour| colour.truncate().max_element()), of_type) as f32;
+    let alpha_range = full_strength(largest(|colour| colour.w), of_alpha_type) as f32;
     for colour in colours {
-        *colour = (colour.truncate() / range).map(srgb::to_linear).extend(if colour.w.is_nan() {
-            1.0
-        } else {
-            colour.w / range
-        });
+        let alpha = if colour.w.is_nan() { 1.0 } else { colour.w / alpha_range };
+        *colour = (colour.truncate() / range).map(srgb::to_linear).extend(alpha);
     }
 }
 
@@ -174,18 +172,20 @@ impl Columns {
             &[["red", "green", "blue"], ["diffuse_red", "diffuse_green", "diffuse_blue"], ["r", "g", "b"]],
             false,
         );
+        let alpha = find(element, &[["alpha"], ["diffuse_alpha"]], false);
+        let range_of = |column: Option<usize>| match column.map(|at| &element.properties[at].data_type) {
+            Some(PropertyType::Scalar(ScalarType::Float | ScalarType::Double)) => 1.0,
+            Some(PropertyType::Scalar(ScalarType::UShort)) => 65535.0,
+            _ => 255.0,
+        };
         Self {
             position: find(element, &[["x", "y", "z"]], false),
             normal: find(element, &[["nx", "ny", "nz"], ["normal_x", "normal_y", "normal_z"]], false),
             colour,
-            alpha: find(element, &[["alpha"], ["diffuse_alpha"]], false),
+            alpha,
             harmonic: find(element, &[["f_dc_0", "f_dc_1", "f_dc_2"]], false),
             texture: find(element, &[["texnumber"]], false),
-            colour_range: match colour.map(|[red, ..]| &element.properties[red].data_type) {
-                Some(PropertyType::Scalar(ScalarType::Float | ScalarType::Double)) => 1.0,
-                Some(PropertyType::Scalar(ScalarType::UShort)) => 65535.0,
-                _ => 255.0,
-            },
+            colour_ranges: [colour.map(|[red, ..]| red), alpha.map(|[alpha]| alpha)].map(range_of),
             uv: find(
                 element,
                 &[["s", "t"], ["u", "v"], ["texture_u", "texture_v"], ["texture_s", "texture_t"]],

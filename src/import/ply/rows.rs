@@ -7,9 +7,7 @@ use ply_rs_bw::ply::{DefaultElement, ElementDef, Encoding, Header, PropertyType,
 
 use crate::import::error::{Fault, fail};
 use crate::import::limits;
-use crate::import::text::{
-    Statements, {self},
-};
+use crate::import::text::{self, Statements};
 
 pub struct Rows<'a> {
     encoding: Encoding,
@@ -160,8 +158,8 @@ fn binary_body(bytes: &[u8]) -> &[u8] {
     for end in memchr::memchr2_iter(b'\n', b'\r', bytes) {
         if bytes[start..end].trim_ascii().eq_ignore_ascii_case(b"end_header") {
             let only_carriage_returns = !bytes[..end].contains(&b'\n');
-            return &bytes
-                [end + if bytes[end..].starts_with(b"\r\n") && !only_carriage_returns { 2 } else { 1 }..];
+            let line_end = if bytes[end..].starts_with(b"\r\n") && !only_carriage_returns { 2 } else { 1 };
+            return &bytes[end + line_end..];
         }
         start = end + 1;
     }

@@ -10,6 +10,7 @@ use crate::import::context::Context;
 use crate::import::error::{Fault, excerpt, fail};
 use crate::import::limits;
 use crate::picture::Colour;
+use crate::scene::are_moderate;
 use crate::scene::{Factors, Physical, Sampler, Wrap, saturate};
 
 #[derive(Default)]
@@ -113,7 +114,12 @@ impl Reader {
             }
             ("item", _) => self.document.build.push(reference(tag)?),
             ("model", _) => self.document.unit_mm = unit_mm(tag.text("unit").unwrap_or("millimeter"))?,
-            (name @ ("beamlattice" | "slicestack" | "booleanshape" | "displacementmesh" | "levelset"), _) => {
+            // It stands beside the objects, and has vertices of its own.
+            ("slicestack", _) => {
+                self.end_object();
+                context.warn("its slicestack is left out")
+            }
+            (name @ ("beamlattice" | "booleanshape" | "displacementmesh" | "levelset"), _) => {
                 context.warn(format!("its {name} is left out"))
             }
             ("pbmetallicdisplayproperties" | "pbspeculardisplayproperties", _) => {
@@ -241,7 +247,7 @@ impl Object {
 fn reference(tag: &Tag) -> Result<Reference, Fault> {
     let parent_from_object = match tag.numbers("transform")?.as_chunks() {
         ([], []) => DMat4::IDENTITY,
-        (&[x, y, z, place], []) if [x, y, z, place].as_flattened().iter().all(|entry| entry.abs() < 1e30) => {
+        (&[x, y, z, place], []) if are_moderate([x, y, z, place].as_flattened()) => {
             let [x, y, z] = [x, y, z].map(|axis| DVec3::from_array(axis).extend(0.0));
             DMat4::from_cols(x, y, z, DVec3::from_array(place).extend(1.0))
         }

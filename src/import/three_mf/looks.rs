@@ -208,8 +208,8 @@ impl Textures {
             };
             layers.extend(texture.map(|texture| (texture, *multiplies)));
         }
-        self.baked_texels +=
-            layers.iter().skip(1).map(|(texture, _)| texture.area().max(layers[0].0.area())).sum::<usize>();
+        let textures: Vec<_> = layers.iter().map(|(texture, _)| &**texture).collect();
+        self.baked_texels += Texture::combined_size(&textures).area() * layers.len().saturating_sub(1);
         if layers.len() > 1 && self.baked_texels > MOST_BAKED {
             context.warn("it has too many mixtures of textures, and of some only the top layer is drawn");
             layers.drain(..layers.len() - 1);

@@ -17,6 +17,7 @@ use super::context::Context;
 use super::error::{Fault, fail};
 use super::inflate::{Archive, entry_key};
 use super::limits;
+use crate::scene::are_moderate;
 use crate::scene::{Mesh, NodeId, Scene};
 
 /// An object with its components resolved. Each is made once, however often it is used.
@@ -68,7 +69,7 @@ pub fn read(context: &mut Context) -> Result<Contents, Fault> {
         items.iter().rev().map(|item| (None, item, DMat4::IDENTITY)).collect();
     while let Some((parent, (assembly, matrix), world_from_parent)) = waiting.pop() {
         let world_from_object = world_from_parent * *matrix;
-        if !world_from_object.to_cols_array().iter().all(|entry| entry.abs() < 1e30) {
+        if !are_moderate(&world_from_object.to_cols_array()) {
             fail!("has transforms that multiply to infinity");
         }
         let content = assembly.mesh.clone().map(|mesh| (mesh, None));

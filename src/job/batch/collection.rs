@@ -2,9 +2,9 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::names::FileFormat;
 use crate::drawing::grid;
 use crate::import::Model;
+use crate::job::format::FileFormat;
 use crate::job::plan::Plan;
 use crate::picture::{Picture, PngOptions, movie};
 

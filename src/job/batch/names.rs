@@ -6,75 +6,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use crate::drawing::Drawing;
-use crate::job::blank;
-use crate::job::plan::{Plan, Shot};
-use crate::job::progress::Reporter;
-
 /// What a picture is of.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Placeholders<'a> {
     pub model: &'a str,
     pub projection: &'a str,
     pub frame: u32,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum FileFormat {
-    Png,
-    Svg,
-    Pdf,
-    Dxf,
-    Gif,
-    Apng,
-}
-
-impl FileFormat {
-    pub fn is_vector(self) -> bool {
-        matches!(self, Self::Svg | Self::Pdf | Self::Dxf)
-    }
-
-    pub fn is_movie(self) -> bool {
-        matches!(self, Self::Gif | Self::Apng)
-    }
-
-    /// A shot's lines, as a file in this format.
-    pub fn draw(self, plan: &Plan, shot: &Shot, unit_mm: f64, reporter: &Reporter) -> Result<Vec<u8>> {
-        let Shot { scene, camera, settings } = shot;
-        let drawing = reporter.time("hidden lines", || Drawing::new(scene, camera, settings, plan.dpi()))?;
-        if drawing.is_empty() {
-            reporter.warn(format_args!("the drawing has no lines, because {}", blank::cause(shot)));
-        }
-        Ok(reporter
-            .time("encode", || self.encode(&if plan.arcs { drawing.with_arcs() } else { drawing }, unit_mm)))
-    }
-
-    /// A drawing's file in this format, which is a vector one.
-    pub fn encode(self, drawing: &Drawing, unit_mm: f64) -> Vec<u8> {
-        match self {
-            Self::Svg => drawing.to_svg().into_bytes(),
-            Self::Dxf => drawing.to_dxf(unit_mm).into_bytes(),
-            _ => drawing.to_pdf(),
-        }
-    }
-
-    pub fn of(path: &Path) -> Result<Self> {
-        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            _ if path == "-" => Ok(Self::Png),
-            Some("png") => Ok(Self::Png),
-            Some("svg") => Ok(Self::Svg),
-            Some("pdf") => Ok(Self::Pdf),
-            Some("dxf") => Ok(Self::Dxf),
-            Some("gif") => Ok(Self::Gif),
-            Some("apng") => Ok(Self::Apng),
-            _ => {
-                bail!(
-                    "cannot tell the format of {}: its name must end in .png, .svg, .pdf, .dxf, .gif or .apng",
-                    path.display()
-                )
-            }
-        }
-    }
 }
 
 /// Fills the placeholders in. A model's own name is not searched for more.

@@ -2,18 +2,16 @@
 //! before is read back and earlier ones are encoded.
 
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{
-    Receiver, SyncSender, {self},
-};
+use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 use anyhow::{Context, Result};
 
 use super::collection::Collection;
-use super::names::FileFormat;
 use super::work::{Map, Task};
 use crate::import::{LoadOptions, Model};
+use crate::job::format::FileFormat;
 use crate::job::plan::{Plan, Shot};
 use crate::job::progress::{Progress, Reporter};
 use crate::job::{blank, camera_file};
@@ -125,10 +123,6 @@ impl Drawer<'_, '_> {
     fn collect(&mut self, collection: Collection, path: &Path, model: &Model, tasks: &[Task]) {
         let Run { plan, save, reporter, .. } = self.run;
         for tasks in tasks.chunk_by(|a, b| a.picture == b.picture) {
-            if let Err(error) = Collection::check_room(plan.settings.size.area(), tasks.len()) {
-                self.fail(error, tasks.len());
-                continue;
-            }
             self.model(path, model, tasks);
             self.land();
             let pictures = std::mem::take(&mut self.collected);
@@ -141,8 +135,11 @@ impl Drawer<'_, '_> {
     }
 
     fn model(&mut self, path: &Path, model: &Model, tasks: &[Task]) {
-        let Run { plan, reporter, .. } = self.run;
+        let Run { plan, collection, reporter, .. } = self.run;
+        let mut left = tasks.len();
+        let count = tasks.len();
         for tasks in tasks.chunk_by(|a, b| a.source == b.source) {
+            left -= tasks.len();
             let source = &plan.sources[tasks[0].source];
             let shots = match reporter.time("fit", || plan.shots(source, model)) {
                 Ok(shots) => shots,
@@ -151,6 +148,12 @@ impl Drawer<'_, '_> {
                     continue;
                 }
             };
+            // A scale or a camera file may have set the size.
+            if collection.is_some()
+                && let Err(error) = Collection::check_room(shots[0].settings.size.area(), count)
+            {
+                return self.fail(error, tasks.len() + left);
+            }
             for task in tasks {
                 if let Err(error) = self.task(&shots[task.frame as usize], task, model.unit_mm) {
                     self.fail(error.context(path.display().to_string()), 1);

@@ -12,8 +12,7 @@ use crate::job::progress::{Progress, Reporter};
 use crate::render::RenderError;
 
 /// A result, and the warnings and notes that came with it.
-pub type Noted<T> = (T, Vec<String>);
-pub type Outcome<T> = Result<Noted<T>, Failure>;
+pub type Outcome<T> = Result<(T, Vec<String>), Failure>;
 
 #[derive(Debug)]
 pub struct Failure {
@@ -34,9 +33,8 @@ impl<E: Into<anyhow::Error>> From<E> for Failure {
         // The public error keeps its causes to itself.
         let error = error.into().downcast::<crate::job::Error>().map_or_else(|other| other, |error| error.0);
         let kind_of = |cause: &(dyn std::error::Error + 'static)| {
-            let of_model =
-                cause.downcast_ref::<ImportError>().and_then(|error| std::fs::File::open(error.path()).err());
-            let of_file = cause.downcast_ref::<io::Error>().or(of_model.as_ref()).map(io::Error::kind);
+            let of_model = cause.downcast_ref().and_then(ImportError::unopened);
+            let of_file = cause.downcast_ref().map(io::Error::kind).or(of_model);
             let is_device =
                 matches!(cause.downcast_ref(), Some(RenderError::NoAdapter(_) | RenderError::Device(_)));
             (cause.is::<UnknownKey>().then_some(FailureKind::UnknownOption))

@@ -11,11 +11,11 @@ use glam::{DMat4, DVec3};
 use super::calls::{Failure, Outcome, noting, parse};
 use crate::camera::pose::Compass;
 use crate::import::{Model, step};
-use crate::job::options::choices::unit_name;
 use crate::job::options::{ModelOptions, SceneOptions, values};
 use crate::job::plan::Plan;
 use crate::job::progress::Reporter;
 use crate::scene::{Mesh, NodeId, Scene};
+use crate::wording::unit_name;
 
 /// A clone is cheap, and stays as it is when the original changes.
 #[derive(Clone)]
@@ -74,8 +74,7 @@ impl Document {
             let options: Keywords = parse(keywords)?;
             let (name, _) = files.first().ok_or(anyhow!("there are no files"))?;
             let load = options.model.scene.load_options(&Default::default());
-            // As an `ImportError` it would pass for that of a file that is missing.
-            let model = Model::read(Path::new(name), files, &load).map_err(|error| anyhow!("{error}"))?;
+            let model = Model::read(Path::new(name), files, &load)?;
             model.warnings.iter().for_each(|warning| reporter.warn(format_args!("{name}: {warning}")));
             options.apply(model, reporter)
         })

@@ -10,7 +10,7 @@ use super::calls::{Outcome, noting, parse};
 use super::document::Document;
 use super::viewpoint::Viewpoint;
 use super::warp::Warp;
-use crate::camera::{Camera, ProjectionName};
+use crate::camera::Camera;
 use crate::job::blank;
 use crate::job::options::choices::BACKENDS;
 use crate::job::options::{EnvironmentName, FrameOptions, PictureOptions, ViewOptions};
@@ -130,7 +130,7 @@ impl Easel {
         ensure!(options.picture.backend.is_none(), "--backend is chosen when a renderer is made");
         if let Some(viewpoint) = viewpoint {
             let camera = &options.camera;
-            let given = camera.view(ProjectionName::Perspective)?.given().into_iter().map(|(name, _)| name);
+            let given = camera.adjustments()?.into_iter();
             let others = [
                 (!camera.projection.is_empty()).then_some("projection"),
                 camera.camera_index.map(|_| "camera-index"),

@@ -9,10 +9,9 @@ use super::calls::{Outcome, noting, parse};
 use super::document::Document;
 use super::viewpoint::Viewpoint;
 use crate::compare::diff_picture;
-use crate::job::batch::names::FileFormat;
-use crate::job::batch::suit_to_format;
 use crate::job::diff::ChangeOptions;
 use crate::job::explain::{ExplainOptions, Explanation};
+use crate::job::format::{FileFormat, suit_to_format};
 use crate::job::info::ModelFacts;
 use crate::job::options::{FrameOptions, SceneOptions, ToleranceOptions, ViewOptions};
 use crate::job::plan::Plan;
@@ -40,9 +39,7 @@ impl Document {
             plan.report_warnings(reporter);
             let model = self.placed(&plan, reporter)?;
             let camera = &view.camera;
-            let fits_depth = camera.near.or(camera.far).is_none()
-                && camera.camera.is_none()
-                && camera.camera_index.is_none();
+            let fits_depth = camera.near.or(camera.far).is_none() && !camera.is_whole_camera();
             let mut all = Vec::new();
             for source in &plan.sources {
                 for shot in plan.shots(source, &model)? {

@@ -12,7 +12,7 @@ mod jobs;
 mod viewpoint;
 mod warp;
 
-pub use calls::{Failure, FailureKind, Noted, Outcome};
+pub use calls::{Failure, FailureKind, Outcome};
 pub use document::{Document, NodeFacts, set_python};
 pub use easel::{Easel, Layers, Outputs};
 pub use jobs::{compare_pictures, encode_png, explain};

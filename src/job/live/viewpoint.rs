@@ -42,8 +42,8 @@ impl Viewpoint {
     ) -> Result<[DMat4; 2], Failure> {
         let [[fx, skew, cx], [_, fy, cy], _] = k;
         let window = Intrinsics { fx, fy, cx, cy }.window(size)?;
-        let half = DVec2::new(window.right - window.left, window.top - window.bottom) / 2.0;
-        let middle = DVec2::new(window.right + window.left, window.top + window.bottom) / 2.0;
+        let half = window.half_size();
+        let middle = window.centre();
         let sides = DMat4::from_cols(
             DVec4::X / half.x,
             DVec4::new(-skew / fx / half.x, 1.0 / half.y, 0.0, 0.0),

@@ -95,6 +95,17 @@ pub struct CameraOptions {
 }
 
 impl CameraOptions {
+    /// Whether a camera comes from a file or from the model, and not from a named view.
+    pub fn is_whole_camera(&self) -> bool {
+        self.camera.is_some() || self.camera_index.is_some()
+    }
+
+    /// The names of the options that are given, and that adjust a named view.
+    pub fn adjustments(&self) -> Result<Vec<&'static str>, CameraError> {
+        let given = self.view(ProjectionName::Perspective)?.given();
+        Ok(given.into_iter().map(|(name, _)| name).collect())
+    }
+
     /// Every option that is given, whether or not `projection` can use it.
     pub fn view(&self, projection: ProjectionName) -> Result<View, CameraError> {
         Ok(View {

@@ -41,8 +41,7 @@ pub const TONE_MAPS: Names<ToneMap> = Names(&[("neutral", ToneMap::Neutral), ("n
 pub const DEPTH_MODES: Names<DepthMode> =
     Names(&[("reversed", DepthMode::Reversed), ("standard", DepthMode::Standard)]);
 pub const HIDDEN: Names<Hidden> = Names(&[("removed", Hidden::Removed), ("dashed", Hidden::Dashed)]);
-pub const UNITS_MM: Names<f64> =
-    Names(&[("mm", 1.0), ("cm", 10.0), ("m", 1000.0), ("in", 25.4), ("ft", 304.8), ("um", 0.001)]);
+pub const UNITS_MM: Names<f64> = Names(crate::wording::UNITS_MM);
 pub const BACK_FACES: Names<BackFaces> =
     Names(&[("auto", BackFaces::Auto), ("show", BackFaces::Show), ("hide", BackFaces::Hide)]);
 /// Whether stray bits are left out of the fit.
@@ -57,12 +56,6 @@ pub const PAPERS: Names<Paper> = Names(&[
     ("a0", Paper::A0),
     ("letter", Paper::Letter),
 ]);
-
-/// A unit's name, or its length where it has none.
-pub fn unit_name(unit_mm: f64) -> String {
-    let named = UNITS_MM.0.iter().find(|(_, length)| (length / unit_mm - 1.0).abs() < 1e-6);
-    named.map_or_else(|| format!("{unit_mm} mm"), |(name, _)| (*name).to_owned())
-}
 
 impl<T: PartialEq> Names<T> {
     pub fn name_of(&self, value: T) -> &'static str {

@@ -97,6 +97,7 @@ impl SceneOptions {
             ("animation", self.animation.clone()),
             ("time", self.time.map(|time| time.to_string())),
             ("tessellation", self.tessellation.map(|degrees| degrees.to_string())),
+            ("fit", self.fits_bulk.map(|is_bulk| FITS.name_of(is_bulk).to_owned())),
             ("back-faces", self.back_faces.map(|how| BACK_FACES.name_of(how).to_owned())),
         ];
         let given = values

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
+use super::keys::option_set_by;
 use super::keys::{CaseOptions, Words, command, words_of};
 use crate::camera::View;
 use crate::compare::Tolerance;
@@ -195,7 +196,10 @@ impl Reader<'_> {
         let own = self.words(table)?;
         let mut words = self.words(defaults)?;
         // A default applies where it can, so only the case's own options must be of use.
-        let optional: Vec<_> = words.keys().filter(|key| !own.contains_key(*key)).cloned().collect();
+        let own_options: Vec<_> = own.keys().map(|key| option_set_by(key)).collect();
+        let defaulted = words.keys().map(|key| option_set_by(key));
+        let optional: Vec<_> =
+            defaulted.filter(|option| !own_options.contains(option)).map(str::to_owned).collect();
         words.extend(own);
         words.entry("backend".to_owned()).or_insert(vec!["--backend=cpu".to_owned()]);
         let options =
@@ -247,7 +251,7 @@ impl Reader<'_> {
 
 /// The cameras that a broken case asks for, so that its baselines still count as used. `None` is a camera file.
 fn intended_sources(ViewOptions { camera, picture, .. }: &ViewOptions) -> Vec<Option<Source>> {
-    if camera.camera.is_some() || camera.camera_index.is_some() {
+    if camera.is_whole_camera() {
         return vec![camera.camera_index.map(Source::InModel)];
     }
     let named = |name| Some(Source::Named(Box::new(camera.view(name).unwrap_or(View::new(name)))));

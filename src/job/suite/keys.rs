@@ -7,7 +7,7 @@ use anyhow::Result;
 use clap::Args;
 use toml::Value;
 
-use crate::camera::{Family, ProjectionName};
+use crate::camera::Family;
 use crate::job::options::keys::Keys;
 use crate::job::options::{CameraOptions, FrameOptions, ToleranceOptions, ViewOptions};
 use crate::job::shell::{path_word, shell_word};
@@ -36,6 +36,15 @@ pub fn words_of(key: &str, value: &Value, folder: &Path) -> Result<(String, Vec<
     Ok((option, words))
 }
 
+/// Two keys are other ways to give an option of the view.
+pub fn option_set_by(key: &str) -> &str {
+    match key {
+        "screen" => "fov",
+        "true-axes" => "scale",
+        _ => key,
+    }
+}
+
 /// The `monge render` line for one view. It leaves out the options that the view does not use.
 pub fn command(
     model: &Path,
@@ -46,16 +55,17 @@ pub fn command(
 ) -> String {
     let view = if let Some(Source::Named(view)) = source { Some(view) } else { None };
     let used: Vec<_> = view.iter().flat_map(|view| view.given()).map(|(name, _)| name).collect();
-    let given =
-        options.view(ProjectionName::Perspective).map(|everything| everything.given()).unwrap_or_default();
+    let given = options.adjustments().unwrap_or_default();
     let is_kept = |key: &str| {
-        let key = if key == "screen" { "fov" } else { key };
+        let key = option_set_by(key);
         let is_unused_scale =
-            key == "scale" && view.is_some_and(|view| view.projection.family() == Family::Perspective);
+            key == "scale" && view.is_none_or(|view| view.projection.family() == Family::Perspective);
+        let is_unused_time = key == "time" && arguments.contains_key("frames");
         key != "projection"
+            && !is_unused_time
             && !is_unused_scale
             && !TOLERANCE_KEYS.contains(&key)
-            && (used.contains(&key) || given.iter().all(|(name, _)| *name != key))
+            && (used.contains(&key) || !given.contains(&key))
     };
     let mut words = vec!["monge render".to_owned(), path_word(model)];
     words.extend(view.map(|view| format!("-p {}", view.projection)));

@@ -52,6 +52,8 @@ impl Suite {
         let reporter = &Reporter::new(on_progress);
         let chosen = self.chosen(options).map_err(Error)?;
         reporter.report(Progress::Planned(chosen.len()));
+        let cases = chosen.chunk_by(|a, b| a.case == b.case).map(|views| &self.cases[views[0].case]);
+        cases.flat_map(|case| &case.plan).for_each(|plan| plan.report_doubtful_files(reporter));
         let mut runner = Runner { suite: self, options, reporter, renderers: HashMap::new() };
         let mut pictures = Vec::new();
         for views in chosen.chunk_by(|a, b| a.case == b.case && a.model == b.model) {

@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow, bail};
 
 use super::results::{VerifiedView, VerifyResults};
 use super::views::{NamedView, cut_views, numbered_views, views_from_within};
-use crate::camera::{ProjectionName, Size};
+use crate::camera::Size;
 use crate::compare::{Tolerance, diff_picture};
 use crate::import::{LoadOptions, Model};
 use crate::job::error::Error;
@@ -98,14 +98,13 @@ impl Verify {
         let mut options = self.view.clone();
         options.picture.size = self.size;
         let camera = &mut options.camera;
-        let takes_all =
-            camera.projection.is_empty() && camera.camera.is_none() && camera.camera_index.is_none();
+        let takes_all = camera.projection.is_empty() && !camera.is_whole_camera();
         if takes_all {
             camera.projection.push(None);
         }
-        let is_adjusted = !camera.view(ProjectionName::Perspective)?.given().is_empty()
-            || options.picture.scale.scale.is_some();
+        let is_adjusted = !camera.adjustments()?.is_empty() || options.picture.scale.scale.is_some();
         let plan = Plan::new(&options, self.frames, &[])?;
+        plan.report_doubtful_files(reporter);
         let models = files::expand_all(&self.models)?;
         let renderer = reporter.open_renderer(backend)?;
         let is_free = takes_all && !is_adjusted;

@@ -18,7 +18,7 @@ use super::display::Display;
 use super::host::Host;
 use super::input::{Action, InspectAction, PartAction, PlayAction, Pointer, Request, key_action};
 use super::layout::Layout;
-use super::light_panel::is_environment;
+use super::loader::is_environment;
 use super::loader::{Event, Loader};
 use super::panel::Status;
 use super::part_panel::SelectionFacts;
@@ -28,8 +28,12 @@ use super::{export, panel};
 use crate::camera::Size;
 use crate::geometry::Hole;
 use crate::job::options::EnvironmentName;
+use crate::render::Hidden;
 use crate::render::{Backend, Style};
 use crate::scene::NodeId;
+
+/// The settings that a model must be prepared for: its style, its hidden lines, and whether its lines are clean.
+type Look = (Style, Hidden, bool);
 
 /// A file is reloaded when it has been left alone for this long.
 const SETTLE: Duration = Duration::from_millis(150);
@@ -67,11 +71,11 @@ pub struct App {
     /// By the scene's generation and the selected node.
     facts: Background<(u64, NodeId), SelectionFacts>,
     /// The style whose normals and edges are worked out, by the scene's generation.
-    prepared: Background<(u64, Style), ()>,
+    prepared: Background<(u64, Look), ()>,
     /// The holes of a scene that is prepared for snapping, by its generation.
     snaps: Background<u64, Vec<Hole>>,
     /// The last style that could be drawn without waiting.
-    drawn_style: Style,
+    drawn_look: Look,
     /// By how often the window has got the focus, since that is when the setting may have changed.
     desktop_is_dark: Background<u32, bool>,
     times_focused: u32,
@@ -98,7 +102,7 @@ impl App {
             facts: Background::new(&loader.wake()),
             prepared: Background::new(&loader.wake()),
             snaps: Background::new(&loader.wake()),
-            drawn_style: state.settings.style,
+            drawn_look: (state.settings.style, state.settings.hidden, state.settings.clean_lines),
             desktop_is_dark: Background::new(&loader.wake()),
             times_focused: 0,
             is_choosing_files: false,
@@ -157,7 +161,7 @@ impl App {
     pub fn on_window_event(&mut self, event: &WindowEvent) -> Result<()> {
         let context = self.egui.egui_ctx().clone();
         let now = Instant::now();
-        // Keys go to egui only while a number is being typed, or Tab would move its focus.
+        // Keys go to egui only while a text field has the focus, or Tab would move its focus.
         let is_for_egui = !matches!(event, WindowEvent::KeyboardInput { .. }) || context.text_edit_focused();
         if is_for_egui
             && self.egui.on_window_event(&self.window, event).repaint

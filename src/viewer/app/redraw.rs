@@ -26,23 +26,24 @@ impl App {
             || self.state.settings.background.is_dark()
     }
 
-    /// A large model keeps its style until another thread has worked out what the next one needs.
+    /// A large model keeps its style and lines until another thread has worked out what the next one needs.
     fn settings_to_draw(&mut self) -> Settings {
         let State { model, settings, generation, .. } = &self.state;
         let scene = model.scene.posed();
-        let style = settings.style;
+        let look = (settings.style, settings.hidden, settings.clean_lines);
         let work = || {
             let scene = model.scene.clone();
             let settings = *settings;
             move || Frame::prepare_for_orbit(&scene, &settings)
         };
-        if style == self.drawn_style
+        if look == self.drawn_look
             || is_light(scene)
-            || self.prepared.get((*generation, style), work).is_some()
+            || self.prepared.get((*generation, look), work).is_some()
         {
-            self.drawn_style = style;
+            self.drawn_look = look;
         }
-        Settings { style: self.drawn_style, ..*settings }
+        let (style, hidden, clean_lines) = self.drawn_look;
+        Settings { style, hidden, clean_lines, ..*settings }
     }
 
     /// Cuts the scene, though a large one only when the drag is over, and finds the point that a click would pick.

@@ -12,9 +12,7 @@ use super::input::{Action, Pointer, Request, Switch, key_action};
 use super::quality::{Level, Quality};
 use super::state::{State, named_views};
 use super::{export, observer};
-use crate::camera::ProjectionName::{
-    *, {self},
-};
+use crate::camera::ProjectionName::{self, *};
 use crate::camera::{Bounds, Kind, Size, Subject, Viewport};
 use crate::compare::compare;
 use crate::import::Model;
@@ -108,6 +106,16 @@ fn keys_choose_views_and_cycles_go_on_from_the_present_one() {
         action(Key::Character("ы".into()), KeyCode::KeyS, ModifiersState::CONTROL),
         Some(Action::Request(Request::SaveCamera))
     );
+}
+
+#[test]
+fn a_click_that_shakes_turns_nothing() {
+    let mut pointer = Pointer::default();
+    let none = ModifiersState::empty();
+    pointer.move_to(CURSOR, none);
+    pointer.press(MouseButton::Left, Instant::now());
+    assert_eq!(pointer.move_to(CURSOR + DVec2::X, none), None);
+    assert_eq!(pointer.release(), Some(Action::SelectAt { at: CURSOR }));
 }
 
 #[test]

@@ -10,6 +10,7 @@ use glam::{USizeVec2, Vec2, Vec3A, Vec3Swizzles};
 
 use super::projected::{DEPTH_MARGIN, Projected};
 use crate::bulk::{mix, select};
+use crate::geometry::weld::first_of;
 
 /// A triangle over more cells than this is kept, and hides nothing.
 const MOST_CELLS: usize = 64;
@@ -66,9 +67,7 @@ pub fn by_side(projected: &Projected, size_px: Vec2, faces: Range<usize>, are_so
     // Around a vertex within a sheet, each neighbour follows it in one face and precedes it in another.
     let firsts = mesh.shape.firsts();
     let mut balances = vec![0_u64; vertices.len()];
-    let welded = |face: u32| {
-        mesh.triangles()[face as usize].map(|vertex| *firsts.get(vertex as usize).unwrap_or(&vertex) as usize)
-    };
+    let welded = |face: u32| mesh.triangles()[face as usize].map(|vertex| first_of(firsts, vertex) as usize);
     let mut has_vertex = vec![false; cells.element_product()];
     for &face in sheets.iter().filter(|&&face| grid.rows(corners(face)).is_some()) {
         let [a, b, c] = welded(face);

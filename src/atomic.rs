@@ -1,7 +1,7 @@
+//! Writes files whole or not at all.
+
 use std::fs;
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::path::Path;
 
 /// Writes beside `path` and renames, so that the name never holds a partial file. Makes missing folders.
