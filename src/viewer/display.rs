@@ -48,7 +48,7 @@ struct Shows {
     settings: Settings,
     generation: u64,
     has_grid: bool,
-    is_sketch: bool,
+    lacks_exact_lines: bool,
     is_draft: bool,
 }
 
@@ -122,14 +122,14 @@ impl Display {
         }
         let has_grid = state.shown.grid && pane.content == Content::Main;
         let lines = picture.lines.choose(state, pane.camera, settings, motion, gpu.is_helped(&settings));
-        let is_sketch = matches!(lines, Lines::Sketched);
+        let stand_in = lines.stand_in();
         let is_draft = motion == Motion::Moving && scene.is_translucent();
         let shows = Some(Shows {
             pane: *pane,
             settings,
             generation: state.generation,
             has_grid,
-            is_sketch,
+            lacks_exact_lines: stand_in.is_some(),
             is_draft,
         });
         let is_stale = picture.shows != shows;
@@ -155,7 +155,7 @@ impl Display {
                 show_environment: false,
                 ..settings
             };
-            let lines = if is_sketch { Lines::Sketched } else { Lines::FoundNow };
+            let lines = stand_in.unwrap_or(Lines::FoundNow);
             let mut frame = lines.frame(highlight, surroundings, &pane.camera, &plain)?;
             frame.is_draft = is_draft;
             gpu.draw_into(&frame, &picture.selection.texture);

@@ -1,5 +1,6 @@
 //! Where a pane's lines come from. Exact ones take the processor's time, so for a large model the GPU sketches them
-//! until the view is at rest and another thread has found them.
+//! until the view is at rest and another thread has found them. A software driver takes longer over a sketch than the
+//! exact lines do, so there they are found for every frame, or for a huge model left out meanwhile.
 
 use std::sync::Arc;
 
@@ -11,10 +12,14 @@ use crate::render::frame::{Frame, Output, Stroke, has_strokes, strokes};
 use crate::render::{RenderError, Settings};
 use crate::scene::{Posed, Surroundings};
 
+/// With more triangles, exact lines take tenths of a second.
+const MOST_FOR_EVERY_FRAME: usize = 500_000;
+
 pub enum Lines<'a> {
     FoundNow,
     Found(&'a [Stroke]),
     Sketched,
+    LeftOut,
 }
 
 /// By the scene's generation, the camera and the settings.
@@ -25,7 +30,6 @@ impl PaneLines {
         Self(Background::new(wake))
     }
 
-    /// A software driver takes longer over a sketch than the exact lines do.
     pub fn choose(
         &mut self,
         state: &State,
@@ -35,7 +39,8 @@ impl PaneLines {
         is_software: bool,
     ) -> Lines<'_> {
         let scene = state.model.scene.posed();
-        if is_software || is_light(scene) || !has_strokes(scene, &settings) {
+        let can_wait = settings.style.has_surfaces() && scene.triangle_count() > MOST_FOR_EVERY_FRAME;
+        if (is_software && !can_wait) || is_light(scene) || !has_strokes(scene, &settings) {
             return Lines::FoundNow;
         }
         let key = (state.generation, camera, settings);
@@ -44,11 +49,21 @@ impl PaneLines {
             move || strokes(&scene, &camera, &settings)
         };
         let found = if motion == Motion::AtRest { self.0.get(key, work) } else { self.0.ready(&key) };
-        found.map_or(Lines::Sketched, |strokes| Lines::Found(strokes))
+        let meanwhile = if is_software { Lines::LeftOut } else { Lines::Sketched };
+        found.map_or(meanwhile, |strokes| Lines::Found(strokes))
     }
 }
 
 impl Lines<'_> {
+    /// What stands in for the exact ones, if anything does.
+    pub fn stand_in(&self) -> Option<Lines<'static>> {
+        match self {
+            Self::FoundNow | Self::Found(_) => None,
+            Self::Sketched => Some(Lines::Sketched),
+            Self::LeftOut => Some(Lines::LeftOut),
+        }
+    }
+
     pub fn frame<'a>(
         &self,
         scene: &'a Posed,
@@ -61,6 +76,7 @@ impl Lines<'_> {
             Self::FoundNow => frame.over = strokes(scene, camera, settings),
             Self::Found(strokes) => frame.over = strokes.to_vec(),
             Self::Sketched => frame.sketches_lines = true,
+            Self::LeftOut => {}
         }
         Ok(frame)
     }

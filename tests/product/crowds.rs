@@ -143,7 +143,7 @@ fn a_scan_shows_what_lies_behind_its_gaps_and_between_its_clusters() {
     let (corners, faces) = fine_plate(256);
     let mut mesh = MeshBuilder::default();
     for (z, colour, slits) in
-        [(0.0, Vec4::new(1.0, 0.0, 0.0, 1.0), true), (-1.0, Vec4::new(0.0, 0.0, 1.0, 1.0), false)]
+        [(0.0, Vec4::new(1.0, 0.0, 0.0, 1.0), true), (-9.0, Vec4::new(0.0, 0.0, 1.0, 1.0), false)]
     {
         let first = mesh.positions.len() as u32;
         mesh.positions.extend(corners.iter().map(|corner| (8.0 * *corner).with_z(z)));
@@ -155,7 +155,7 @@ fn a_scan_shows_what_lies_behind_its_gaps_and_between_its_clusters() {
     }
     // It rises through the red square to cover a pixel, and two of its corners are hidden far from there.
     let first = mesh.positions.len() as u32;
-    mesh.positions.extend([dvec3(6.0, 0.0, -1.0), dvec3(6.0, 0.3, -1.0), dvec3(0.0, 0.06, 9.0)]);
+    mesh.positions.extend([dvec3(6.0, 0.0, -9.0), dvec3(6.0, 0.3, -9.0), dvec3(0.0, 0.06, 5.0)]);
     mesh.colours.resize(mesh.positions.len(), Vec4::new(0.0, 1.0, 0.0, 1.0));
     mesh.triangles.push([first, first + 1, first + 2]);
     fastrand::Rng::with_seed(3).shuffle(&mut mesh.triangles);
@@ -168,6 +168,6 @@ fn a_scan_shows_what_lies_behind_its_gaps_and_between_its_clusters() {
             let [red, _, blue, _] = picture.pixel(x, y);
             assert_eq!([red > 0, blue > 0], [x != 20, x == 20], "{renderer:?} at {x}, {y}");
         }
-        assert!(picture.pixel(88, 63)[1] > 0 && picture.pixel(88, 63)[0] == 0, "{renderer:?}");
+        assert!(picture.pixel(70, 63)[1] > 0 && picture.pixel(70, 63)[0] == 0, "{renderer:?}");
     }
 }
