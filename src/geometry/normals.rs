@@ -54,13 +54,17 @@ impl Normals {
             return faces.par_iter().map(|&face| self.of_face(triangles, hints, face as usize)).collect();
         }
         let in_run = faces.len().div_ceil(MOST_RUNS).max(1 << 12);
-        let runs: Vec<_> =
-            faces.par_chunks(in_run).map(|faces| self.by_cluster(triangles, hints, faces)).collect();
+        let runs: Vec<_> = faces
+            .par_chunks(in_run)
+            .with_max_len(1)
+            .map(|faces| self.by_cluster(triangles, hints, faces))
+            .collect();
         let of_cluster = |cluster: usize| {
             let wanted: Vec<_> = runs.iter().map(|(wanted, groups)| &wanted[groups.range(cluster)]).collect();
             self.some_of(triangles, hints, cluster, &wanted)
         };
-        let made: Vec<_> = (0..self.of_cluster.len()).into_par_iter().map(of_cluster).collect();
+        let made: Vec<_> =
+            (0..self.of_cluster.len()).into_par_iter().with_max_len(16).map(of_cluster).collect();
 
         let mut normals: Vec<[Vec3; 3]> = bytemuck::zeroed_vec(faces.len());
         normals.par_chunks_mut(in_run).enumerate().for_each(|(run, normals)| {
@@ -124,7 +128,8 @@ impl Normals {
     /// All of them, as a vertex buffer holds them.
     pub fn shading(&self, triangles: Triangles, hints: &NormalHints) -> Shading {
         let copies_in = |cluster| self.cluster(triangles, hints, cluster).copies(triangles, hints);
-        let copies: Vec<_> = (0..self.of_cluster.len()).into_par_iter().map(copies_in).collect();
+        let copies: Vec<_> =
+            (0..self.of_cluster.len()).into_par_iter().with_max_len(16).map(copies_in).collect();
         let mean = |vertex: u32| {
             let hub = self.clusters.hub(vertex) as usize;
             let made = self.of_cluster.get(hub / HUBS).and_then(OnceLock::get);

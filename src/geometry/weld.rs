@@ -1,21 +1,35 @@
 //! Finds vertices that have the same position, and those that are in use.
 
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::welder::{Hashed, Welder};
+use crate::bulk::{picked, select};
 
 /// For each position, the index of the first one that equals it.
 pub fn first_occurrences(positions: &[DVec3]) -> Vec<u32> {
-    let welder = Welder::expecting(positions.len() * 3 / 4);
-    let mut of_number = Vec::new();
-    let mut firsts = Vec::with_capacity(positions.len());
-    for some in positions.chunks(1 << 12) {
-        for number in welder.add(&some.iter().copied().map(Hashed::new).collect::<Vec<_>>()) {
-            of_number.extend((number as usize == of_number.len()).then_some(firsts.len() as u32));
-            firsts.push(of_number[number as usize]);
+    const RUN: usize = 1 << 12;
+    // Equal positions have one hash, so each task can weld a share of the hashes by itself.
+    let tasks = (positions.len() >> 16).clamp(1, rayon::current_num_threads().min(8));
+    let firsts: Vec<_> = positions.iter().map(|_| AtomicU32::new(0)).collect();
+    (0..tasks).into_par_iter().for_each(|task| {
+        let welder = Welder::expecting(positions.len() * 3 / 4 / tasks);
+        let mut first_of_number = Vec::new();
+        let mut own = Vec::new();
+        for (start, some) in (0..).step_by(RUN).zip(positions.chunks(RUN)) {
+            let hashed: Vec<_> = some.iter().copied().map(Hashed::new).collect();
+            select(&mut own, 0..some.len() as u32, |at| hashed[at as usize].share_of(tasks) == task);
+            for (&at, number) in own.iter().zip(welder.add(&picked(&hashed, &own))) {
+                let vertex = start + at;
+                first_of_number.extend((number as usize == first_of_number.len()).then_some(vertex));
+                firsts[vertex as usize].store(first_of_number[number as usize], Relaxed);
+            }
         }
-    }
-    firsts
+    });
+    firsts.into_iter().map(AtomicU32::into_inner).collect()
 }
 
 /// Looks a vertex up in [`first_occurrences`], or in an empty list for vertices that are welded already.

@@ -52,6 +52,12 @@ impl<P: Position> Hashed<P> {
         Self { position, hash: hash(position.key()) }
     }
 
+    /// Which of a few equal shares it falls in. That has next to no bearing on its place in a table.
+    #[inline(always)]
+    pub fn share_of(&self, shares: usize) -> usize {
+        (self.hash as usize % 256) * shares / 256
+    }
+
     /// Whether it has the very same bits, so that −0 is not 0. It does not branch.
     #[inline(always)]
     pub fn is(&self, other: &Self) -> bool {

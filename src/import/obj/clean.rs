@@ -62,9 +62,7 @@ struct Cleaner<'a> {
     state: Group,
     /// How many of each of [`ATTRIBUTES`] have been read.
     counts: [u64; 3],
-
     primitives: usize,
-
     corners: Vec<Corner>,
     /// Elements that name what the file has not yet defined, with their lines.
     deferred: Vec<(usize, Group, Vec<Corner>)>,
@@ -93,9 +91,7 @@ pub fn run(
         material_indices: HashMap::new(),
         state: Group::default(),
         counts: [0; 3],
-
         primitives: 0,
-
         corners: Vec::new(),
         deferred: Vec::new(),
         has_elements: false,

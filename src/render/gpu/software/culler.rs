@@ -134,6 +134,7 @@ impl Culler {
             claims
         };
         let runs: Vec<_> = claims.0.into_par_iter().map(of_run).collect();
+        // Of two faces in one plane, the first must still be drawn first.
         [0, 1].map(|side| {
             let claims = runs.iter().flatten().filter(|claim| claim.windings[side]);
             let mut faces: Vec<_> = claims.map(|claim| claim.face).collect();
@@ -179,7 +180,6 @@ impl Culler {
                 for x in first.x..end.x {
                     let slot = self.slot(plane, IVec2::new(x, y));
                     let sides = edges.sides(IVec2::new(x, y).as_vec2() + position);
-
                     claims.push(Claim {
                         face,
                         slot,
