@@ -5,6 +5,7 @@ use glam::{DMat4, DVec2, DVec3, DVec4, Vec3Swizzles, Vec4Swizzles};
 
 use super::calls::{Failure, Outcome, noting};
 use crate::camera::distortion::Distortion;
+use crate::camera::projection::depth_row;
 use crate::camera::{Camera, Extrinsics, Intrinsics, Size, Subject, Viewport};
 use crate::job::CameraFile;
 use crate::picture::check_size;
@@ -152,10 +153,8 @@ fn depths_of(projection: DMat4) -> Option<[f64; 2]> {
 
 /// The inverse. In perspective `far` may be infinite.
 fn with_depths(mut projection: DMat4, [near, far]: [f64; 2]) -> DMat4 {
-    let share = near / far;
-    [projection.z_axis.z, projection.w_axis.z] = match projection.w_axis.w {
-        0.0 => [1.0 + share, 2.0 * near].map(|entry| entry / (share - 1.0)),
-        _ => [2.0, far + near].map(|entry| entry / (near - far)),
-    };
+    let row = depth_row(projection.row(3), near, far);
+    projection.z_axis.z = row.z;
+    projection.w_axis.z = row.w;
     projection
 }

@@ -145,6 +145,8 @@ impl App {
             Event::Loaded(_, Ok(model)) => {
                 model.warnings.iter().for_each(|warning| self.host.reporter.warn(warning));
                 self.loader.watch(&model.files, &self.host.reporter);
+                // What the last model was too slow for says nothing of this one.
+                self.quality = Quality::default();
                 let state = &mut self.state;
                 let shown = state.show_model(*model, self.loader.path().cloned().unwrap_or_default());
                 self.status.error = None;
