@@ -7,11 +7,17 @@ use super::error::{Fault, excerpt, fail};
 
 const QUOTES: [char; 2] = ['"', '\''];
 
-/// Among the model and the files beside it: the one of this very name, or else of this file name in any case.
+/// Among the model and the files beside it: the one of this very name, or else of this path in any spelling, or else
+/// of this file name.
 pub fn in_memory<'a>(files: &[(&'a str, &'a [u8])], reference: &str) -> Option<(&'a str, &'a [u8])> {
-    let file_name = |path: &str| path.trim_matches(QUOTES).rsplit(['/', '\\']).next().map(str::to_lowercase);
-    let exact = files.iter().find(|(name, _)| *name == reference);
-    exact.or_else(|| files.iter().skip(1).find(|(name, _)| file_name(name) == file_name(reference))).copied()
+    fn path(name: &str) -> String {
+        name.trim_matches(QUOTES).replace('\\', "/").trim_start_matches("./").to_lowercase()
+    }
+    fn file_name(name: &str) -> String {
+        path(name).rsplit('/').next().unwrap_or_default().to_owned()
+    }
+    let by = |key: fn(&str) -> String| files.iter().skip(1).find(|(name, _)| key(name) == key(reference));
+    files.iter().find(|(name, _)| *name == reference).or_else(|| by(path)).or_else(|| by(file_name)).copied()
 }
 
 /// A relative path is followed from each of `folders`. Failing that, its file name is looked for in the last.

@@ -1,4 +1,4 @@
-//! A model's facts, and those of this machine's adapters.
+//! A model's facts.
 
 use glam::DVec3;
 use rayon::prelude::*;

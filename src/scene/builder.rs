@@ -213,6 +213,7 @@ impl MeshBuilder {
             rank: u32::MAX,
             caps: Vec::new(),
             cut_from: None,
+            is_posed: false,
             remnants: Vec::new(),
             cache: Default::default(),
         };

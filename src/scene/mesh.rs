@@ -48,6 +48,8 @@ pub struct Mesh {
     pub(crate) caps: Vec<Cap>,
     /// For a mesh that a section has left: the whole one, and there the triangle of each of these but the caps'.
     pub(super) cut_from: Option<(Arc<Mesh>, Vec<u32>)>,
+    /// It is welded as it was at rest, so vertices that count as one may have parted.
+    pub(super) is_posed: bool,
     /// What a section has left of each body.
     pub(super) remnants: Vec<Remnant>,
     pub(super) cache: Cache,
@@ -115,6 +117,7 @@ impl Mesh {
             rank: self.rank,
             caps: Vec::new(),
             cut_from: None,
+            is_posed: true,
             remnants: Vec::new(),
             cache: Cache::default(),
         }
@@ -173,9 +176,10 @@ impl Mesh {
         cached(&self.cache.normals, || self.shape.normals(&self.hints))
     }
 
-    /// Those that its normals are worked out in. `None` if it has no need of any.
+    /// Those that its normals are worked out in. `None` if it has no need of any, or if their boxes may not hold.
     pub(crate) fn clusters(&self) -> Option<&Clusters> {
-        self.cut_from.is_none().then(|| &self.normals().clusters).filter(|clusters| clusters.count() > 0)
+        let is_as_built = self.cut_from.is_none() && !self.is_posed;
+        is_as_built.then(|| &self.normals().clusters).filter(|clusters| clusters.count() > 0)
     }
 
     /// Does the work that all of [`corner_normals`](Self::corner_normals) have in common.

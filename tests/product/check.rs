@@ -175,6 +175,7 @@ fn a_default_is_left_out_where_a_case_cannot_use_it() {
     let folder = Folder::new();
     let defaults = "[defaults]\nmodel = 'cube.obj'\nsize = '64x48'\nscreen = [30, 60]\nscale = '1:10'\ntrue-axes = true\n";
     let cases = ["isometric", "perspective"].map(|name| format!("[[case]]\nprojection = '{name}'\n"));
-    folder.write("monge.toml", defaults.to_owned() + &cases.concat());
-    folder.monge("check monge.toml --update").exits(0).says("2 updated");
+    let opting_out = "[[case]]\nprojection = 'two-point'\ntrue-axes = false\n";
+    folder.write("monge.toml", defaults.to_owned() + &cases.concat() + opting_out);
+    folder.monge("check monge.toml --update").exits(0).says("3 updated");
 }

@@ -1,9 +1,11 @@
 //! Scenes of many instances that hide each other, and scans whose triangles come in any order.
 
+use bytemuck::cast_slice;
 use monge::camera::ProjectionName::*;
 use monge::camera::{View, Window};
 use monge::glam::{DMat4, DQuat, DVec2, DVec3, Vec3, Vec4, dvec2, dvec3};
 use monge::{Backend, Material, Mesh, MeshBuilder, Model, Renderer, Samples, Scene, Style};
+use serde_json::json;
 
 use crate::dense::fine_plate;
 use crate::support::*;
@@ -110,9 +112,7 @@ fn shuffled_pleats() -> Vec<[Vec3; 3]> {
 fn a_scan_in_random_order_has_the_normals_of_its_shape() {
     let triangles = shuffled_pleats();
     let mut stl = [&[0; 80][..], &(triangles.len() as u32).to_le_bytes()].concat();
-    stl.extend(
-        triangles.iter().flat_map(|triangle| [&[0; 12], bytemuck::cast_slice(triangle), &[0; 2]].concat()),
-    );
+    stl.extend(triangles.iter().flat_map(|triangle| [&[0; 12], cast_slice(triangle), &[0; 2]].concat()));
     let unwelded = Mesh::new(
         triangles.as_flattened().iter().map(|corner| corner.as_dvec3()).collect(),
         (0..triangles.len() as u32).map(|face| [0, 1, 2].map(|corner| 3 * face + corner)).collect(),
@@ -169,5 +169,41 @@ fn a_scan_shows_what_lies_behind_its_gaps_and_between_its_clusters() {
             assert_eq!([red > 0, blue > 0], [x != 20, x == 20], "{renderer:?} at {x}, {y}");
         }
         assert!(picture.pixel(70, 63)[1] > 0 && picture.pixel(70, 63)[0] == 0, "{renderer:?}");
+    }
+}
+
+#[test]
+fn a_large_mesh_shows_where_a_pose_has_parted_its_vertices() {
+    // Two squares in one place, of which a morph target slides the second aside.
+    let (corners, faces) = fine_plate(170);
+    let count = corners.len() as u32;
+    let square: Vec<_> = corners.iter().map(|corner| corner.as_vec3()).collect();
+    let offsets = [Vec3::ZERO, Vec3::X * 40.0].map(|offset| vec![offset; square.len()]).concat();
+    let triangles = faces.iter().flat_map(|&[a, b, c, d]| [a, b, c, a, c, d]);
+    let indices: Vec<_> = triangles.clone().chain(triangles.map(|index| count + index)).collect();
+    let lists: [&[u8]; 4] =
+        [cast_slice(&square), cast_slice(&square), cast_slice(&offsets), cast_slice(&indices)];
+    let bytes = lists.concat();
+    let vectors = |list: u32| json!({ "bufferView": 0, "byteOffset": 24 * count * list, "componentType": 5126, "type": "VEC3", "count": 2 * count });
+    let numbers = json!({ "bufferView": 0, "byteOffset": 48 * count, "componentType": 5125, "type": "SCALAR", "count": indices.len() });
+    let primitive = json!({ "indices": 2, "attributes": { "POSITION": 0 }, "targets": [{ "POSITION": 1 }] });
+    let document = json!({
+        "asset": { "version": "2.0" },
+        "buffers": [{ "uri": "a.bin", "byteLength": bytes.len() }],
+        "bufferViews": [{ "buffer": 0, "byteLength": bytes.len() }],
+        "accessors": [vectors(0), vectors(1), numbers],
+        "meshes": [{ "weights": [1], "primitives": [primitive] }],
+        "nodes": [{ "mesh": 0 }],
+        "scenes": [{ "nodes": [0] }],
+    });
+    let model = Model::from_files(&[("a.gltf", document.to_string().as_bytes()), ("a.bin", &bytes)]).unwrap();
+
+    let mut view = View::new(Front);
+    view.target = Some(DVec3::X * 40.0);
+    view.bounds = Some(Window::new(-0.9, 0.9, -0.9, 0.9));
+    let settings = plain(64, 64, Style::Shaded);
+    for mut renderer in renderers() {
+        let picture = draw(&mut renderer, &model.scene, view, &settings);
+        assert!(!picture.pixels().contains(&settings.background.0), "{renderer:?}");
     }
 }

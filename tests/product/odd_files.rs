@@ -27,9 +27,13 @@ fn square_in(material: &str, others: &[(&str, &[u8])]) -> Model {
 
 #[test]
 fn files_in_memory_are_found_by_any_path_and_case() {
-    let model = square_in(r"map_Kd maps\RED.PNG", &[("red.png", &png(Size::new(1, 1), RED.0))]);
-    assert_eq!(model.warnings, [""; 0]);
-    assert_eq!(middle(&front(&model, Style::Unlit)), RED.0);
+    let [red, blue] = [RED, BLUE].map(|colour| png(Size::new(1, 1), colour.0));
+    for (reference, expected) in [(r"C:\maps\PAINT.PNG", RED), (r".\b\paint.png", BLUE)] {
+        let model =
+            square_in(&format!("map_Kd {reference}"), &[("a/paint.png", &red), ("b/paint.png", &blue)]);
+        assert_eq!(model.warnings, [""; 0]);
+        assert_eq!(middle(&front(&model, Style::Unlit)), expected.0);
+    }
 }
 
 #[test]

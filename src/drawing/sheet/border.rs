@@ -6,6 +6,7 @@ use super::notes::{Layer, Notes};
 use super::options::Sheet;
 use super::paper::Layout;
 use super::space::Rect;
+use crate::camera::angle;
 use crate::drawing::font::Label;
 use crate::drawing::path::Path;
 use crate::drawing::scale::ScaleName;
@@ -102,7 +103,8 @@ fn draw_symbol(notes: &mut Notes, middle: DVec2, layout: Layout) {
     let outline = [(-3.5, -1.75), (3.5, -3.5), (3.5, 3.5), (-3.5, 1.75), (-3.5, -1.75)];
     notes.draw(Layer::Symbol, outline.map(|corner| cone + DVec2::from(corner)).to_vec().into());
     for radius in [1.75, 3.5] {
-        notes.draw(Layer::Symbol, Path::circle(end_view, radius));
+        let circle = (0..=48).map(|step| end_view + angle::direction(7.5 * f64::from(step)) * radius);
+        notes.draw(Layer::Symbol, circle.collect::<Vec<_>>().into());
     }
     notes.draw(Layer::Dimensions, Path::line(middle - DVec2::X * 10.0, middle + DVec2::X * 10.0));
     notes.draw(Layer::Dimensions, Path::line(end_view - DVec2::Y * 4.8, end_view + DVec2::Y * 4.8));

@@ -123,6 +123,11 @@ impl Drawer<'_, '_> {
     fn collect(&mut self, collection: Collection, path: &Path, model: &Model, tasks: &[Task]) {
         let Run { plan, save, reporter, .. } = self.run;
         for tasks in tasks.chunk_by(|a, b| a.picture == b.picture) {
+            // Before an animation's poses are made, which take room of their own.
+            if let Err(error) = Collection::check_room(plan.settings.size.area(), tasks.len()) {
+                self.fail(error, tasks.len());
+                continue;
+            }
             self.model(path, model, tasks);
             self.land();
             let pictures = std::mem::take(&mut self.collected);

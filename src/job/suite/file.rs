@@ -196,10 +196,9 @@ impl Reader<'_> {
         let own = self.words(table)?;
         let mut words = self.words(defaults)?;
         // A default applies where it can, so only the case's own options must be of use.
-        let own_options: Vec<_> = own.keys().map(|key| option_set_by(key)).collect();
-        let defaulted = words.keys().map(|key| option_set_by(key));
+        let defaulted = words.keys().filter(|key| !own.contains_key(*key)).map(|key| option_set_by(key));
         let optional: Vec<_> =
-            defaulted.filter(|option| !own_options.contains(option)).map(str::to_owned).collect();
+            defaulted.filter(|option| !own.contains_key(*option)).map(str::to_owned).collect();
         words.extend(own);
         words.entry("backend".to_owned()).or_insert(vec!["--backend=cpu".to_owned()]);
         let options =

@@ -70,11 +70,11 @@ pub struct App {
     title: String,
     /// By the scene's generation and the selected node.
     facts: Background<(u64, NodeId), SelectionFacts>,
-    /// The style whose normals and edges are worked out, by the scene's generation.
+    /// The look whose normals and edges are worked out, by the scene's generation.
     prepared: Background<(u64, Look), ()>,
     /// The holes of a scene that is prepared for snapping, by its generation.
     snaps: Background<u64, Vec<Hole>>,
-    /// The last style that could be drawn without waiting.
+    /// The last look that could be drawn without waiting.
     drawn_look: Look,
     /// By how often the window has got the focus, since that is when the setting may have changed.
     desktop_is_dark: Background<u32, bool>,
