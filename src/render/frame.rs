@@ -182,12 +182,18 @@ impl<'a> Frame<'a> {
         self.is_physical() && !mesh.map_uvs.is_empty() && primitive.material.physical().has_maps()
     }
 
-    /// The clusters in which a large opaque mesh is best drawn. They are not worth making for that alone.
+    /// Whether a mesh has about a vertex to a pixel or more, so that few of its triangles can show.
+    pub fn is_dense(&self, mesh: &Mesh) -> bool {
+        mesh.positions().len() > self.settings.size.area() * 3 / 4
+    }
+
+    /// The clusters in which a dense opaque mesh is best drawn. They are not worth making for that alone.
     pub fn clusters<'p>(&self, portion: &'p Portion) -> Option<&'p Clusters> {
         const LEAST_TRIANGLES: usize = 100_000;
         let is_plain = matches!(portion.primitives(), [only] if !self.blends(only));
         let is_large = portion.subset.is_whole() && portion.counts().triangles >= LEAST_TRIANGLES;
-        (is_plain && is_large && self.needs_normals()).then(|| portion.mesh.clusters())?
+        let pays = is_plain && is_large && self.is_dense(&portion.mesh) && self.needs_normals();
+        pays.then(|| portion.mesh.clusters())?
     }
 
     /// Works out the normals and edges that a style needs, which its first frame would otherwise wait for.

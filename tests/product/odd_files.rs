@@ -96,7 +96,7 @@ fn slices_after_an_object_are_left_out() {
 fn a_large_mesh_may_have_a_morph_target_with_no_data() {
     const VERTICES: usize = (1 << 20) + 2;
     let mut bytes = bytemuck::cast_slice(&[0_u32, 1, 2]).to_vec();
-    bytes.extend(bytemuck::cast_slice(&[0_f32, 0.0, 0.0, 2.0, 0.0, 0.0, 0.0, 1.0, 0.0]));
+    bytes.extend_from_slice(bytemuck::cast_slice(&[0_f32, 0.0, 0.0, 2.0, 0.0, 0.0, 0.0, 1.0, 0.0]));
     bytes.resize(12 + 12 * VERTICES, 0);
     let vectors = json!({ "componentType": 5126, "type": "VEC3", "count": VERTICES, "min": [0, 0, 0], "max": [2, 1, 0] });
     let mut positions = vectors.clone();

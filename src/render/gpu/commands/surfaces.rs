@@ -99,7 +99,7 @@ fn batches<'a>(spaces: &Spaces<'a>, which: Faces) -> Vec<Batch<'a>> {
 /// Whether a culled batch gets a vertex for each corner that is kept. With a vertex or more to a pixel, most of them
 /// then never reach the device, nor need a normal.
 fn goes_by_corners(frame: &Frame, batch: Batch) -> bool {
-    batch.instances.len() == 1 && batch.portion().mesh.positions().len() > frame.settings.size.area() * 3 / 4
+    batch.instances.len() == 1 && frame.is_dense(&batch.portion().mesh)
 }
 
 fn kept_faces(builder: &mut Builder, batch: Batch, which: Faces, kept: &[Kept]) {

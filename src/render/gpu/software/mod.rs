@@ -24,8 +24,6 @@ use crate::scene::{Batch, Primitive};
 
 /// Instances that claim their samples side by side, before the next are tested against them.
 const INSTANCES_IN_ROUND: usize = 64;
-/// So many projected vertices fit a shared cache. Going by clusters then only keeps more claims alive.
-const MOST_CACHED: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 pub struct Help {
@@ -110,8 +108,7 @@ impl Help {
         let claims_of = |index: usize| {
             let projected = Projected::new(spaces, &instances[index], self.snap_px);
             let portion = &instances[index].portion;
-            let clusters = spaces.frame.clusters(portion).filter(|_| projected.vertices.len() > MOST_CACHED);
-            let runs = |primitive| match clusters {
+            let runs = |primitive| match spaces.frame.clusters(portion) {
                 Some(clusters) => FaceRun::by_cluster(clusters).collect(),
                 None => FaceRun::in_order(opaque(spaces.frame, primitive)).collect(),
             };
