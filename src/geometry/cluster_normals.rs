@@ -55,12 +55,12 @@ impl Surrounding {
     }
 
     fn touching(&self, is_wanted: impl Fn(usize) -> bool) -> Self {
-        let touches = |&at: &usize| self.hubs[at].iter().any(|&hub| is_wanted(hub as usize));
-        let kept: Vec<_> = (0..self.faces.len()).filter(touches).collect();
+        let touches = |&at: &u32| self.hubs[at as usize].iter().any(|&hub| is_wanted(hub as usize));
+        let kept: Vec<_> = (0..self.faces.len() as u32).filter(touches).collect();
         Self {
-            faces: kept.iter().map(|&at| self.faces[at]).collect(),
-            indices: kept.iter().map(|&at| self.indices[at]).collect(),
-            hubs: kept.iter().map(|&at| self.hubs[at]).collect(),
+            faces: picked(&self.faces, &kept),
+            indices: picked(&self.indices, &kept),
+            hubs: picked(&self.hubs, &kept),
         }
     }
 }

@@ -4,7 +4,11 @@ use std::ops::Range;
 
 use crate::geometry::{Clusters, Share};
 
-const MOST_IN_ORDER: usize = 512;
+/// Cuts a range of triangles, lines or points into runs.
+pub fn in_runs(range: Range<usize>) -> impl Iterator<Item = Range<u32>> {
+    const MOST: usize = 512;
+    range.clone().step_by(MOST).map(move |start| start as u32..range.end.min(start + MOST) as u32)
+}
 
 #[derive(Clone)]
 pub enum FaceRun<'a> {
@@ -15,8 +19,7 @@ pub enum FaceRun<'a> {
 
 impl<'a> FaceRun<'a> {
     pub fn in_order(faces: Range<usize>) -> impl Iterator<Item = Self> {
-        let starts = faces.clone().step_by(MOST_IN_ORDER);
-        starts.map(move |start| Self::InOrder(start as u32..faces.end.min(start + MOST_IN_ORDER) as u32))
+        in_runs(faces).map(Self::InOrder)
     }
 
     /// Every triangle once.

@@ -12,12 +12,11 @@ use super::subpixel::{Coverage, Fragment, spans_samples};
 use super::vertex::{OUTSIDE, VertexStage};
 use crate::bulk::select;
 use crate::camera::Size;
+use crate::render::face_runs::in_runs;
 use crate::render::frame::Item;
 
 /// A tile's side in pixels. Its samples fit a core's own cache.
 pub const TILE: usize = 64;
-/// The most primitives in a [`Run`].
-const RUN: usize = 512;
 
 /// Each task has a list for every tile, so there are only enough to even out the work. Their number must not follow
 /// the threads', since it decides which triangles take the way for subpixel ones.
@@ -68,7 +67,7 @@ pub struct Bins {
 }
 
 pub fn runs(instance: u32, range: Range<usize>) -> impl Iterator<Item = Run> {
-    range.clone().step_by(RUN).map(move |start| (instance, start as u32..range.end.min(start + RUN) as u32))
+    in_runs(range).map(move |run| (instance, run))
 }
 
 impl Layer {

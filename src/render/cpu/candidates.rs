@@ -69,9 +69,9 @@ fn extent(stage: &VertexStage, instance: u32, bounds: Bounds) -> Option<(Rect, f
 }
 
 impl Candidate {
-    pub fn runs<'a>(&self, stage: &VertexStage<'a>) -> impl Iterator<Item = FaceRun<'a>> + use<'a> {
+    pub fn runs<'a>(&self, stage: &VertexStage<'a>) -> Vec<FaceRun<'a>> {
         let portion = &stage.instances[self.instance as usize].instance.portion;
-        let runs: Vec<_> = match (self.faces, stage.frame.clusters(portion)) {
+        match (self.faces, stage.frame.clusters(portion)) {
             (Faces::InCluster(cluster), Some(clusters)) => {
                 vec![FaceRun::Cluster(clusters, cluster, Share::Inner)]
             }
@@ -82,7 +82,6 @@ impl Candidate {
                 let opaque = portion.primitives().iter().filter(|primitive| !stage.frame.blends(primitive));
                 opaque.flat_map(|primitive| FaceRun::in_order(primitive.triangles.clone())).collect()
             }
-        };
-        runs.into_iter()
+        }
     }
 }

@@ -82,7 +82,7 @@ fn binned<const SAMPLES: usize>(
     instances.dedup();
     instances.into_par_iter().for_each(|instance| stage.project_vertices(instance));
 
-    let runs = shown.iter().flat_map(|own| own.0.runs(stage).map(move |run| (own, run)));
+    let runs = shown.iter().flat_map(|own| own.0.runs(stage).into_iter().map(move |run| (own, run)));
     Layer::new(stage.picture, runs.collect(), |bins, (&(candidate, hidden), run)| {
         let behind =
             horizon.filter(|_| hidden >= LEAST_HIDDEN_FOR_TESTS).map(|horizon| (horizon, candidate.depth));
