@@ -20,6 +20,7 @@ mod morton;
 pub mod nearest;
 mod normals;
 mod outermost;
+pub mod outliers;
 mod plane;
 mod principal;
 mod ray;

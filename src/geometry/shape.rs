@@ -11,13 +11,14 @@ use super::facets::Facets;
 use super::holes::{Hole, find_holes};
 use super::normals::Normals;
 use super::outermost::{Outermost, reach_of};
+use super::outliers::{self, Element, SAMPLE_COUNT};
 use super::ray::RayCaster;
 use super::real_edges::RealEdges;
 use super::solid::Solid;
 use super::topology::Topology;
 use super::triangles::{NormalHints, Triangles, cofactors};
 use super::weld::first_of;
-use crate::bulk::cached;
+use crate::bulk::{at_corners, cached};
 use crate::camera::{Bounds, Ray};
 
 #[derive(Debug)]
@@ -26,6 +27,10 @@ pub struct Shape {
     pub positions: Vec<DVec3>,
     pub topology: Arc<Topology>,
     pub bounds: Bounds,
+    /// The box around all but its distant outliers, which tolerances are shares of.
+    pub bulk: Bounds,
+    /// A point close to most of its vertices. Relative to it, f32 holds them best.
+    pub origin: DVec3,
     /// Where the mesh comes from a CAD program.
     pub exact: Option<ExactFaces>,
     outermost: Outermost,
@@ -39,10 +44,19 @@ pub struct Shape {
 impl Shape {
     pub fn new(positions: Vec<DVec3>, topology: Arc<Topology>) -> Self {
         let (outermost, bounds) = Outermost::new(&positions);
+        let huddle = outliers::huddle_centre(&positions, bounds);
+        let bulk = huddle.and_then(|_| {
+            let element = |&triangle| Element::triangle(at_corners(&positions, triangle));
+            let step = topology.triangles.len().div_ceil(SAMPLE_COUNT).max(1);
+            let sample = topology.triangles.iter().step_by(step).map(element).collect();
+            outliers::bulk_bounds(bounds, sample, topology.triangles.iter().map(element))
+        });
         Self {
             positions,
             topology,
             bounds,
+            bulk: bulk.unwrap_or(bounds),
+            origin: huddle.unwrap_or(bounds.centre()),
             exact: None,
             outermost,
             ray_caster: RayCaster::default(),
@@ -58,7 +72,7 @@ impl Shape {
         Triangles {
             positions: &self.positions,
             indices: &self.topology.triangles,
-            scale: self.bounds.scale(),
+            scale: self.bulk.scale(),
         }
     }
 

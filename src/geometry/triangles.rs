@@ -11,7 +11,7 @@ pub const SEAM: f64 = 2e-5;
 pub struct Triangles<'a> {
     pub positions: &'a [DVec3],
     pub indices: &'a [[u32; 3]],
-    /// The mesh's size, which tolerances are shares of.
+    /// The size of the mesh's bulk, which tolerances are shares of.
     pub scale: f64,
 }
 

@@ -9,7 +9,7 @@ use super::error::{Fault, ImportError, fail};
 use super::formats;
 use super::options::LoadOptions;
 use crate::camera::{Camera, CameraError, Size};
-use crate::scene::{Animation, Rig, Scene, SceneError, bulk_bounds};
+use crate::scene::{Animation, Rig, Scene, SceneError};
 
 /// A scene and what its file says about it.
 ///
@@ -140,8 +140,8 @@ impl Model {
         if !scene.parts().any(|part| part.is_visible()) {
             fail!("holds no geometry that it marks as visible");
         }
-        if let Some(bulk) = bulk_bounds(scene.posed()) {
-            let ratio = scene.bounds().diagonal() / bulk.diagonal();
+        if scene.posed().has_outliers() {
+            let ratio = scene.bounds().diagonal() / scene.posed().bulk().diagonal();
             context.warn(format!("stray bits far away make it {ratio:.0} times the size of its bulk; --fit bulk leaves them out of the fit"));
         }
         let up = up.unwrap_or(format.up);

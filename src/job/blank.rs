@@ -6,7 +6,7 @@ use super::plan::Shot;
 use crate::camera::{Bounds, ClipPlane, Viewport};
 use crate::compare::difference;
 use crate::picture::Picture;
-use crate::scene::{Instance, Mesh, bulk_bounds};
+use crate::scene::{Instance, Mesh};
 
 /// [`cause`], if a shot's picture is all background.
 pub fn cause_if_blank(picture: &Picture, shot: &Shot) -> Option<&'static str> {
@@ -45,7 +45,7 @@ pub fn cause(Shot { scene, camera, settings }: &Shot) -> &'static str {
         "its triangles have no area"
     } else if extent_px.max_element() < 2.0 {
         "the model is smaller than a pixel"
-    } else if bulk_bounds(posed).is_some() {
+    } else if posed.has_outliers() {
         "stray bits far away leave the model smaller than a pixel; try --fit bulk"
     } else if extent_px.min_element() < 1.0 {
         "the model is flat, and is seen edge-on"

@@ -4,19 +4,15 @@ use glam::DVec3;
 
 use crate::camera::bounds::farthest_of;
 use crate::camera::{Bounds, Subject};
-use crate::scene::{Scene, bulk_bounds};
+use crate::scene::Scene;
 
 /// Each pose, with the box of its bulk where that stands in for it.
 pub struct Framed<'a>(Vec<(&'a Scene, Option<Bounds>)>);
 
 impl<'a> Framed<'a> {
     pub fn new(scenes: impl IntoIterator<Item = &'a Scene>, only_bulk: bool) -> Self {
-        Self(
-            scenes
-                .into_iter()
-                .map(|scene| (scene, only_bulk.then(|| bulk_bounds(scene.posed())).flatten()))
-                .collect(),
-        )
+        let bulk = |scene: &Scene| (only_bulk && scene.posed().has_outliers()).then(|| scene.posed().bulk());
+        Self(scenes.into_iter().map(|scene| (scene, bulk(scene))).collect())
     }
 }
 

@@ -35,7 +35,7 @@ pub fn find(scene: &Posed, stage: &Stage, spacing_px: f64) -> Vec<Candidate> {
         .flat_map(|instance| instance.mesh().caps.iter().map(move |cap| (instance, cap)));
     let regions: Vec<_> =
         caps.map(|(instance, cap)| Region::new(instance, cap, stage.view_from_world)).collect();
-    let angles = angles_of_parts(&regions, 5e-3 * scene.bounds().scale());
+    let angles = angles_of_parts(&regions, 5e-3 * scene.bulk().scale());
     let lines =
         regions.iter().flat_map(|region| region.lines(stage, ANGLES[angles[&region.part]], spacing_px));
     lines.filter_map(|ends| stage.candidate(ends, Role::Hatch)).collect()

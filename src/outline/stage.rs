@@ -16,8 +16,10 @@ pub struct Stage {
     pub size: Size,
     /// Takes depth to a range like that of x and y, so that boxes in this space are split sensibly.
     pub viewport: Viewport,
-    /// A line this little behind a face, in view space, lies on it.
-    pub contact: f64,
+    /// The middle of the scene's bulk, in view space.
+    middle: DVec3,
+    /// The sizes of the bulk and of the whole scene.
+    scales: [f64; 2],
 }
 
 /// A point in view space and in the picture.
@@ -41,7 +43,7 @@ pub struct Candidate {
 
 impl Stage {
     pub fn new(scene: &Posed, camera: &Camera, size: Size) -> Self {
-        let in_view = scene.bounds().transformed(camera.view_from_world());
+        let in_view = scene.bulk().transformed(camera.view_from_world());
         let depths = in_view.corners().map(|corner| camera.clip_from_view() * corner.extend(1.0));
         let depths = depths.map(|clip| if clip.w > 0.0 { (clip.z / clip.w).clamp(-1.0, 1.0) } else { -1.0 });
         let span = depths.into_iter().fold(-1.0, f64::max) - depths.into_iter().fold(1.0, f64::min);
@@ -51,8 +53,16 @@ impl Stage {
             centre: camera.centre_in_view(),
             size,
             viewport: Viewport::new(size).depth_range(0.0, f64::from(size.height) / span.max(1e-9)),
-            contact: 2e-6 * scene.bounds().scale(),
+            middle: camera.view_from_world().transform_point3(scene.bulk().centre()),
+            scales: [scene.bulk().scale(), scene.bounds().scale()],
         }
+    }
+
+    /// A line this little behind a face with these corners, in view space, lies on it.
+    pub fn contact(&self, corners: [DVec3; 3]) -> f64 {
+        let [bulk, whole] = self.scales;
+        let nearest = || corners.map(|corner| corner.distance(self.middle)).into_iter().fold(whole, f64::min);
+        2e-6 * if bulk < whole { nearest().max(bulk) } else { whole }
     }
 
     #[inline(always)]

@@ -160,7 +160,7 @@ impl Occluder {
         }
         let normal = (b - a).cross(c - a).try_normalize()?;
         let normal = normal * -normal.dot(stage.toward_eye(a)).signum();
-        area.is_normal().then(|| Self { corners, normal, offset: normal.dot(a) + stage.contact })
+        area.is_normal().then(|| Self { corners, normal, offset: normal.dot(a) + stage.contact([a, b, c]) })
     }
 
     /// The part of `interval` over which a segment lies within the triangle's picture.

@@ -138,8 +138,8 @@ impl<'a> Frame<'a> {
     pub fn depth_offset(&self, pixels: f64, share: f64) -> f64 {
         let clip_from_view = self.camera.clip_from_view();
         let [y_row, z_row, w_row] = [1, 2, 3].map(|row| clip_from_view.row(row));
-        let size = self.scene.bounds().scale();
-        let middle = self.camera.view_from_world() * self.scene.bounds().centre().extend(1.0);
+        let size = self.scene.bulk().scale();
+        let middle = self.camera.view_from_world() * self.scene.bulk().centre().extend(1.0);
         // The eye may be in the middle.
         let w = w_row.dot(middle).max(size * w_row.z.abs());
         let pixel = 2.0 * w / (y_row.xy().length() * f64::from(self.settings.size.height));

@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DMat4, DVec3, DVec4, Mat3, Vec3, Vec4Swizzles};
 
 use super::settings::{Settings, Style};
-use crate::camera::Camera;
+use crate::camera::{Camera, Subject};
 use crate::light::{DistanceField, GroundShadow, Prefiltered};
 use crate::scene::{Lamp, LampKind, Posed, Surroundings, local_from_world};
 
@@ -84,7 +84,7 @@ impl Lighting {
     pub fn new(scene: &Posed, surroundings: &Surroundings, camera: &Camera, settings: &Settings) -> Self {
         let is_physical = settings.style == Style::Physical;
         let has_cues = settings.style.is_lit() && scene.counts.triangles > 0;
-        let local_from_world = local_from_world(scene.bounds());
+        let local_from_world = local_from_world(scene.bulk());
         let compass = surroundings.compass();
         let turned = compass.orbit(settings.environment_rotation, 0.0);
         let local_from_file = local_from_world * surroundings.world_from_file;
@@ -98,7 +98,7 @@ impl Lighting {
             exposure: libm::exp2(settings.exposure) as f32,
             lamps: lamps.filter_map(|lamp| PlacedLamp::new(lamp, local_from_file)).collect(),
             distances: (has_cues && settings.occlusion)
-                .then(|| Arc::clone(scene.cues.distances(&scene.instances, scene.bounds()))),
+                .then(|| Arc::clone(scene.cues.distances(&scene.instances, scene.bulk()))),
             ground: (has_cues && settings.shadow).then(|| Ground::new(scene, surroundings, camera)).flatten(),
         }
     }
@@ -147,12 +147,14 @@ impl PlacedLamp {
 impl Ground {
     fn new(scene: &Posed, surroundings: &Surroundings, camera: &Camera) -> Option<Self> {
         let compass = surroundings.compass();
-        let shadow = scene.cues.shadow(&scene.instances, scene, compass);
+        let bulk = scene.bulk();
+        let subject: &dyn Subject = if scene.has_outliers() { &bulk } else { scene };
+        let shadow = scene.cues.shadow(&scene.instances, subject, compass);
         let local_from_ground = DMat4::from_mat3(DMat3::from_cols(compass.right, -compass.front, compass.up));
         let ground_from_table = DMat4::from_translation(shadow.corner.as_dvec3())
             * DMat4::from_scale(DVec3::splat(shadow.side.into()));
         let view_from_table = camera.view_from_world()
-            * local_from_world(scene.bounds()).inverse()
+            * local_from_world(scene.bulk()).inverse()
             * local_from_ground
             * ground_from_table;
         let eye = (view_from_table.inverse() * camera.centre_in_view()).normalize_or_zero();

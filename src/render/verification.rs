@@ -110,7 +110,7 @@ impl Verification {
             &frame.settings,
             Output::Maps { with_normals: true },
         )?;
-        let model_size = frame.scene.bounds().scale();
+        let model_size = frame.scene.bulk().scale();
         let expected = cpu::maps(&maps_frame);
         excuse_texels(&Leeway::new(&maps_frame, precision), &expected, &mut maps, model_size);
         Ok(Self {

@@ -37,7 +37,7 @@ impl Mesh {
             return of_file;
         };
 
-        let bounds = self.shape.bounds;
+        let bounds = self.shape.bulk;
         let corners = |face: usize| {
             let normals = self.corner_normals(face);
             std::array::from_fn(|corner| {

@@ -28,18 +28,19 @@ pub fn local_from_world(bounds: Bounds) -> DMat4 {
 }
 
 impl Cues {
-    pub fn distances(&self, instances: &[Instance], bounds: Bounds) -> &Arc<DistanceField> {
+    /// Outliers beyond `bulk` occlude nothing.
+    pub fn distances(&self, instances: &[Instance], bulk: Bounds) -> &Arc<DistanceField> {
         cached(&self.distances, || {
-            let extent = ((bounds.max - bounds.min) / bounds.scale()).as_vec3().max(Vec3::ZERO);
-            Arc::new(DistanceField::new(occluders(instances, local_from_world(bounds)), extent))
+            let extent = ((bulk.max - bulk.min) / bulk.scale()).as_vec3().max(Vec3::ZERO);
+            Arc::new(DistanceField::new(occluders(instances, bulk, local_from_world(bulk)), extent))
         })
     }
 
-    /// Its x is to the compass's right, its y to the back and its z up.
+    /// Its x is to the compass's right, its y to the back and its z up. `subject` is what stands on the ground.
     pub fn shadow(
         &self,
         instances: &[Instance],
-        subject: &impl Subject,
+        subject: &dyn Subject,
         compass: Compass,
     ) -> Arc<GroundShadow> {
         let known = || self.shadow.lock().unwrap_or_else(PoisonError::into_inner);
@@ -48,7 +49,8 @@ impl Cues {
         }
         let axes = [compass.right, -compass.front, compass.up];
         let ground_from_local = DMat3::from_cols(axes[0], axes[1], axes[2]).transpose();
-        let ground_from_world = DMat4::from_mat3(ground_from_local) * local_from_world(subject.bounds());
+        let bulk = subject.bounds();
+        let ground_from_world = DMat4::from_mat3(ground_from_local) * local_from_world(bulk);
         let corner = |sign: f64| {
             let farthest = |axis: usize| subject.farthest(axes[axis] * sign).unwrap_or_default();
             Vec3::from_array(
@@ -56,7 +58,7 @@ impl Cues {
             )
         };
         let footing = Footing { least: corner(-1.0), most: corner(1.0) };
-        let shadow = Arc::new(GroundShadow::new(occluders(instances, ground_from_world), footing));
+        let shadow = Arc::new(GroundShadow::new(occluders(instances, bulk, ground_from_world), footing));
         *known() = Some((compass.up, Arc::clone(&shadow)));
         shadow
     }
@@ -67,8 +69,10 @@ impl Cues {
     }
 }
 
-/// The triangles that stop more than half the light.
-fn occluders(instances: &[Instance], from_world: DMat4) -> impl Iterator<Item = [Vec3; 3]> + Clone {
+/// The triangles within `bulk` that stop more than half the light.
+fn occluders(instances: &[Instance], bulk: Bounds, from_world: DMat4) -> impl Iterator<Item = [Vec3; 3]> + Clone {
+    let Bounds { min, max } = bulk.widened(1e-3 * bulk.scale()).transformed(from_world);
+    let (min, max) = (min.as_vec3(), max.as_vec3());
     let is_clear = |primitive: &Primitive| {
         primitive.material.alpha == Alpha::Blend
             && primitive.material.colour.is_some_and(|colour| colour.w < 0.5)
@@ -79,6 +83,9 @@ fn occluders(instances: &[Instance], from_world: DMat4) -> impl Iterator<Item = 
         let placed = move |face| {
             instance.mesh().corners(face).map(|corner| from_object.transform_point3(corner).as_vec3())
         };
-        solid.flat_map(|primitive| primitive.triangles.clone()).map(placed)
+        let is_within = move |&[a, b, c]: &[Vec3; 3]| {
+            a.min(b).min(c).cmpge(min).all() & a.max(b).max(c).cmple(max).all()
+        };
+        solid.flat_map(|primitive| primitive.triangles.clone()).map(placed).filter(is_within)
     })
 }

@@ -50,7 +50,6 @@ pub(crate) use posed::{Batch, Posed};
 pub(crate) use primitive::{Counts, Primitive};
 pub(crate) use rig::{Bone, DeformedPart, Joint, Rig};
 pub use section::{Section, SectionFacts};
-pub(crate) use strays::bulk_bounds;
 pub(crate) use subset::Subset;
 pub(crate) use surroundings::{Lamp, LampKind, MOST_LAMPS, Surroundings};
 pub(crate) use texture::{Decode, Deferred, Levels, Sampler, Texture, Wrap};

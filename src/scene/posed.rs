@@ -13,6 +13,7 @@ use super::material::{Alpha, Material};
 use super::mesh::Mesh;
 use super::physical::Map;
 use super::primitive::Counts;
+use super::strays::bulk_bounds;
 use crate::bulk::cached;
 use crate::camera::{Bounds, Ray, Subject};
 use crate::geometry::{Bvh, Hole, entry_distance, reach_of};
@@ -85,6 +86,7 @@ pub struct Posed {
     crossings: OnceLock<Vec<CrossingLine>>,
     pub cues: Cues,
     bounds: OnceLock<Bounds>,
+    bulk: OnceLock<Bounds>,
     /// Over the instances, so that a fit or a ray need not visit each.
     tree: OnceLock<Bvh>,
 }
@@ -99,6 +101,7 @@ impl Posed {
             crossings: OnceLock::new(),
             cues: Cues::default(),
             bounds: OnceLock::new(),
+            bulk: OnceLock::new(),
             tree: OnceLock::new(),
         }
     }
@@ -119,6 +122,22 @@ impl Posed {
     pub fn bounds(&self) -> Bounds {
         let directions = DVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]);
         *cached(&self.bounds, || Bounds::around(directions.filter_map(|direction| self.farthest(direction))))
+    }
+
+    /// The box around all but distant outliers. Tolerances and grids take their scale from it.
+    pub fn bulk(&self) -> Bounds {
+        let whole = self.bounds();
+        *cached(&self.bulk, || bulk_bounds(&self.instances, self.counts, whole).unwrap_or(whole))
+    }
+
+    pub fn has_outliers(&self) -> bool {
+        self.bulk() != self.bounds()
+    }
+
+    /// The length that the rounding of a point's coordinates is a share of: the bulk's size, and more at an outlier.
+    pub fn scale_at(&self, point: DVec3) -> f64 {
+        let bulk = self.bulk();
+        bulk.scale().max(point.distance(bulk.centre())).min(self.bounds().scale())
     }
 
     pub fn area(&self) -> f64 {
@@ -147,7 +166,7 @@ impl Posed {
         // One of each batch first, or each of a mesh's instances would find its holes again.
         self.batches().collect::<Vec<_>>().par_iter().for_each(|batch| _ = batch.instances[0].holes());
         let mut holes: Vec<_> = self.instances.par_iter().flat_map_iter(Instance::holes).collect();
-        let step = 1e-4 * self.bounds().scale();
+        let step = 1e-4 * self.bulk().scale();
         holes.sort_by_key(|hole| {
             (
                 hole.part,
@@ -160,7 +179,7 @@ impl Posed {
 
     /// Where surfaces pass through each other.
     pub fn crossings(&self) -> &[CrossingLine] {
-        cached::<Vec<_>>(&self.crossings, || find_crossings(&self.instances, self.bounds().rounding() * 2.0))
+        cached::<Vec<_>>(&self.crossings, || find_crossings(&self.instances, self.bulk().rounding() * 2.0))
     }
 
     pub fn hit(&self, ray: Ray) -> Option<Hit> {

@@ -117,7 +117,7 @@ impl State {
     fn point(&mut self, action: Action, pane: &Pane, pixel: DVec2, now: Instant) {
         let camera = &pane.camera;
         let size = pane.size;
-        let model_size = self.model.scene.bounds().scale();
+        let model_size = self.model.scene.posed().bulk().scale();
         let degrees = |by: DVec2| DVec2::new(-by.x, by.y) * 240.0 / f64::from(size.height);
         let surface = || self.surface_at(pixel + pane.origin.as_dvec2(), now);
         match (pane.content, action) {

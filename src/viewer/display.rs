@@ -139,7 +139,7 @@ impl Display {
             frame.is_draft = is_draft;
             frame.observed_clip_from_view = pane.observed;
             if has_grid && !scene.bounds().is_empty() {
-                frame.under = guides::ground_grid(&pane.camera, scene.bounds(), state.orbit.up, &settings);
+                frame.under = guides::ground_grid(&pane.camera, scene.bulk(), state.orbit.up, &settings);
             }
             gpu.draw_into(&frame, &picture.scene.texture);
         }

@@ -86,7 +86,7 @@ fn measurement(ui: &mut Ui, state: &State, unit: &str, wanted: &mut Vec<InspectA
     ui.weak(if measuring.holes.is_some() { tool.instruction() } else { "Finding edges and holes…" });
     let Some(reading) = measuring.reading() else { return };
     ui.label(RichText::new(reading.text(unit)).size(16.0).strong());
-    let step = 1e-6 * state.model.scene.bounds().scale();
+    let step = 1e-6 * state.model.scene.posed().bulk().scale();
     let three = |vector: glam::DVec3| {
         vector.to_array().map(|value| to_figures(if value.abs() < step { 0.0 } else { value }, 5))
     };

@@ -95,7 +95,7 @@ fn model_facts(ui: &mut Ui, state: &State, status: &Status, actions: &mut Vec<Ac
     let scene = &state.model.scene;
 
     // Enough decimals to tell apart two points a ten-thousandth of the model's size from each other.
-    let decimals = (4.0 - libm::log10(scene.bounds().scale()).floor()).clamp(0.0, 12.0) as usize;
+    let decimals = (4.0 - libm::log10(scene.posed().bulk().scale()).floor()).clamp(0.0, 12.0) as usize;
     let coordinates = status.under_cursor.map(|point| {
         format!("x {:.decimals$}   y {:.decimals$}   z {:.decimals$}", point.x, point.y, point.z)
     });

@@ -45,7 +45,7 @@ pub fn snap(
         let ray = camera.ray(camera.project(point, viewport).truncate(), viewport);
         let distance = (point - ray.origin).dot(ray.direction);
         distance >= 0.0
-            && scene.hit(ray).is_none_or(|hit| hit.distance > distance - 1e-4 * scene.bounds().scale())
+            && scene.hit(ray).is_none_or(|hit| hit.distance > distance - 1e-4 * scene.bulk().scale())
     };
     let centres = holes.iter().flat_map(|&hole| {
         hole.ends().map(|point| Snap { point, feature: Feature::HoleCentre, hole: Some(hole) })

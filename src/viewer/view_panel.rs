@@ -79,7 +79,7 @@ fn lens(ui: &mut Ui, state: &mut State, camera: &Camera) {
     if let Some(projection) = camera.projection() {
         let scene = &state.model.scene;
         let reach = (-scene.bounds().transformed(camera.view_from_world()).min.z).max(0.0)
-            + scene.bounds().scale() / 4.0;
+            + scene.posed().bulk().scale() / 4.0;
         let mut near = projection.near();
         let mut far = projection.far();
         let step = reach / 500.0;

@@ -49,6 +49,8 @@ pub struct Candidate {
     pub reach_px: f64,
     /// The share by which lengths within it may change.
     pub stretch: f64,
+    /// The length that the rounding of its positions is a share of.
+    pub scale: f64,
 }
 
 /// A triangle in the picture.
@@ -57,6 +59,8 @@ struct Outline {
     corners: [DVec3; 3],
     /// How far each corner may be moved in x and in y.
     rooms_px: DVec3,
+    /// The length that the rounding of its positions is a share of.
+    scale: f64,
     /// Edges are shared only within one group.
     group: u64,
     owner: Owner,
@@ -82,7 +86,7 @@ struct Finder<'a> {
     rows: Groups,
     /// The dot product with a pixel position, NDC z and 1 is 1/w.
     inverse_w: DVec4,
-    /// The error of f32 at w = 1.
+    /// The error of f32 at w = 1, in a scene of size 1.
     f32_error_px: f64,
 }
 
@@ -113,9 +117,9 @@ pub fn find(stage: &VertexStage, precision: Precision, pixels: &[IVec2]) -> Vec<
 
     // Each line lies over the one before. Those that go under all surfaces are only ever in the window.
     let mut turn = 0;
-    let mut add = |strip: Option<Strip>, item: Option<Item>| {
+    let mut add = |strip: Option<Strip>, item: Option<Item>, scale: f64| {
         turn += 1;
-        strip.inspect(|strip| finder.add_strip(strip, item, turn, &mut found));
+        strip.inspect(|strip| finder.add_strip(strip, item, scale, turn, &mut found));
     };
     for (instance, placed) in instances().filter(|_| frame.draws_points()) {
         let points = placed
@@ -123,12 +127,18 @@ pub fn find(stage: &VertexStage, precision: Precision, pixels: &[IVec2]) -> Vec<
             .primitives()
             .iter()
             .flat_map(|primitive| items(instance, primitive.points.clone()));
-        points.for_each(|item| add(stage.point(item), Some(item)));
+        for item in points {
+            let position = placed.mesh().positions()[placed.mesh().points()[item.index as usize] as usize];
+            add(stage.point(item), Some(item), finder.scale_of(instance, &[position]));
+        }
     }
     for (instance, placed) in instances().filter(|_| frame.draws_wireframe()) {
-        items(instance, 0..placed.portion.shape().wire_count()).for_each(|item| add(stage.wire(item), None));
+        let shape = placed.portion.shape();
+        for item in items(instance, 0..shape.wire_count()) {
+            add(stage.wire(item), None, finder.scale_of(instance, &shape.wire(item.index as usize)));
+        }
     }
-    frame.over.iter().for_each(|stroke| add(stage.stroke(stroke), None));
+    frame.over.iter().for_each(|stroke| add(stage.stroke(stroke), None, frame.scene.bulk().scale()));
     found.par_sort_by_key(|candidate| candidate.sample);
     found
 }
@@ -146,24 +156,34 @@ impl<'a> Finder<'a> {
             pixels,
             rows: grouped(size.height as usize, pixels.iter().map(|pixel| (pixel.y as usize, ()))).1,
             inverse_w: pixel_from_view.inverse().row(3),
-            f32_error_px: ROUNDINGS * ROUNDING * frame.scene.bounds().scale() * px_per_unit,
+            f32_error_px: ROUNDINGS * ROUNDING * px_per_unit,
         }
     }
 
     /// The API's own rounding, the CPU renderer's, and that of f32 in the picture and in the scene.
-    fn room_px(&self, inverse_w: f64) -> f64 {
+    fn room_px(&self, inverse_w: f64, scale: f64) -> f64 {
         let in_picture = ROUNDINGS * ROUNDING * f64::from(self.stage.picture.max.max_element());
         self.precision.snap_px()
             + 0.5 / f64::from(PIXEL)
             + in_picture
-            + (self.f32_error_px * inverse_w.abs()).min(0.5)
+            + (self.f32_error_px * scale * inverse_w.abs()).min(0.5)
+    }
+
+    /// An outlier's coordinates are larger than the rest, and so is their rounding.
+    fn scale_of(&self, instance: u32, positions: &[DVec3]) -> f64 {
+        let scene = self.stage.frame.scene;
+        let world_from_object = scene.instances[instance as usize].world_from_object;
+        let scales = positions.iter().map(|&position| scene.scale_at(world_from_object.transform_point3(position)));
+        if scene.has_outliers() { scales.fold(0.0, f64::max) } else { scene.bounds().scale() }
     }
 
     fn add_face(&self, item: Item, blends: bool, found: &mut Vec<Candidate>) {
+        let scale = self.scale_of(item.instance, &self.stage.positions(item));
         let mut add = |corners: [DVec3; 3], whole| {
             let outline = Outline {
                 corners,
-                rooms_px: corners.map(|corner| self.room_px(self.inverse_w.dot(corner.extend(1.0)))).into(),
+                rooms_px: corners.map(|corner| self.room_px(self.inverse_w.dot(corner.extend(1.0)), scale)).into(),
+                scale,
                 group: item.instance.into(),
                 owner: Owner::Face(item),
                 blends,
@@ -186,9 +206,9 @@ impl<'a> Finder<'a> {
     }
 
     /// `point` is `None` for a line.
-    fn add_strip(&self, strip: &Strip, point: Option<Item>, turn: u64, found: &mut Vec<Candidate>) {
+    fn add_strip(&self, strip: &Strip, point: Option<Item>, scale: f64, turn: u64, found: &mut Vec<Candidate>) {
         let in_pixels = strip.corners.map(|corner| corner.as_dvec2() / f64::from(PIXEL));
-        let mut room_px = self.room_px(self.inverse_w.dot(in_pixels[0].extend(strip.depth).extend(1.0)));
+        let mut room_px = self.room_px(self.inverse_w.dot(in_pixels[0].extend(strip.depth).extend(1.0)), scale);
         if point.is_none() {
             // The shorter a line, the less f32 says of its direction, and so of the way that its ends are turned.
             let length = in_pixels[2].distance(in_pixels[4]);
@@ -200,6 +220,7 @@ impl<'a> Finder<'a> {
             let outline = Outline {
                 corners: triangle.map(|corner| corner.extend(depth)),
                 rooms_px: DVec3::splat(room_px),
+                scale,
                 group: turn << 32,
                 owner: point.map_or(Owner::Line(strip.colour), |item| Owner::Point(item, strip.colour)),
                 blends: false,
@@ -239,7 +260,7 @@ impl<'a> Finder<'a> {
         position: DVec2,
         centre: DVec2,
     ) -> Option<Candidate> {
-        let Outline { corners, rooms_px, owner, blends, .. } = *outline;
+        let Outline { corners, rooms_px, scale, owner, blends, .. } = *outline;
         let edges = [[1, 2], [2, 0], [0, 1]].map(|ends| Edge::new(outline, ends, position));
         let covers = edges.iter().all(|edge| edge.has_it_on_left == edges[0].has_it_on_left);
         let near_edges = edges.map(|edge| edge.key_if_near);
@@ -276,15 +297,15 @@ impl<'a> Finder<'a> {
         let depth_at = |point: DVec2| depths.x + weights_at(point).dot(depths - depths.x);
         let mut depth = match owner {
             Owner::Line(_) => [depths.x; 2],
-            Owner::Point(..) => self.depth_range(position, depths.x, 0.0),
+            Owner::Point(..) => self.depth_range(scale, position, depths.x, 0.0),
             // Like any value, a sample's depth may be taken elsewhere in its pixel. SwiftShader does so.
             Owner::Face(_) if is_multisampled && is_sound => {
                 let moved_px = reach_px + SAMPLE_SPREAD_PX / (1.0 - stretch);
-                self.depth_range(position, depth_at(centre), moved_px * slope.element_sum())
+                self.depth_range(scale, position, depth_at(centre), moved_px * slope.element_sum())
             }
             Owner::Face(_) if is_multisampled => self.depth_range_of_sliver(outline, position),
             Owner::Face(_) if slope.is_finite() => {
-                self.depth_range(position, depth_at(position), room_px * slope.element_sum())
+                self.depth_range(scale, position, depth_at(position), room_px * slope.element_sum())
             }
             Owner::Face(_) => [-1.0, 1.0],
         };
@@ -307,6 +328,7 @@ impl<'a> Finder<'a> {
             is_clockwise,
             reach_px,
             stretch,
+            scale,
         })
     }
 
@@ -316,16 +338,16 @@ impl<'a> Finder<'a> {
         let extent = a.max(b).max(c) - a.min(b).min(c);
         let sides_px = extent.x + extent.y + 4.0 * outline.rooms_px.max_element();
         let slopes = extent.z * sides_px / (self.precision.snap_px() * self.precision.snap_px());
-        self.depth_range(position, a.z, extent.z + 2.0 * SAMPLE_SPREAD_PX * slopes)
+        self.depth_range(outline.scale, position, a.z, extent.z + 2.0 * SAMPLE_SPREAD_PX * slopes)
     }
 
     /// Adds what f32 and the depth buffer cannot tell apart. A tie that is wider than the tolerance for depth is not
     /// excused: it is the fault of the near plane or the depth mode, and shows in every picture.
-    fn depth_range(&self, position: DVec2, exact: f64, by_moving: f64) -> [f64; 2] {
+    fn depth_range(&self, scale: f64, position: DVec2, exact: f64, by_moving: f64) -> [f64; 2] {
         let frame = self.stage.frame;
         let [z_row, w_row] = [2, 3].map(|row| frame.camera.clip_from_view().row(row));
         let inverse_w = self.inverse_w.dot(position.extend(exact).extend(1.0));
-        let model_size = frame.scene.bounds().scale() * ((z_row.z - exact * w_row.z) * inverse_w).abs();
+        let model_size = scale * ((z_row.z - exact * w_row.z) * inverse_w).abs();
         let in_buffer = 2.0 * ROUNDINGS * ROUNDING * (1.0 + exact.abs());
         let rounding = (ROUNDINGS * ROUNDING * model_size + in_buffer).min(DEPTH_TOLERANCE * model_size);
         [exact - by_moving - rounding, exact + by_moving + rounding]

@@ -108,7 +108,7 @@ impl<'a> Ranger<'a> {
         };
         let [a, b] =
             candidate.depth.map(|depth| self.shader.distance(pixel, depth.clamp(-1.0, 1.0 - f64::EPSILON)));
-        let slack = DEPTH_TOLERANCE * self.stage.frame.scene.bounds().scale();
+        let slack = DEPTH_TOLERANCE * candidate.scale;
         let is_at_distance = (a.min(b) - slack..=a.max(b) + slack).contains(&texel.distance.into());
         texel.id == id
             && is_at_distance
