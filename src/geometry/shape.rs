@@ -69,11 +69,7 @@ impl Shape {
 
     #[inline(always)]
     pub fn triangles(&self) -> Triangles<'_> {
-        Triangles {
-            positions: &self.positions,
-            indices: &self.topology.triangles,
-            scale: self.bulk.scale(),
-        }
+        Triangles { positions: &self.positions, indices: &self.topology.triangles, scale: self.bulk.scale() }
     }
 
     /// For each vertex, the first one at the same position. Empty where they are welded already.

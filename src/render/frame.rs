@@ -13,8 +13,7 @@ use crate::geometry::Clusters;
 use crate::geometry::Shading;
 use crate::outline::{Lines, Role};
 use crate::picture::Colour;
-use crate::scene::Portion;
-use crate::scene::{Alpha, Mesh, Posed, Primitive, Scene, Surroundings};
+use crate::scene::{Alpha, Batch, Mesh, Portion, Posed, Primitive, Scene, Surroundings};
 
 /// The share of its alpha that a surface keeps outside an observed camera's view volume.
 pub const DIMMED: f32 = 0.25;
@@ -154,7 +153,14 @@ impl<'a> Frame<'a> {
     }
 
     pub fn has_translucency(&self) -> bool {
-        self.allows_blending() && self.scene.is_translucent()
+        let is_blended = |batch: Batch| {
+            let Portion { mesh, subset } = batch.portion();
+            subset
+                .primitives
+                .iter()
+                .any(|primitive| !primitive.triangles.is_empty() && self.blends(mesh, primitive))
+        };
+        self.scene.batches().any(is_blended)
     }
 
     /// Whether glass may let some colours through better than others.
@@ -190,7 +196,7 @@ impl<'a> Frame<'a> {
     /// The clusters in which a dense opaque mesh is best drawn. They are not worth making for that alone.
     pub fn clusters<'p>(&self, portion: &'p Portion) -> Option<&'p Clusters> {
         const LEAST_TRIANGLES: usize = 100_000;
-        let is_plain = matches!(portion.primitives(), [only] if !self.blends(only));
+        let is_plain = matches!(portion.primitives(), [only] if !self.blends(&portion.mesh, only));
         let is_large = portion.subset.is_whole() && portion.counts().triangles >= LEAST_TRIANGLES;
         let pays = is_plain && is_large && self.is_dense(&portion.mesh) && self.needs_normals();
         pays.then(|| portion.mesh.clusters())?
@@ -277,8 +283,13 @@ impl<'a> Frame<'a> {
         self.output == Output::Colour && self.settings.style == Style::Wireframe
     }
 
-    pub fn blends(&self, primitive: &Primitive) -> bool {
-        primitive.material.alpha == Alpha::Blend && self.allows_blending()
+    /// Whether a primitive is translucent: by its material, or by the alpha of the default colour that it takes.
+    pub fn blends(&self, mesh: &Mesh, primitive: &Primitive) -> bool {
+        let material = &primitive.material;
+        let takes_default = material.colour.is_none() && !mesh.is_painted(primitive);
+        let has_alpha =
+            material.alpha == Alpha::Blend || (takes_default && self.settings.surface_colour().0[3] < 255);
+        has_alpha && self.allows_blending()
     }
 
     fn allows_blending(&self) -> bool {

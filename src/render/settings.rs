@@ -112,7 +112,7 @@ pub struct Settings {
     pub style: Style,
     /// The GPU's depth convention. The CPU renderer has none.
     pub depth_mode: DepthMode,
-    /// For whatever has no colour of its own.
+    /// For whatever has no colour of its own. Its alpha makes such surfaces translucent.
     pub colour: Option<Colour>,
     /// For edges; by default dark, or light where they lie on a dark background.
     pub line_colour: Option<Colour>,

@@ -70,7 +70,11 @@ impl Cues {
 }
 
 /// The triangles within `bulk` that stop more than half the light.
-fn occluders(instances: &[Instance], bulk: Bounds, from_world: DMat4) -> impl Iterator<Item = [Vec3; 3]> + Clone {
+fn occluders(
+    instances: &[Instance],
+    bulk: Bounds,
+    from_world: DMat4,
+) -> impl Iterator<Item = [Vec3; 3]> + Clone {
     let Bounds { min, max } = bulk.widened(1e-3 * bulk.scale()).transformed(from_world);
     let (min, max) = (min.as_vec3(), max.as_vec3());
     let is_clear = |primitive: &Primitive| {
@@ -83,9 +87,8 @@ fn occluders(instances: &[Instance], bulk: Bounds, from_world: DMat4) -> impl It
         let placed = move |face| {
             instance.mesh().corners(face).map(|corner| from_object.transform_point3(corner).as_vec3())
         };
-        let is_within = move |&[a, b, c]: &[Vec3; 3]| {
-            a.min(b).min(c).cmpge(min).all() & a.max(b).max(c).cmple(max).all()
-        };
+        let is_within =
+            move |&[a, b, c]: &[Vec3; 3]| a.min(b).min(c).cmpge(min).all() & a.max(b).max(c).cmple(max).all();
         solid.flat_map(|primitive| primitive.triangles.clone()).map(placed).filter(is_within)
     })
 }

@@ -19,7 +19,7 @@ pub struct PictureOptions {
     /// A CSS colour, R,G,B, transparent or environment
     #[arg(long, value_name = "COLOUR", value_parser = Background::parse)]
     pub background: Option<Background>,
-    /// For whatever has no colour of its own
+    /// For whatever has no colour of its own; its alpha makes surfaces translucent
     #[arg(long, alias = "color", value_parser = values::colour)]
     pub colour: Option<Colour>,
     /// Samples to a pixel [default: 4]

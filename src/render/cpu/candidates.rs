@@ -79,7 +79,10 @@ impl Candidate {
                 .map(|cluster| FaceRun::Cluster(clusters, cluster, Share::Border))
                 .collect(),
             _ => {
-                let opaque = portion.primitives().iter().filter(|primitive| !stage.frame.blends(primitive));
+                let opaque = portion
+                    .primitives()
+                    .iter()
+                    .filter(|primitive| !stage.frame.blends(&portion.mesh, primitive));
                 opaque.flat_map(|primitive| FaceRun::in_order(primitive.triangles.clone())).collect()
             }
         }

@@ -60,7 +60,7 @@ impl<'a> Detail<'a> {
                 .positions
                 .map(|corner| placed.local_from_object.transform_point3(corner).as_vec3()),
             material,
-            blends: stage.frame.blends(primitive),
+            blends: stage.frame.blends(placed.mesh, primitive),
             mapping: stage.frame.is_mapped(placed.mesh, primitive).then(mapping),
         }
     }

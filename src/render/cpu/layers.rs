@@ -41,7 +41,8 @@ impl Layers {
                 .collect()
         };
         let blended = |portion: &Portion| {
-            let primitives = portion.primitives().iter().filter(|primitive| frame.blends(primitive));
+            let primitives =
+                portion.primitives().iter().filter(|primitive| frame.blends(&portion.mesh, primitive));
             primitives.map(|primitive| primitive.triangles.clone()).collect()
         };
         let points = |portion: &Portion| {

@@ -82,8 +82,9 @@ impl Layers {
 /// A first guess at how many layers a frame has: four for each pixel of the box around what is translucent.
 pub fn likely_count(frame: &Frame) -> u64 {
     let clip_from_world = frame.camera.clip_from_view() * frame.camera.view_from_world();
-    let is_translucent =
-        |instance: &&Instance| instance.portion.primitives().iter().any(|primitive| frame.blends(primitive));
+    let is_translucent = |instance: &&Instance| {
+        instance.portion.primitives().iter().any(|primitive| frame.blends(instance.mesh(), primitive))
+    };
     let corners =
         frame.scene.instances.iter().filter(is_translucent).flat_map(|instance| instance.reach().corners());
     let on_screen = |corner: DVec3| {

@@ -101,11 +101,9 @@ pub fn find(stage: &VertexStage, precision: Precision, pixels: &[IVec2]) -> Vec<
     for (instance, placed) in instances().filter(|_| frame.draws_surfaces()) {
         for primitive in placed.portion.primitives() {
             let Range { start, end } = primitive.triangles;
-            runs.extend(
-                (start..end)
-                    .step_by(4096)
-                    .map(|first| (instance, first..end.min(first + 4096), frame.blends(primitive))),
-            );
+            runs.extend((start..end).step_by(4096).map(|first| {
+                (instance, first..end.min(first + 4096), frame.blends(placed.mesh(), primitive))
+            }));
         }
     }
     let of_run = |(instance, faces, blends)| {
@@ -173,7 +171,8 @@ impl<'a> Finder<'a> {
     fn scale_of(&self, instance: u32, positions: &[DVec3]) -> f64 {
         let scene = self.stage.frame.scene;
         let world_from_object = scene.instances[instance as usize].world_from_object;
-        let scales = positions.iter().map(|&position| scene.scale_at(world_from_object.transform_point3(position)));
+        let scales =
+            positions.iter().map(|&position| scene.scale_at(world_from_object.transform_point3(position)));
         if scene.has_outliers() { scales.fold(0.0, f64::max) } else { scene.bounds().scale() }
     }
 
@@ -182,7 +181,9 @@ impl<'a> Finder<'a> {
         let mut add = |corners: [DVec3; 3], whole| {
             let outline = Outline {
                 corners,
-                rooms_px: corners.map(|corner| self.room_px(self.inverse_w.dot(corner.extend(1.0)), scale)).into(),
+                rooms_px: corners
+                    .map(|corner| self.room_px(self.inverse_w.dot(corner.extend(1.0)), scale))
+                    .into(),
                 scale,
                 group: item.instance.into(),
                 owner: Owner::Face(item),
@@ -206,9 +207,17 @@ impl<'a> Finder<'a> {
     }
 
     /// `point` is `None` for a line.
-    fn add_strip(&self, strip: &Strip, point: Option<Item>, scale: f64, turn: u64, found: &mut Vec<Candidate>) {
+    fn add_strip(
+        &self,
+        strip: &Strip,
+        point: Option<Item>,
+        scale: f64,
+        turn: u64,
+        found: &mut Vec<Candidate>,
+    ) {
         let in_pixels = strip.corners.map(|corner| corner.as_dvec2() / f64::from(PIXEL));
-        let mut room_px = self.room_px(self.inverse_w.dot(in_pixels[0].extend(strip.depth).extend(1.0)), scale);
+        let mut room_px =
+            self.room_px(self.inverse_w.dot(in_pixels[0].extend(strip.depth).extend(1.0)), scale);
         if point.is_none() {
             // The shorter a line, the less f32 says of its direction, and so of the way that its ends are turned.
             let length = in_pixels[2].distance(in_pixels[4]);

@@ -35,7 +35,8 @@ impl Faces {
         batch: Batch<'a>,
     ) -> impl Iterator<Item = (usize, &'a Primitive)> {
         batch.portion().primitives().iter().enumerate().filter(move |(_, primitive)| {
-            frame.blends(primitive) == self.blend && !(self.are_backs && primitive.material.is_single_sided)
+            frame.blends(&batch.portion().mesh, primitive) == self.blend
+                && !(self.are_backs && primitive.material.is_single_sided)
         })
     }
 
@@ -208,8 +209,8 @@ fn bind(
         nearest: is_nearest(base),
         emission_textured: material.emission_texture.is_some(),
         emission_nearest: is_nearest(emission),
-        masked: material.alpha.cutoff().is_some() && !frame.blends(primitive),
-        blended: frame.blends(primitive),
+        masked: material.alpha.cutoff().is_some() && !frame.blends(mesh, primitive),
+        blended: frame.blends(mesh, primitive),
         observed: frame.observed_clip_from_view.is_some(),
         invisible: !frame.draws_surfaces(),
         detail: frame.is_detailed(primitive).then(|| materials::options(frame, mesh, primitive)),

@@ -20,7 +20,7 @@ use crate::render::face_runs::FaceRun;
 use crate::render::footprint::Footprint;
 use crate::render::frame::Frame;
 use crate::render::precision::Precision;
-use crate::scene::{Batch, Primitive};
+use crate::scene::{Batch, Mesh, Primitive};
 
 /// Instances that claim their samples side by side, before the next are tested against them.
 const INSTANCES_IN_ROUND: usize = 64;
@@ -80,7 +80,12 @@ impl Help {
         let projected = Projected::new(spaces, instance, self.snap_px);
         let size_px = spaces.region.size.as_dvec2().as_vec2();
         let keep = |primitive| {
-            backs::by_side(&projected, size_px, opaque(spaces.frame, primitive), is_solid(primitive))
+            backs::by_side(
+                &projected,
+                size_px,
+                opaque(spaces.frame, instance.mesh(), primitive),
+                is_solid(primitive),
+            )
         };
         instance.portion.primitives().iter().map(keep).collect()
     }
@@ -110,7 +115,7 @@ impl Help {
             let portion = &instances[index].portion;
             let runs = |primitive| match spaces.frame.clusters(portion) {
                 Some(clusters) => FaceRun::by_cluster(clusters).collect(),
-                None => FaceRun::in_order(opaque(spaces.frame, primitive)).collect(),
+                None => FaceRun::in_order(opaque(spaces.frame, &portion.mesh, primitive)).collect(),
             };
             let claim = |primitive| culler.claim(&projected, runs(primitive), is_solid(primitive));
             portion.primitives().iter().map(claim).collect::<Vec<Claims>>()
@@ -126,8 +131,8 @@ impl Help {
     }
 }
 
-fn opaque(frame: &Frame, primitive: &Primitive) -> Range<usize> {
-    if frame.blends(primitive) { 0..0 } else { primitive.triangles.clone() }
+fn opaque(frame: &Frame, mesh: &Mesh, primitive: &Primitive) -> Range<usize> {
+    if frame.blends(mesh, primitive) { 0..0 } else { primitive.triangles.clone() }
 }
 
 /// Whether its faces hide what is behind them. Either winding may be the side of a single-sided one that is not drawn.
