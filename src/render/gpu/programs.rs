@@ -11,9 +11,9 @@ use crate::render::frame::SORTED_LAYERS;
 macro_rules! shaders {
     ($($name:literal),*) => { concat!($(include_str!(concat!("../../../shaders/", $name, ".wgsl"))),*) };
 }
-pub const SURFACE_SOURCE: &str = shaders!("common", "layers", "surface");
+pub const SURFACE_SOURCE: &str = shaders!("view", "layers", "surface");
 pub const DETAILED_SOURCE: &str = shaders!(
-    "common",
+    "view",
     "layers",
     "surface",
     "lighting",
@@ -23,9 +23,9 @@ pub const DETAILED_SOURCE: &str = shaders!(
     "reflection",
     "detailed"
 );
-pub const BACKDROP_SOURCE: &str = shaders!("common", "lighting", "environment", "backdrop");
-pub const STROKE_SOURCE: &str = shaders!("common", "layers", "stroke");
-pub const RESOLVE_SOURCE: &str = shaders!("common", "layers", "resolve");
+pub const BACKDROP_SOURCE: &str = shaders!("view", "lighting", "environment", "background");
+pub const STROKE_SOURCE: &str = shaders!("view", "layers", "lines");
+pub const RESOLVE_SOURCE: &str = shaders!("view", "layers", "resolve");
 
 /// What each of those needs in front of it on an API.
 pub fn prelude(api: wgpu::Backend) -> &'static str {
