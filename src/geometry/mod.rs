@@ -33,6 +33,7 @@ mod solid;
 pub mod tangents;
 mod topology;
 mod triangles;
+mod watertight;
 pub mod weld;
 pub mod welder;
 

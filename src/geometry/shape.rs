@@ -17,6 +17,7 @@ use super::real_edges::RealEdges;
 use super::solid::Solid;
 use super::topology::Topology;
 use super::triangles::{NormalHints, Triangles, cofactors};
+use super::watertight::is_watertight;
 use super::weld::first_of;
 use crate::bulk::{at_corners, cached};
 use crate::camera::{Bounds, Ray};
@@ -36,6 +37,7 @@ pub struct Shape {
     outermost: Outermost,
     ray_caster: RayCaster,
     solid: OnceLock<Solid>,
+    is_watertight: OnceLock<bool>,
     facets: OnceLock<Facets>,
     real_edges: OnceLock<RealEdges>,
     holes: OnceLock<Vec<Hole>>,
@@ -61,6 +63,7 @@ impl Shape {
             outermost,
             ray_caster: RayCaster::default(),
             solid: OnceLock::new(),
+            is_watertight: OnceLock::new(),
             facets: OnceLock::new(),
             real_edges: OnceLock::new(),
             holes: OnceLock::new(),
@@ -89,6 +92,13 @@ impl Shape {
 
     pub fn solid(&self) -> &Solid {
         cached(&self.solid, || Solid::new(self.triangles(), &self.topology.welded(&self.positions)))
+    }
+
+    /// Whether it is a closed manifold whose faces are wound outward.
+    pub fn is_watertight(&self) -> bool {
+        *cached(&self.is_watertight, || {
+            is_watertight(self.triangles(), &self.topology.welded(&self.positions))
+        })
     }
 
     pub fn facets(&self) -> &Facets {
