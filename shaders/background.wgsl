@@ -1,25 +1,30 @@
 // What is behind the scene. src/render/cpu/backdrop.rs mirrors this.
 
+#include view
+#include fullscreen
+#include lighting
+#include environment
+
 @group(1) @binding(0) var shadow_table: texture_2d<f32>;
 
-fn shadow(pixel: vec2f) -> f32 {
+fn ground_shadow(pixel: vec2f) -> f32 {
     let on_ground = (lighting.shadow_from_fragment * vec4f(pixel, 1.0, 0.0)).xyz;
     let nodes = vec2f(textureDimensions(shadow_table));
-    let place = saturate(on_ground.xy / max(on_ground.z, 1e-30));
-    let alpha = textureSampleLevel(shadow_table, table_sampler, (place * (nodes - 1.0) + 0.5) / nodes, 0.0).r;
+    let uv = saturate(on_ground.xy / max(on_ground.z, 1e-30));
+    let alpha = textureSampleLevel(shadow_table, table_sampler, (uv * (nodes - 1.0) + 0.5) / nodes, 0.0).r;
     return select(0.0, alpha, on_ground.z > 0.0);
 }
 
 // Premultiplied.
-fn backdrop(pixel: vec2f) -> vec4f {
-    var behind = vec4f(camera.background.rgb, 1.0) * camera.background.a;
-    if lighting.shows_environment == 1u {
-        behind = vec4f(developed(level_at(0u, place_of(-eye_in_world(pixel)))), 1.0);
-    }
-    return mix(behind, vec4f(0.0, 0.0, 0.0, 1.0), shadow(pixel));
-}
-
 @fragment
-fn backdrop_colour(@builtin(position) position: vec4f) -> @location(0) vec4f {
-    return backdrop(position.xy);
+fn background_fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
+#if SHOWS_ENVIRONMENT
+    var colour = vec4f(developed(level_at(0u, place_of(-eye_in_world(position.xy)))), 1.0);
+#else
+    var colour = vec4f(view.background.rgb, 1.0) * view.background.a;
+#endif
+#if GROUND_SHADOW
+    colour = mix(colour, vec4f(0.0, 0.0, 0.0, 1.0), ground_shadow(position.xy));
+#endif
+    return colour;
 }

@@ -1,10 +1,5 @@
 // A physical material at one point: its factors times its maps. src/render/cpu/physical/finish.rs mirrors this.
 
-// Each has a bit for each slot: it has a map; that is magnified to squares; it reads the texels that roughness does.
-override MAPS: u32 = 0u;
-override NEAREST_MAPS: u32 = 0u;
-override PACKED_MAPS: u32 = 0u;
-
 const ROUGHNESS = 0u;
 const METALLIC = 1u;
 const OCCLUSION = 2u;
@@ -18,62 +13,30 @@ const SHEEN_COLOUR = 9u;
 const SHEEN_ROUGHNESS = 10u;
 const TRANSMISSION = 11u;
 
-struct Factors {
-    specular_colour: vec3f,
-    specular: f32,
-    sheen_colour: vec3f,
-    sheen_roughness: f32,
-    metallic: f32,
-    roughness: f32,
-    normal_scale: f32,
-    occlusion_strength: f32,
-    coat: f32,
-    coat_roughness: f32,
-    coat_normal_scale: f32,
-    transmission: f32,
-    reflectance: f32,
-    has_gloss_map: f32,
-    glass_alpha_scale: f32,
-    glass_cutoff: f32,
-}
-
-// Takes a vertex's two pairs of coordinates to a map's.
-struct Placement {
-    u: vec4f,
-    v: vec4f,
-    offset: vec4f,
-}
-
-struct Material {
-    factors: Factors,
-    placements: array<Placement, 12>,
-}
-
-@group(3) @binding(0) var<uniform> material: Material;
-@group(3) @binding(1) var roughness_map: texture_2d<f32>;
-@group(3) @binding(2) var roughness_sampler: sampler;
-@group(3) @binding(3) var metallic_map: texture_2d<f32>;
-@group(3) @binding(4) var metallic_sampler: sampler;
-@group(3) @binding(5) var occlusion_map: texture_2d<f32>;
-@group(3) @binding(6) var occlusion_sampler: sampler;
-@group(3) @binding(7) var normal_map: texture_2d<f32>;
-@group(3) @binding(8) var normal_sampler: sampler;
-@group(3) @binding(9) var specular_map: texture_2d<f32>;
-@group(3) @binding(10) var specular_sampler: sampler;
-@group(3) @binding(11) var specular_colour_map: texture_2d<f32>;
-@group(3) @binding(12) var specular_colour_sampler: sampler;
-@group(3) @binding(13) var coat_map: texture_2d<f32>;
-@group(3) @binding(14) var coat_sampler: sampler;
-@group(3) @binding(15) var coat_roughness_map: texture_2d<f32>;
-@group(3) @binding(16) var coat_roughness_sampler: sampler;
-@group(3) @binding(17) var coat_normal_map: texture_2d<f32>;
-@group(3) @binding(18) var coat_normal_sampler: sampler;
-@group(3) @binding(19) var sheen_colour_map: texture_2d<f32>;
-@group(3) @binding(20) var sheen_colour_sampler: sampler;
-@group(3) @binding(21) var sheen_roughness_map: texture_2d<f32>;
-@group(3) @binding(22) var sheen_roughness_sampler: sampler;
-@group(3) @binding(23) var transmission_map: texture_2d<f32>;
-@group(3) @binding(24) var transmission_sampler: sampler;
+@group(1) @binding(5) var roughness_map: texture_2d<f32>;
+@group(1) @binding(6) var roughness_sampler: sampler;
+@group(1) @binding(7) var metallic_map: texture_2d<f32>;
+@group(1) @binding(8) var metallic_sampler: sampler;
+@group(1) @binding(9) var occlusion_map: texture_2d<f32>;
+@group(1) @binding(10) var occlusion_sampler: sampler;
+@group(1) @binding(11) var normal_map: texture_2d<f32>;
+@group(1) @binding(12) var normal_sampler: sampler;
+@group(1) @binding(13) var specular_map: texture_2d<f32>;
+@group(1) @binding(14) var specular_sampler: sampler;
+@group(1) @binding(15) var specular_colour_map: texture_2d<f32>;
+@group(1) @binding(16) var specular_colour_sampler: sampler;
+@group(1) @binding(17) var coat_map: texture_2d<f32>;
+@group(1) @binding(18) var coat_sampler: sampler;
+@group(1) @binding(19) var coat_roughness_map: texture_2d<f32>;
+@group(1) @binding(20) var coat_roughness_sampler: sampler;
+@group(1) @binding(21) var coat_normal_map: texture_2d<f32>;
+@group(1) @binding(22) var coat_normal_sampler: sampler;
+@group(1) @binding(23) var sheen_colour_map: texture_2d<f32>;
+@group(1) @binding(24) var sheen_colour_sampler: sampler;
+@group(1) @binding(25) var sheen_roughness_map: texture_2d<f32>;
+@group(1) @binding(26) var sheen_roughness_sampler: sampler;
+@group(1) @binding(27) var transmission_map: texture_2d<f32>;
+@group(1) @binding(28) var transmission_sampler: sampler;
 
 // The axes of a normal map, on the side that is seen.
 struct Basis {
@@ -104,15 +67,68 @@ fn has(slots: u32, slot: u32) -> bool {
     return (slots & (1u << slot)) != 0u;
 }
 
-// White where there is no map.
-fn map_at(slot: u32, map: texture_2d<f32>, map_sampler: sampler, uvs: vec4f) -> vec4f {
-    if !has(MAPS & ~PACKED_MAPS, slot) {
-        return vec4f(1.0);
-    }
+fn map_at(slot: u32, map: texture_2d<f32>, map_sampler: sampler, coords: TexCoords) -> vec4f {
     let placement = material.placements[slot];
-    let uv = vec2f(dot(placement.u, uvs), dot(placement.v, uvs)) + placement.offset.xy;
-    let at = place(uv, textureDimensions(map), has(NEAREST_MAPS, slot));
+    let rows = mat2x4f(placement.u, placement.v);
+    let uv = coords.uvs * rows + placement.offset.xy;
+    let at = uv_and_lod(uv, coords.ddx * rows, coords.ddy * rows, textureDimensions(map), has(NEAREST_MAPS, slot));
     return textureSampleLevel(map, map_sampler, at.xy, at.z);
+}
+
+// By slot; white where there is no map. PACKED_MAPS has a bit for each slot that reads the texel of roughness.
+fn maps_at(coords: TexCoords) -> array<vec4f, 12> {
+    const WHITE = vec4f(1.0);
+    var texels = array(WHITE, WHITE, WHITE, WHITE, WHITE, WHITE, WHITE, WHITE, WHITE, WHITE, WHITE, WHITE);
+#if ROUGHNESS_MAP
+    texels[ROUGHNESS] = map_at(ROUGHNESS, roughness_map, roughness_sampler, coords);
+#endif
+#if METALLIC_MAP
+    texels[METALLIC] = map_at(METALLIC, metallic_map, metallic_sampler, coords);
+#endif
+#if OCCLUSION_MAP
+    texels[OCCLUSION] = map_at(OCCLUSION, occlusion_map, occlusion_sampler, coords);
+#endif
+#if NORMAL_MAP
+    texels[NORMAL] = map_at(NORMAL, normal_map, normal_sampler, coords);
+#endif
+#if SPECULAR_MAP
+    texels[SPECULAR] = map_at(SPECULAR, specular_map, specular_sampler, coords);
+#endif
+#if SPECULAR_COLOUR_MAP
+    texels[SPECULAR_COLOUR] = map_at(SPECULAR_COLOUR, specular_colour_map, specular_colour_sampler, coords);
+#endif
+#if COAT_MAP
+    texels[COAT] = map_at(COAT, coat_map, coat_sampler, coords);
+#endif
+#if COAT_ROUGHNESS_MAP
+    texels[COAT_ROUGHNESS] = map_at(COAT_ROUGHNESS, coat_roughness_map, coat_roughness_sampler, coords);
+#endif
+#if COAT_NORMAL_MAP
+    texels[COAT_NORMAL] = map_at(COAT_NORMAL, coat_normal_map, coat_normal_sampler, coords);
+#endif
+#if SHEEN_COLOUR_MAP
+    texels[SHEEN_COLOUR] = map_at(SHEEN_COLOUR, sheen_colour_map, sheen_colour_sampler, coords);
+#endif
+#if SHEEN_ROUGHNESS_MAP
+    texels[SHEEN_ROUGHNESS] = map_at(SHEEN_ROUGHNESS, sheen_roughness_map, sheen_roughness_sampler, coords);
+#endif
+#if TRANSMISSION_MAP
+    texels[TRANSMISSION] = map_at(TRANSMISSION, transmission_map, transmission_sampler, coords);
+#endif
+    if has(PACKED_MAPS, METALLIC) {
+        texels[METALLIC] = texels[ROUGHNESS];
+    }
+    if has(PACKED_MAPS, OCCLUSION) {
+        texels[OCCLUSION] = texels[ROUGHNESS];
+    }
+    return texels;
+}
+
+fn basis_of(normal: vec3f, tangent: vec4f, is_front: bool) -> Basis {
+    let across = tangent.xyz - normal * dot(normal, tangent.xyz);
+    let unit = across * inverseSqrt(max(dot(across, across), 1e-30));
+    let bitangent = cross(normal, unit) * select(1.0, -1.0, tangent.w < 0.0);
+    return Basis(select(-unit, unit, is_front), bitangent, normal);
 }
 
 fn bent(basis: Basis, stored: vec4f, scale: f32) -> vec3f {
@@ -121,32 +137,28 @@ fn bent(basis: Basis, stored: vec4f, scale: f32) -> vec3f {
     return select(basis.normal, normalize(normal), dot(normal, normal) > 1e-12);
 }
 
-fn finish_at(colour: vec3f, emission: vec3f, basis: Basis, uvs: vec4f) -> Finish {
+fn finish_at(colour: vec3f, emission: vec3f, basis: Basis, coords: TexCoords) -> Finish {
     let factors = material.factors;
-    let packed = map_at(ROUGHNESS, roughness_map, roughness_sampler, uvs);
-    let metal = select(map_at(METALLIC, metallic_map, metallic_sampler, uvs), packed, has(PACKED_MAPS, METALLIC));
-    let open = select(map_at(OCCLUSION, occlusion_map, occlusion_sampler, uvs), packed, has(PACKED_MAPS, OCCLUSION));
-    let specular = factors.specular * map_at(SPECULAR, specular_map, specular_sampler, uvs).a;
-    let tint = map_at(SPECULAR_COLOUR, specular_colour_map, specular_colour_sampler, uvs);
-    let gloss = (1.0 - factors.roughness * packed.g) * mix(1.0, tint.a, factors.has_gloss_map);
-    let bump = map_at(NORMAL, normal_map, normal_sampler, uvs);
-    let coat_bump = map_at(COAT_NORMAL, coat_normal_map, coat_normal_sampler, uvs);
+    let texels = maps_at(coords);
+    let specular = factors.specular * texels[SPECULAR].a;
+    let tint = texels[SPECULAR_COLOUR];
+    let gloss = (1.0 - factors.roughness * texels[ROUGHNESS].g) * mix(1.0, tint.a, factors.has_gloss_map);
 
     var finish: Finish;
     finish.colour = colour;
     finish.emission = emission;
-    finish.normal = select(basis.normal, bent(basis, bump, factors.normal_scale), has(MAPS, NORMAL));
-    finish.metallic = factors.metallic * metal.b;
+    finish.normal = select(basis.normal, bent(basis, texels[NORMAL], factors.normal_scale), NORMAL_MAP);
+    finish.metallic = factors.metallic * texels[METALLIC].b;
     finish.roughness = 1.0 - gloss;
-    finish.occlusion = mix(1.0, open.r, factors.occlusion_strength);
+    finish.occlusion = mix(1.0, texels[OCCLUSION].r, factors.occlusion_strength);
     finish.reflectance = min(factors.reflectance * factors.specular_colour * tint.rgb, vec3f(1.0)) * specular;
     finish.grazing_reflectance = specular;
-    finish.coat = factors.coat * map_at(COAT, coat_map, coat_sampler, uvs).r;
-    finish.coat_roughness = factors.coat_roughness * map_at(COAT_ROUGHNESS, coat_roughness_map, coat_roughness_sampler, uvs).g;
-    finish.coat_normal = select(basis.normal, bent(basis, coat_bump, factors.coat_normal_scale), has(MAPS, COAT_NORMAL));
-    finish.sheen_colour = factors.sheen_colour * map_at(SHEEN_COLOUR, sheen_colour_map, sheen_colour_sampler, uvs).rgb;
-    finish.sheen_roughness = factors.sheen_roughness * map_at(SHEEN_ROUGHNESS, sheen_roughness_map, sheen_roughness_sampler, uvs).a;
-    finish.transmission = factors.transmission * map_at(TRANSMISSION, transmission_map, transmission_sampler, uvs).r;
+    finish.coat = factors.coat * texels[COAT].r;
+    finish.coat_roughness = factors.coat_roughness * texels[COAT_ROUGHNESS].g;
+    finish.coat_normal = select(basis.normal, bent(basis, texels[COAT_NORMAL], factors.coat_normal_scale), COAT_NORMAL_MAP);
+    finish.sheen_colour = factors.sheen_colour * texels[SHEEN_COLOUR].rgb;
+    finish.sheen_roughness = factors.sheen_roughness * texels[SHEEN_ROUGHNESS].a;
+    finish.transmission = factors.transmission * texels[TRANSMISSION].r;
     return finish;
 }
 

@@ -1,4 +1,4 @@
-// A frame's light, and the tables that it is read from. The structs mirror those in src/render/gpu/lighting.rs.
+// A frame's light, and the tables that it is read from. The structs mirror those in src/render/gpu/resources/lighting.rs.
 //
 // Directions are the world's. Places are in local space: the world, moved to the scene's middle and shrunk to its size.
 
@@ -15,24 +15,21 @@ struct Lighting {
     world_from_view: mat4x4f,
     environment_from_world: mat4x4f,
     shadow_from_fragment: mat4x4f,
-    // Where the origin of the shaders' own world space is.
-    anchor: vec3f,
-    exposure: f32,
     grid_middle: vec3f,
     cells_per_unit: f32,
     brightness: f32,
     lamp_count: u32,
     is_tone_mapped: u32,
-    shows_environment: u32,
+    exposure: f32,
     // For each table, in the atlas's coordinates: where its first node is, and how far it is to its last.
     tables: array<vec4f, 16>,
     lamps: array<PlacedLamp, 128>,
 }
 
-@group(0) @binding(4) var<uniform> lighting: Lighting;
-@group(0) @binding(5) var atlas: texture_2d<f32>;
-@group(0) @binding(6) var distances: texture_3d<f32>;
-@group(0) @binding(7) var table_sampler: sampler;
+@group(0) @binding(1) var<uniform> lighting: Lighting;
+@group(0) @binding(2) var atlas: texture_2d<f32>;
+@group(0) @binding(3) var distances: texture_3d<f32>;
+@group(0) @binding(4) var table_sampler: sampler;
 
 // The tables after the environment's levels of roughness.
 const IRRADIANCE = 13u;
@@ -49,11 +46,6 @@ fn in_world(in_view: vec3f) -> vec3f {
     return turned * inverseSqrt(max(dot(turned, turned), 1e-30));
 }
 
-// Through the pixel's centre, wherever the fragment stage runs.
 fn eye_in_world(fragment: vec2f) -> vec3f {
-    return in_world(toward_eye(floor(fragment) + 0.5));
-}
-
-fn largest(colour: vec3f) -> f32 {
-    return max(colour.r, max(colour.g, colour.b));
+    return in_world(toward_eye(fragment));
 }

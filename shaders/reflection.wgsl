@@ -1,11 +1,5 @@
 // What a finish sends toward the eye. src/render/cpu/physical/reflection.rs mirrors this, and docs/lighting.md has the model.
 
-// Which terms a material and its frame have at all.
-override HAS_COAT: bool = false;
-override HAS_SHEEN: bool = false;
-override HAS_TRANSMISSION: bool = false;
-override HAS_LAMPS: bool = false;
-
 const PI = 3.14159265;
 const COAT_REFLECTANCE = 0.04;
 const LEAST_FACING = 1e-4;

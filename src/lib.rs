@@ -38,6 +38,9 @@ pub use wgpu;
 
 #[cfg(feature = "render")]
 mod atomic;
+#[cfg(all(test, feature = "render"))]
+#[path = "../tests/support/backends.rs"]
+mod backends;
 #[cfg(feature = "render")]
 mod bulk;
 #[cfg(feature = "cli")]

@@ -34,7 +34,7 @@ pub(crate) mod pose;
 pub(crate) mod projection;
 mod resolve;
 pub(crate) mod rows;
-mod transform;
+pub(crate) mod transform;
 mod view;
 mod viewport;
 mod window;

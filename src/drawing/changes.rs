@@ -99,7 +99,7 @@ impl Difference {
         };
         frame.over = strokes(self.scenes[NEW].posed(), &camera, &outlined);
         frame.over.extend(self.ring(&camera, &outlined));
-        let mut pixels = renderer.start(&frame)?.picture()?.pixels;
+        let mut pixels = renderer.picture(&frame)?.pixels;
         if legend_px > 0 {
             let legend = self.legend(dvec2(size.width.into(), legend_px.into()), settings.background, unit);
             pixels.extend(raster::paint(&legend, 1.0).map_err(RenderError::from)?.pixels);

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::options::choices::BACKENDS;
 use crate::render::Backend;
-use crate::render::gpu::adapter;
+use crate::render::gpu::device::adapter;
 
 pub struct AdapterFacts {
     pub backend: &'static str,

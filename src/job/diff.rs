@@ -127,7 +127,9 @@ pub fn compare(
             ..default
         };
         let mut renderer = reporter.open_renderer(options.backend.unwrap_or_default())?;
-        anyhow::Ok(difference.picture(&mut renderer, &view, &settings, &unit)?)
+        let picture = difference.picture(&mut renderer, &view, &settings, &unit)?;
+        reporter.renderer_warnings(&mut renderer);
+        anyhow::Ok(picture)
     };
     let picture = with_picture.then(|| reporter.time("picture", draw)).transpose()?;
     Ok(DiffResults { difference, unit, picture })

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 use crate::import::{LoadOptions, Model};
-use crate::render::gpu::adapter;
+use crate::render::gpu::device::adapter;
 use crate::render::{Backend, Renderer};
 
 /// What a job tells its callback, perhaps from another thread.
@@ -88,7 +88,11 @@ impl<'a> Reporter<'a> {
         if backend == Backend::Auto && renderer.backend() == Backend::Cpu && !adapter::has_driver() {
             self.note("no graphics driver found; using the CPU renderer");
         }
-        renderer.fallback_warning().inspect(|warning| self.warn(warning));
         Ok(renderer)
+    }
+
+    /// Reports what has gone amiss in a renderer's latest pictures.
+    pub fn renderer_warnings(&self, renderer: &mut Renderer) {
+        renderer.take_warnings().iter().for_each(|warning| self.warn(warning));
     }
 }

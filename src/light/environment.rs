@@ -55,6 +55,10 @@ impl Environment {
         Self(Arc::new(Shared { source, prefiltered: OnceLock::new() }))
     }
 
+    pub(crate) fn is_prefiltered(&self) -> bool {
+        self.0.prefiltered.get().is_some()
+    }
+
     pub(crate) fn prefiltered(&self) -> &Arc<Prefiltered> {
         cached(&self.0.prefiltered, || {
             Arc::new(match &self.0.source {

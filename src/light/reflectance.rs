@@ -38,10 +38,15 @@ struct Lobe {
     mean_direction: DVec2,
 }
 
+static TABLES: OnceLock<Reflectance> = OnceLock::new();
+
 impl Reflectance {
     pub fn get() -> &'static Self {
-        static TABLES: OnceLock<Reflectance> = OnceLock::new();
         cached(&TABLES, Self::new)
+    }
+
+    pub fn is_built() -> bool {
+        TABLES.get().is_some()
     }
 
     fn new() -> Self {

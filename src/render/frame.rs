@@ -13,7 +13,7 @@ use crate::geometry::Clusters;
 use crate::geometry::Shading;
 use crate::outline::{Lines, Role};
 use crate::picture::Colour;
-use crate::scene::{Alpha, Batch, Mesh, Portion, Posed, Primitive, Scene, Surroundings};
+use crate::scene::{Alpha, Mesh, Portion, Posed, Primitive, Scene, Surroundings};
 
 /// The share of its alpha that a surface keeps outside an observed camera's view volume.
 pub const DIMMED: f32 = 0.25;
@@ -153,14 +153,16 @@ impl<'a> Frame<'a> {
     }
 
     pub fn has_translucency(&self) -> bool {
-        let is_blended = |batch: Batch| {
-            let Portion { mesh, subset } = batch.portion();
-            subset
-                .primitives
-                .iter()
-                .any(|primitive| !primitive.triangles.is_empty() && self.blends(mesh, primitive))
-        };
-        self.scene.batches().any(is_blended)
+        self.allows_blending() && Self::is_translucent(self.scene, &self.settings)
+    }
+
+    /// Whether a scene has triangles that are blended, in a style that blends.
+    pub fn is_translucent(scene: &Posed, settings: &Settings) -> bool {
+        scene.batches().map(|batch| batch.portion()).any(|portion| {
+            let mut surfaces =
+                portion.primitives().iter().filter(|primitive| !primitive.triangles.is_empty());
+            surfaces.any(|primitive| has_alpha(&portion.mesh, primitive, settings))
+        })
     }
 
     /// Whether glass may let some colours through better than others.
@@ -283,13 +285,8 @@ impl<'a> Frame<'a> {
         self.output == Output::Colour && self.settings.style == Style::Wireframe
     }
 
-    /// Whether a primitive is translucent: by its material, or by the alpha of the default colour that it takes.
     pub fn blends(&self, mesh: &Mesh, primitive: &Primitive) -> bool {
-        let material = &primitive.material;
-        let takes_default = material.colour.is_none() && !mesh.is_painted(primitive);
-        let has_alpha =
-            material.alpha == Alpha::Blend || (takes_default && self.settings.surface_colour().0[3] < 255);
-        has_alpha && self.allows_blending()
+        has_alpha(mesh, primitive, &self.settings) && self.allows_blending()
     }
 
     fn allows_blending(&self) -> bool {
@@ -302,6 +299,13 @@ impl<'a> Frame<'a> {
             if mesh.is_painted(primitive) { Vec4::ONE } else { self.settings.surface_colour().to_linear() }
         })
     }
+}
+
+/// Whether a primitive is translucent: by its material, or by the alpha of the default colour that it takes.
+fn has_alpha(mesh: &Mesh, primitive: &Primitive, settings: &Settings) -> bool {
+    let material = &primitive.material;
+    let takes_default = material.colour.is_none() && !mesh.is_painted(primitive);
+    material.alpha == Alpha::Blend || (takes_default && settings.surface_colour().0[3] < 255)
 }
 
 pub fn has_strokes(scene: &Posed, settings: &Settings) -> bool {

@@ -41,7 +41,7 @@ impl Renderer {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn on_device(device: &Device, queue: &Queue) -> Self {
-        Self { gpu: Some(Gpu::on_device(device.clone(), queue.clone())), passed_over: Vec::new() }
+        Self::on_gpu(Gpu::on_device(device.clone(), queue.clone()))
     }
 
     /// Draws a picture into a texture of that device, at the texture's size. It waits for the device only where
@@ -72,10 +72,10 @@ impl Renderer {
         let settings = Settings { size: Size::new(texture.width(), texture.height()), ..*settings };
         let frame = Frame::new(scene, camera, &settings, Output::Colour)?;
 
-        let supersampled = frame.doubled().map(|_| self.start(&frame)?.picture()).transpose()?;
+        let supersampled = frame.doubled().map(|_| self.picture(&frame)).transpose()?;
         let gpu = self.gpu.as_mut().expect("that was checked");
-        let scope = gpu.uploader.device.push_error_scope(wgpu::ErrorFilter::Validation);
-        gpu.blit_into(&frame, supersampled, texture);
-        pollster::block_on(scope.pop()).map_or(Ok(()), |error| Err(RenderError::Device(error.to_string())))
+        let scope = gpu.context.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let drawn = gpu.blit_into(&frame, supersampled, texture);
+        pollster::block_on(scope.pop()).map_or(drawn, |error| Err(RenderError::Device(error.to_string())))
     }
 }

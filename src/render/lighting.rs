@@ -7,7 +7,7 @@ use glam::{DMat3, DMat4, DVec3, DVec4, Mat3, Vec3, Vec4Swizzles};
 
 use super::settings::{Settings, Style};
 use crate::camera::{Camera, Subject};
-use crate::light::{DistanceField, GroundShadow, Prefiltered};
+use crate::light::{DistanceField, GroundShadow, Prefiltered, Reflectance};
 use crate::scene::{Lamp, LampKind, Posed, Surroundings, local_from_world};
 
 /// Lambert lights that travel with the camera. Directions are in view space and lead to the light.
@@ -169,5 +169,22 @@ impl Ground {
 
 /// Works out what the first frame's light would otherwise wait for.
 pub fn prepare(scene: &Posed, surroundings: &Surroundings, settings: &Settings) {
-    Lighting::new(scene, surroundings, &Camera::IDENTITY, settings);
+    let settings = Settings { style: settings.style.for_scene(scene), ..*settings };
+    if Lighting::new(scene, surroundings, &Camera::IDENTITY, &settings).environment.is_some() {
+        Reflectance::get();
+    }
+}
+
+/// Whether [`prepare`] has nothing left to do.
+#[cfg(feature = "viewer")]
+pub fn is_prepared(scene: &Posed, surroundings: &Surroundings, settings: &Settings) -> bool {
+    let style = settings.style.for_scene(scene);
+    let has_cues = style.is_lit() && scene.counts.triangles > 0;
+    let has_environment = surroundings.environment.is_prefiltered() && Reflectance::is_built();
+    let lacks = [
+        (style == Style::Physical || settings.show_environment) && !has_environment,
+        has_cues && settings.occlusion && !scene.cues.has_distances(),
+        has_cues && settings.shadow && !scene.cues.has_shadow(surroundings.compass()),
+    ];
+    !lacks.contains(&true)
 }

@@ -9,11 +9,13 @@ pub(crate) mod frame;
 pub(crate) mod gpu;
 #[cfg(feature = "wgpu")]
 mod interop;
-mod lighting;
+pub(crate) mod lighting;
 mod maps;
 mod precision;
 mod renderer;
 mod settings;
+#[cfg(any(test, feature = "job"))]
+pub(crate) mod test_scene;
 mod verification;
 
 pub use backend::Backend;

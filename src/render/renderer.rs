@@ -6,8 +6,8 @@ use super::backend::Backend;
 use super::cpu;
 use super::error::RenderError;
 use super::frame::{Frame, Output};
-use super::gpu::adapter::Attempts;
-use super::gpu::{Gpu, Readback, adapter};
+use super::gpu::device::adapter::{self, Failures};
+use super::gpu::{Gpu, Readback};
 use super::maps::Maps;
 use super::precision::Precision;
 use super::settings::{Settings, Style};
@@ -31,8 +31,9 @@ use crate::scene::{Mesh, Scene};
 /// ```
 pub struct Renderer {
     pub(crate) gpu: Option<Gpu>,
-    /// The adapters that were tried first, and why they did not work.
-    pub(crate) passed_over: Vec<String>,
+    /// Where the next adapter comes from if this one fails; `None` to stay on it.
+    pub(crate) fallback: Option<Backend>,
+    pub(crate) failures: Failures,
 }
 
 /// A frame that may still be on its way back from the device, so that the next one can be drawn meanwhile.
@@ -50,28 +51,55 @@ enum Pixels {
 
 impl Renderer {
     /// Opens a back end, on the first of its adapters that works. `Auto` and `Cpu` cannot fail.
+    ///
+    /// An adapter that fails later, as on a shader, is passed over for the next. `Auto` lastly takes the CPU.
     pub fn new(backend: Backend) -> Result<Self, RenderError> {
-        let open = |adapter| Gpu::new(&adapter);
-        let (gpu, passed_over) = match backend {
-            Backend::Cpu => (None, Vec::new()),
-            Backend::Auto => {
-                let attempts = Attempts::of(adapter::hardware_adapters(), |adapter| adapter, open);
-                (attempts.opened, attempts.failures)
-            }
-            _ => {
-                let (gpu, failures) =
-                    Attempts::of(adapter::adapters(backend), |adapter| adapter, open).finish(backend)?;
-                (Some(gpu), failures)
-            }
-        };
-        Ok(Self { gpu, passed_over })
+        let mut renderer = Self { gpu: None, fallback: Some(backend), failures: Failures::default() };
+        renderer.open_next(backend)?;
+        Ok(renderer)
     }
 
-    /// Says which adapters were passed over, if any were.
-    #[cfg(feature = "job")]
-    pub(crate) fn fallback_warning(&self) -> Option<String> {
-        let failures = self.passed_over.join("; ");
-        (!failures.is_empty()).then(|| format!("using {} in place of {failures}", self.description()))
+    /// One that keeps to this device.
+    #[cfg(any(test, feature = "wgpu"))]
+    pub(crate) fn on_gpu(gpu: Gpu) -> Self {
+        Self { gpu: Some(gpu), fallback: None, failures: Failures::default() }
+    }
+
+    fn open_next(&mut self, backend: Backend) -> Result<(), RenderError> {
+        match self.failures.open_first(
+            adapter::candidates(backend),
+            |adapter| adapter,
+            |adapter| Gpu::new(&adapter),
+        ) {
+            None if !matches!(backend, Backend::Auto | Backend::Cpu) => {
+                return Err(self.failures.error(backend));
+            }
+            gpu => self.gpu = gpu,
+        }
+        Ok(())
+    }
+
+    /// Tries `work` on one adapter after another, for as long as it is the device that fails.
+    fn with_fallback<T>(
+        &mut self,
+        work: impl Fn(&mut Self) -> Result<T, RenderError>,
+    ) -> Result<T, RenderError> {
+        loop {
+            match (work(self), self.fallback, &self.gpu) {
+                (Err(error @ RenderError::Device(_)), Some(backend), Some(gpu)) => {
+                    self.failures.add(&gpu.info, &error);
+                    self.open_next(backend).inspect_err(|_| self.fallback = None)?;
+                }
+                (result, ..) => return result,
+            }
+        }
+    }
+
+    /// What has gone amiss since the last call: adapters that were passed over, and what pictures lack because of an
+    /// adapter's limits.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        let passed_over = self.failures.take_warning(&self.description());
+        passed_over.into_iter().chain(self.gpu.iter_mut().flat_map(|gpu| gpu.warnings.drain(..))).collect()
     }
 
     /// The back end in use; never `Auto` or `Gpu`.
@@ -91,7 +119,11 @@ impl Renderer {
         camera: &Camera,
         settings: &Settings,
     ) -> Result<Picture, RenderError> {
-        self.start(&Frame::new(scene, camera, settings, Output::Colour)?)?.picture()
+        self.picture(&Frame::new(scene, camera, settings, Output::Colour)?)
+    }
+
+    pub(crate) fn picture(&mut self, frame: &Frame) -> Result<Picture, RenderError> {
+        self.with_fallback(|renderer| renderer.start(frame)?.picture())
     }
 
     /// Measures the distance to the nearest triangle or point at each pixel centre, whatever the style.
@@ -138,10 +170,10 @@ impl Renderer {
         with_normals: bool,
     ) -> Result<Maps, RenderError> {
         let frame = Frame::new(scene, camera, settings, Output::Maps { with_normals })?;
-        match &mut self.gpu {
+        self.with_fallback(|renderer| match &mut renderer.gpu {
             Some(gpu) => gpu.maps(&frame),
             None => Ok(cpu::maps(&frame)),
-        }
+        })
     }
 
     /// Has the driver compile the usual shaders for these settings, which it otherwise does during the first frame.
@@ -167,17 +199,17 @@ impl Renderer {
     }
 
     pub(crate) fn precision(&self) -> Precision {
-        self.gpu.as_ref().map_or(Precision::EIGHT_BITS, |gpu| gpu.precision)
+        self.gpu.as_ref().map_or(Precision::EIGHT_BITS, |gpu| gpu.context.capabilities.precision)
     }
 
     pub(crate) fn start(&mut self, frame: &Frame) -> Result<Pending, RenderError> {
         if let Some(doubled) = frame.doubled() {
             return Ok(Pending { is_doubled: true, ..self.start(&doubled)? });
         }
-        let pixels = match &mut self.gpu {
-            Some(gpu) => Pixels::OnDevice(gpu.submit(frame)?),
-            None => Pixels::Ready(cpu::picture(frame)),
-        };
+        let pixels = self.with_fallback(|renderer| match &mut renderer.gpu {
+            Some(gpu) => gpu.submit(frame).map(Pixels::OnDevice),
+            None => Ok(Pixels::Ready(cpu::picture(frame))),
+        })?;
         Ok(Pending {
             size: frame.settings.size,
             is_opaque: frame.settings.is_opaque(),

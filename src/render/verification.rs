@@ -79,7 +79,7 @@ impl Verification {
         let asked = Frame::new(scene, camera, settings, Output::Colour)?;
         let doubled = asked.doubled();
         let frame = doubled.as_ref().unwrap_or(&asked);
-        let picture = renderer.start(frame)?.picture()?;
+        let picture = renderer.picture(frame)?;
         let maps = renderer.maps(scene, camera, &frame.settings, true)?;
         let mut found = Self::of(frame, picture, maps, renderer.precision(), tolerance)?;
         if doubled.is_some() {

@@ -213,7 +213,7 @@ impl MeshBuilder {
             rank: u32::MAX,
             caps: Vec::new(),
             cut_from: None,
-            is_posed: false,
+            pose: None,
             remnants: Vec::new(),
             cache: Default::default(),
         };

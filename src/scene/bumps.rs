@@ -26,14 +26,31 @@ impl Mesh {
         bumped.as_ref()
     }
 
+    /// Whether every primitive with a normal map comes with tangents, so that none is made from the triangles.
+    pub(crate) fn has_all_tangents(&self) -> bool {
+        let mut bumped = self
+            .whole
+            .primitives
+            .iter()
+            .filter(|primitive| primitive.material.physical().normal_map().is_some());
+        bumped.all(|primitive| self.has_tangents_in(primitive))
+    }
+
+    fn has_tangents_in(&self, primitive: &Primitive) -> bool {
+        let is_given =
+            |&vertex: &u32| self.tangents.get(vertex as usize).is_some_and(|tangent| tangent.w != 0.0);
+        self.triangles()[primitive.triangles.clone()].as_flattened().iter().any(is_given)
+    }
+
     /// The file's, if it has them.
     fn tangents_of(&self, primitive: &Primitive) -> Vec<[Vec4; 3]> {
         let faces = primitive.triangles.clone();
         let given = |vertex: u32| self.tangents.get(vertex as usize).copied().unwrap_or_default();
         let of_file: Vec<_> =
             self.triangles()[faces.clone()].iter().map(|triangle| triangle.map(given)).collect();
-        let lacks_them = of_file.as_flattened().iter().all(|tangent| tangent.w == 0.0);
-        let Some(map) = primitive.material.physical().normal_map().filter(|_| lacks_them) else {
+        let Some(map) =
+            primitive.material.physical().normal_map().filter(|_| !self.has_tangents_in(primitive))
+        else {
             return of_file;
         };
 

@@ -63,9 +63,16 @@ impl Cues {
         shadow
     }
 
-    /// Whether either has been worked out.
-    pub fn are_known(&self) -> bool {
-        self.distances.get().is_some() || self.shadow.lock().unwrap_or_else(PoisonError::into_inner).is_some()
+    pub fn has_distances(&self) -> bool {
+        self.distances.get().is_some()
+    }
+
+    pub fn has_shadow(&self, compass: Compass) -> bool {
+        self.shadow
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .as_ref()
+            .is_some_and(|(up, _)| *up == compass.up)
     }
 }
 

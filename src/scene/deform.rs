@@ -40,6 +40,15 @@ pub struct Deformable {
     deformers: Deformers,
 }
 
+/// What a mesh was posed from, so that a vertex shader can pose it again.
+#[derive(Debug)]
+pub struct Pose {
+    pub deformable: Arc<Deformable>,
+    /// Of the morph targets.
+    pub weights: Vec<f64>,
+    pub bones: Vec<DMat4>,
+}
+
 impl Deformable {
     /// `origins` has, for each of the mesh's vertices, its number in the builder. They are in order. Gives `None` if
     /// nothing can move.
@@ -57,6 +66,14 @@ impl Deformable {
         can_move.then(|| Arc::new(Self { rest, deformers }))
     }
 
+    pub fn rest(&self) -> &Arc<Mesh> {
+        &self.rest
+    }
+
+    pub fn deformers(&self) -> &Deformers {
+        &self.deformers
+    }
+
     pub fn vertex_count(&self) -> usize {
         self.rest.positions().len()
     }
@@ -66,7 +83,7 @@ impl Deformable {
     }
 
     /// Morphs it by `weights`, and then skins it by a matrix for each bone. A vertex with no bone stays.
-    pub fn posed(&self, weights: &[f64], bones: &[DMat4]) -> Arc<Mesh> {
+    pub fn posed(self: &Arc<Self>, weights: &[f64], bones: &[DMat4]) -> Arc<Mesh> {
         if bones.is_empty() && weights.iter().all(|&weight| weight == 0.0) {
             return Arc::clone(&self.rest);
         }
@@ -111,7 +128,8 @@ impl Deformable {
                 *tangent = skinned_tangent;
             }
         }
-        Arc::new(self.rest.moved_to(positions, normals, tangents))
+        let pose = Pose { deformable: Arc::clone(self), weights: weights.to_vec(), bones: bones.to_vec() };
+        Arc::new(self.rest.moved_to(pose, positions, normals, tangents))
     }
 }
 

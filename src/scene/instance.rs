@@ -37,6 +37,18 @@ impl Portion {
         self.subset.shape(&self.mesh.shape)
     }
 
+    /// A box around the triangles of one of its primitives.
+    pub fn primitive_bounds(&self, index: usize) -> Bounds {
+        if self.primitives().len() == 1 {
+            return self.shape().bounds;
+        }
+        let around = |primitive: &Primitive| {
+            Bounds::around(primitive.triangles.clone().flat_map(|face| self.mesh.corners(face)))
+        };
+        cached::<Vec<_>>(&self.subset.primitive_bounds, || self.primitives().par_iter().map(around).collect())
+            [index]
+    }
+
     /// Its triangles' indices in the mesh, in the order of its shape's.
     pub fn faces(&self) -> impl Iterator<Item = usize> {
         self.primitives().iter().flat_map(|primitive| primitive.triangles.clone())

@@ -3,6 +3,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
+use super::deform::Pose;
 use super::material::Material;
 use super::primitive::Primitive;
 use super::subset::Subset;
@@ -48,8 +49,8 @@ pub struct Mesh {
     pub(crate) caps: Vec<Cap>,
     /// For a mesh that a section has left: the whole one, and there the triangle of each of these but the caps'.
     pub(super) cut_from: Option<(Arc<Mesh>, Vec<u32>)>,
-    /// It is welded as it was at rest, so vertices that count as one may have parted.
-    pub(super) is_posed: bool,
+    /// A posed mesh is welded as it was at rest, so vertices that count as one may have parted.
+    pub(crate) pose: Option<Pose>,
     /// What a section has left of each body.
     pub(super) remnants: Vec<Remnant>,
     pub(super) cache: Cache,
@@ -94,6 +95,7 @@ impl Mesh {
     /// The same mesh with its vertices elsewhere. One that would go to infinity stays.
     pub(super) fn moved_to(
         &self,
+        pose: Pose,
         mut positions: Vec<DVec3>,
         mut normals: Vec<Vec3>,
         tangents: Vec<Vec4>,
@@ -117,7 +119,7 @@ impl Mesh {
             rank: self.rank,
             caps: Vec::new(),
             cut_from: None,
-            is_posed: true,
+            pose: Some(pose),
             remnants: Vec::new(),
             cache: Cache::default(),
         }
@@ -172,13 +174,26 @@ impl Mesh {
         Some(Colour::from_linear(colour.with_w(1.0)))
     }
 
+    /// Whether every vertex comes with a normal, so that none is made from the triangles.
+    pub(crate) fn has_all_normals(&self) -> bool {
+        !self.hints.normals.is_empty() && !self.hints.normals.contains(&Vec3::ZERO)
+    }
+
+    /// What a vertex comes with; zero where it has none.
+    pub(crate) fn given_normal_and_tangent(&self, vertex: usize) -> (Vec3, Vec4) {
+        (
+            self.hints.normal(vertex as u32).unwrap_or_default(),
+            self.tangents.get(vertex).copied().unwrap_or_default(),
+        )
+    }
+
     fn normals(&self) -> &Normals {
         cached(&self.cache.normals, || self.shape.normals(&self.hints))
     }
 
     /// Those that its normals are worked out in. `None` if it has no need of any, or if their boxes may not hold.
     pub(crate) fn clusters(&self) -> Option<&Clusters> {
-        let is_as_built = self.cut_from.is_none() && !self.is_posed;
+        let is_as_built = self.cut_from.is_none() && self.pose.is_none();
         is_as_built.then(|| &self.normals().clusters).filter(|clusters| clusters.count() > 0)
     }
 

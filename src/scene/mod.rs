@@ -35,7 +35,7 @@ pub(crate) use builder::Salvaged;
 pub use builder::{MeshBuilder, MeshError};
 pub(crate) use crossings::CrossingLine;
 pub(crate) use cues::local_from_world;
-pub(crate) use deform::{Deformable, Deformers, Influence, Offset};
+pub(crate) use deform::{Deformable, Deformers, Influence, Offset, Pose};
 pub(crate) use instance::{Instance, Portion};
 pub use material::Material;
 pub(crate) use material::{Alpha, saturate};

@@ -1,6 +1,8 @@
 //! A scene as renderers and drawings take it: a flat list of what is shown, and where.
 
 use std::collections::HashSet;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
@@ -9,7 +11,7 @@ use rayon::prelude::*;
 use super::crossings::{CrossingLine, find_crossings};
 use super::cues::Cues;
 use super::instance::{Instance, Portion};
-use super::material::{Alpha, Material};
+use super::material::Material;
 use super::mesh::Mesh;
 use super::physical::Map;
 use super::primitive::Counts;
@@ -34,19 +36,27 @@ impl<'a> Batch<'a> {
 
     /// Its runs of instances that pass a test.
     pub fn those_that(self, pass: impl Fn(&Instance) -> bool) -> Vec<Self> {
-        let passes: Vec<_> = self.instances.iter().map(pass).collect();
+        self.runs_by(pass).into_iter().filter(|&(_, passes)| passes).map(|(run, _)| run).collect()
+    }
+
+    /// Cut wherever the outcome of a test changes. Each run comes with its outcome.
+    pub fn runs_by(self, test: impl Fn(&Instance) -> bool) -> Vec<(Self, bool)> {
+        let outcomes: Vec<_> = self.instances.iter().map(test).collect();
         let mut runs = Vec::new();
         let mut start = 0;
-        for run in passes.chunk_by(PartialEq::eq) {
-            if run[0] {
-                runs.push(Self {
-                    first: self.first + start,
-                    instances: &self.instances[start..][..run.len()],
-                });
-            }
+        for run in outcomes.chunk_by(PartialEq::eq) {
+            runs.push((
+                Self { first: self.first + start, instances: &self.instances[start..][..run.len()] },
+                run[0],
+            ));
             start += run.len();
         }
         runs
+    }
+
+    /// Those of its instances among all.
+    pub fn indices(&self) -> Range<u32> {
+        self.first as u32..(self.first + self.instances.len()) as u32
     }
 
     fn runs(
@@ -78,6 +88,8 @@ pub struct Hit {
 
 #[derive(Debug)]
 pub struct Posed {
+    /// No other has it, so a renderer can tell that nothing has changed.
+    pub id: u64,
     /// In the order of drawing. Those of one mesh stand together.
     pub instances: Vec<Instance>,
     pub counts: Counts,
@@ -93,8 +105,10 @@ pub struct Posed {
 
 impl Posed {
     pub fn new(instances: Vec<Instance>) -> Self {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let counts = instances.iter().map(|instance| instance.portion.counts()).sum();
         Self {
+            id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
             instances,
             counts,
             uncapped: Vec::new(),
@@ -206,11 +220,6 @@ impl Posed {
         let (distance, (instance, face)) =
             self.tree().least(|bounds| entry_distance(bounds, ray.origin, ray.direction), cast)?;
         Some((distance, instance, face))
-    }
-
-    /// Whether any triangle is blended.
-    pub fn is_translucent(&self) -> bool {
-        self.materials().any(|material| material.alpha == Alpha::Blend)
     }
 
     /// Those of its triangles, some perhaps several times.

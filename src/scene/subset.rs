@@ -10,6 +10,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::primitive::{Counts, Primitive};
 use crate::bulk::cached;
+use crate::camera::Bounds;
 use crate::geometry::{Shape, Topology, weld};
 
 #[derive(Debug)]
@@ -23,12 +24,20 @@ pub struct Subset {
     shape: OnceLock<Box<Shape>>,
     /// Those of its pieces that are not closed, where others are.
     pub(super) open_pieces: OnceLock<Arc<Subset>>,
+    pub(super) primitive_bounds: OnceLock<Vec<Bounds>>,
 }
 
 impl Subset {
     pub fn new(pieces: Vec<u32>, primitives: Vec<Primitive>) -> Self {
         let counts = primitives.iter().map(Primitive::counts).sum();
-        Self { pieces, primitives, counts, shape: OnceLock::new(), open_pieces: OnceLock::new() }
+        Self {
+            pieces,
+            primitives,
+            counts,
+            shape: OnceLock::new(),
+            open_pieces: OnceLock::new(),
+            primitive_bounds: OnceLock::new(),
+        }
     }
 
     pub fn is_whole(&self) -> bool {

@@ -1,5 +1,6 @@
 //! Work that is too slow for the event thread.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, mpsc};
 use std::thread;
 
@@ -7,10 +8,12 @@ use std::thread;
 pub type Wake = Arc<dyn Fn() + Send + Sync>;
 
 /// A value that another thread works out for a key. One runs at a time, so keys that come and go meanwhile are skipped.
+///
+/// Work that panics gives no value, and is not tried again until another key has had its turn.
 pub struct Background<K, V> {
     wake: Wake,
-    running: Option<(K, mpsc::Receiver<V>)>,
-    done: Option<(K, V)>,
+    running: Option<(K, mpsc::Receiver<Option<V>>)>,
+    done: Option<(K, Option<V>)>,
 }
 
 impl<K: PartialEq, V: Send + 'static> Background<K, V> {
@@ -24,36 +27,57 @@ impl<K: PartialEq, V: Send + 'static> Background<K, V> {
         key: K,
         prepare: impl FnOnce() -> W,
     ) -> Option<&V> {
-        if let Some((running, receiver)) = self.running.take() {
-            match receiver.try_recv() {
-                Ok(value) => self.done = Some((running, value)),
-                Err(_) => self.running = Some((running, receiver)),
-            }
-        }
-        if self.ready(&key).is_some() {
+        if self.is_running() || self.done.as_ref().is_some_and(|(done, _)| *done == key) {
             return self.ready(&key);
         }
-        if self.running.is_none() {
-            let (sender, receiver) = mpsc::channel();
-            let work = prepare();
-            let wake = Arc::clone(&self.wake);
-            thread::spawn(move || {
-                // The window may have closed meanwhile.
-                let _ = sender.send(work());
-                wake();
-            });
-            self.running = Some((key, receiver));
-        }
+        let (sender, receiver) = mpsc::channel();
+        let work = prepare();
+        let wake = Arc::clone(&self.wake);
+        thread::spawn(move || {
+            // The window may have closed meanwhile.
+            let _ = sender.send(catch_unwind(AssertUnwindSafe(work)).ok());
+            wake();
+        });
+        self.running = Some((key, receiver));
         None
+    }
+
+    pub fn is_running(&mut self) -> bool {
+        if let Some((key, receiver)) = self.running.take() {
+            match receiver.try_recv() {
+                Ok(value) => self.done = Some((key, value)),
+                Err(_) => self.running = Some((key, receiver)),
+            }
+        }
+        self.running.is_some()
     }
 
     /// The value for `key` if it is ready. No work is started.
     pub fn ready(&self, key: &K) -> Option<&V> {
-        self.done.as_ref().filter(|(done, _)| done == key).map(|(_, value)| value)
+        self.done.as_ref().filter(|(done, _)| done == key)?.1.as_ref()
     }
 
     /// The value that was worked out last, for any key.
     pub fn latest(&self) -> Option<&V> {
-        self.done.as_ref().map(|(_, value)| value)
+        self.done.as_ref()?.1.as_ref()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_frees_the_slot_and_is_not_repeated() {
+        let (sender, woken) = mpsc::channel();
+        let wake: Wake = Arc::new(move || sender.send(()).unwrap());
+        let mut background = Background::<u32, u32>::new(&wake);
+        assert_eq!(background.get(1, || || panic!("on purpose")), None);
+        woken.recv().unwrap();
+        assert_eq!(background.get(1, || || 10), None);
+        assert!(!background.is_running());
+        background.get(2, || || 20);
+        woken.recv().unwrap();
+        assert_eq!(background.get(2, || || 0), Some(&20));
     }
 }

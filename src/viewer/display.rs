@@ -1,73 +1,52 @@
 //! The panes' pictures, and egui on top of them.
+//!
+//! A frame has two halves, between which the event loop goes on. The first submits the panes. The second presents them
+//! once the device is done, so the only wait in it is for vsync.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
 use super::background::Wake;
-use super::guides;
-use super::lines::{Lines, PaneLines};
-use super::panes::{Content, Pane};
+use super::pacing::{Fence, device_time};
+use super::pane_pictures::PanePictures;
+use super::panes::Pane;
 use super::quality::Motion;
 use super::state::State;
 use super::surface::Surface;
 use crate::camera::Size;
-use crate::picture::Colour;
+use crate::render::gpu::Gpu;
 use crate::render::gpu::blit::{Blit, plain_pass};
-use crate::render::gpu::{Gpu, upload};
-use crate::render::{Backend, Hidden, Renderer, Settings, Style};
-use crate::scene::NodeId;
+use crate::render::gpu::device::adapter::{self, Failures};
+use crate::render::gpu::device::view_of;
+use crate::render::{Backend, Settings};
 
 pub struct Display {
     surface: Surface,
-    pub renderer: Renderer,
+    pub gpu: Gpu,
+    /// The adapters that were passed over.
+    pub failures: Failures,
     egui: egui_wgpu::Renderer,
     /// egui could draw the pictures, but on a software driver its general shader takes longer than the model does.
     blit: Blit,
     tint: Blit,
-    pictures: Vec<PanePicture>,
-    wake: Wake,
+    pictures: PanePictures,
+    /// The first pane's picture, as egui knows it.
+    first_picture: Option<(wgpu::TextureView, egui::TextureId)>,
+    last_present: Fence,
+    /// When the panes were submitted, if the device may still be at them.
+    in_flight: Option<(Instant, Fence)>,
 }
 
-/// A pane's last picture, which is kept until something that it shows has changed.
-struct PanePicture {
-    scene: Layer,
-    /// The selected parts alone. They tint the picture, also where other parts are in front of them.
-    selection: Layer,
-    id: egui::TextureId,
-    shows: Option<Shows>,
-    lines: PaneLines,
-    selected: Option<NodeId>,
-}
-
-#[derive(PartialEq)]
-struct Shows {
-    pane: Pane,
-    settings: Settings,
-    generation: u64,
-    has_grid: bool,
-    lacks_exact_lines: bool,
-    is_draft: bool,
-}
-
-struct Layer {
-    texture: wgpu::Texture,
-    binding: wgpu::BindGroup,
-}
-
-impl Layer {
-    fn new(device: &wgpu::Device, blit: &Blit, size: Size) -> Self {
-        let usage = wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::TEXTURE_BINDING;
-        let texture =
-            device.create_texture(&upload::texture_descriptor(size, wgpu::TextureFormat::Rgba8Unorm, usage));
-        Self { binding: blit.bind(device, &texture.create_view(&Default::default())), texture }
-    }
-
-    fn size(&self) -> Size {
-        Size::new(self.texture.width(), self.texture.height())
-    }
+/// What is drawn over the panes.
+pub struct Interface {
+    pub jobs: Vec<egui::ClippedPrimitive>,
+    pub textures: egui::TexturesDelta,
+    pub pixels_per_point: f32,
+    pub background: wgpu::Color,
 }
 
 impl Display {
@@ -75,149 +54,127 @@ impl Display {
         window: &Arc<Window>,
         handle: &OwnedDisplayHandle,
         backend: Backend,
+        mut failures: Failures,
         wake: Wake,
     ) -> Result<Self> {
-        let (surface, renderer) = Surface::open(window, handle, backend)?;
-        let device = &renderer.gpu.as_ref().expect("a surface comes with a device").uploader.device;
+        let (surface, gpu) = Surface::open(window, handle, backend, &mut failures)?;
+        let device = &gpu.context.device;
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
         Ok(Self {
             egui: egui_wgpu::Renderer::new(device, surface.format(), options),
             blit: Blit::new(device, surface.format()),
             tint: Blit::tint(device, surface.format()),
             surface,
-            renderer,
-            pictures: Vec::new(),
-            wake,
+            gpu,
+            failures,
+            pictures: PanePictures::new(wake),
+            first_picture: None,
+            last_present: Fence::default(),
+            in_flight: None,
         })
-    }
-
-    pub fn gpu(&self) -> &Gpu {
-        self.renderer.gpu.as_ref().expect("a display has a device")
     }
 
     pub fn size(&self) -> Size {
         self.surface.size()
     }
 
-    /// Draws the pane with this index if it is stale. Returns its texture, and whether it was drawn.
-    pub fn picture(
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        let passed_over = self.failures.take_warning(&adapter::describe(&self.gpu.info));
+        passed_over.into_iter().chain(self.gpu.warnings.drain(..)).collect()
+    }
+
+    /// Whether another thread has the device to itself, so that any call would wait for it.
+    pub fn is_locked(&mut self) -> bool {
+        !self.gpu.context.capabilities.compiles_in_parallel && self.pictures.is_compiling()
+    }
+
+    /// Submits those of the panes that are stale, each with its settings. Says whether there were any.
+    pub fn draw_panes(
         &mut self,
-        index: usize,
         state: &State,
-        pane: &Pane,
-        mut settings: Settings,
-        motion: Motion,
-    ) -> Result<(egui::TextureId, bool)> {
-        if self.pictures.get(index).is_none_or(|picture| picture.scene.size() != settings.size) {
-            self.replace_picture(index, settings.size);
-        }
-        let gpu = self.renderer.gpu.as_mut().expect("a display has a device");
-        let picture = &mut self.pictures[index];
-        let scene = state.model.scene.posed();
-        let surroundings = &state.model.scene.surroundings;
-        // While parts move, each frame would have to work these out anew.
-        if motion == Motion::Moving && !scene.cues.are_known() {
-            settings.occlusion = false;
-            settings.shadow = false;
-        }
-        let has_grid = state.shown.grid && pane.content == Content::Main;
-        let lines = picture.lines.choose(state, pane.camera, settings, motion, gpu.is_helped(&settings));
-        let stand_in = lines.stand_in();
-        let is_draft = motion == Motion::Moving && scene.is_translucent();
-        let shows = Some(Shows {
-            pane: *pane,
-            settings,
-            generation: state.generation,
-            has_grid,
-            lacks_exact_lines: stand_in.is_some(),
-            is_draft,
-        });
-        let is_stale = picture.shows != shows;
-        picture.shows = shows;
-        if is_stale {
-            let mut frame = lines.frame(scene, surroundings, &pane.camera, &settings)?;
-            frame.is_draft = is_draft;
-            frame.observed_clip_from_view = pane.observed;
-            if has_grid && !scene.bounds().is_empty() {
-                frame.under = guides::ground_grid(&pane.camera, scene.bulk(), state.orbit.up, &settings);
-            }
-            gpu.draw_into(&frame, &picture.scene.texture);
-        }
-
-        let highlight = state.highlight().filter(|_| pane.content != Content::Observer);
-        let selected = highlight.and(state.tree.selected);
-        let was_selected = std::mem::replace(&mut picture.selected, selected);
-        if let Some(highlight) = highlight.filter(|_| is_stale || selected != was_selected) {
-            let plain = Settings {
-                style: Style::Unlit,
-                hidden: Hidden::Removed,
-                background: Colour::TRANSPARENT,
-                show_environment: false,
-                ..settings
-            };
-            let lines = stand_in.unwrap_or(Lines::FoundNow);
-            let mut frame = lines.frame(highlight, surroundings, &pane.camera, &plain)?;
-            frame.is_draft = is_draft;
-            gpu.draw_into(&frame, &picture.selection.texture);
-        }
-        Ok((picture.id, is_stale))
-    }
-
-    fn replace_picture(&mut self, index: usize, size: Size) {
-        let device = self.gpu().uploader.device.clone();
-        let scene = Layer::new(&device, &self.blit, size);
-        let view = scene.texture.create_view(&Default::default());
-        let id = self.egui.register_native_texture(&device, &view, wgpu::FilterMode::Linear);
-        let picture = PanePicture {
-            scene,
-            selection: Layer::new(&device, &self.tint, size),
-            id,
-            shows: None,
-            lines: PaneLines::new(&self.wake),
-            selected: None,
-        };
-        let replaced = self.pictures.splice(index..self.pictures.len().min(index + 1), [picture]);
-        replaced.for_each(|old| self.egui.free_texture(&old.id));
-    }
-
-    /// Returns false if the surface was not ready, and the frame should be tried again.
-    pub fn present(
-        &mut self,
         panes: &[Pane],
-        jobs: &[egui::ClippedPrimitive],
-        textures: &mut egui::TexturesDelta,
-        pixels_per_point: f32,
-        background: wgpu::Color,
+        settings: impl Fn(&Pane) -> Settings,
+        motion: Motion,
     ) -> Result<bool> {
-        let device = self.gpu().uploader.device.clone();
-        let queue = self.gpu().uploader.queue.clone();
-        for (id, deltas) in textures.set.drain() {
-            deltas.iter().for_each(|delta| self.egui.update_texture(&device, &queue, id, delta));
+        let mut drew = false;
+        for (index, pane) in panes.iter().enumerate() {
+            drew |= self.pictures.update(
+                &mut self.gpu,
+                [&self.blit, &self.tint],
+                state,
+                (index, pane),
+                settings(pane),
+                motion,
+            )?;
         }
-        let freed = std::mem::take(&mut textures.free);
-        let gpu = self.renderer.gpu.as_ref().expect("a display has a device");
-        let Some(target) = self.surface.acquire(gpu)? else {
-            freed.iter().for_each(|id| self.egui.free_texture(id));
-            return Ok(false);
-        };
+        self.in_flight = Some((Instant::now(), Fence::after_submissions(&self.gpu.context.queue)));
+        Ok(drew)
+    }
 
-        let screen = egui_wgpu::ScreenDescriptor {
-            size_in_pixels: [target.texture.width(), target.texture.height()],
-            pixels_per_point,
+    /// `None` until there is one.
+    pub fn first_picture(&mut self) -> Option<egui::TextureId> {
+        let view = &self.pictures.all.first()?.scene.as_ref()?.view;
+        if let Some((_, outdated)) = self.first_picture.take_if(|(known, _)| known != view) {
+            self.egui.free_texture(&outdated);
+        }
+        let register = || {
+            (
+                view.clone(),
+                self.egui.register_native_texture(&self.gpu.context.device, view, wgpu::FilterMode::Linear),
+            )
         };
-        let mut encoder = device.create_command_encoder(&Default::default());
-        let uploads = self.egui.update_buffers(&device, &queue, &mut encoder, jobs, &screen);
-        let mut pass = plain_pass(&mut encoder, &target.texture.create_view(&Default::default()), background);
-        for (pane, picture) in panes.iter().zip(&self.pictures) {
-            self.blit.draw(&mut pass, &picture.scene.binding, pane.origin, pane.size);
-            if picture.selected.is_some() {
-                self.tint.draw(&mut pass, &picture.selection.binding, pane.origin, pane.size);
+        Some(self.first_picture.get_or_insert_with(register).1)
+    }
+
+    /// How long the device took over the panes; `None` while it is still at them.
+    pub fn poll(&self) -> Option<Duration> {
+        let Some((submitted, fence)) = &self.in_flight else { return Some(Duration::ZERO) };
+        let has_failed =
+            self.gpu.context.device.poll(wgpu::PollType::Poll).is_err() || self.gpu.health.check().is_err();
+        let done = fence.passed_at().or(has_failed.then_some(*submitted))?;
+        Some(device_time(*submitted, self.last_present.passed_at(), done))
+    }
+
+    /// The device must be done with the panes. Says whether the frame is final, and need not be drawn again soon.
+    pub fn present(&mut self, panes: &[Pane], mut interface: Interface) -> Result<bool> {
+        self.in_flight = None;
+        self.gpu.health.check()?;
+        let are_stale = self.pictures.take_feedback(&mut self.gpu)?;
+        let context = &self.gpu.context;
+        for (id, deltas) in interface.textures.set.drain() {
+            deltas
+                .iter()
+                .for_each(|delta| self.egui.update_texture(&context.device, &context.queue, id, delta));
+        }
+        let freed = std::mem::take(&mut interface.textures.free);
+        let target = self.surface.acquire(&self.gpu)?;
+        let was_ready = target.is_some();
+        if let Some(target) = target {
+            self.compose(&target.texture, panes, &interface);
+            self.last_present = Fence::after_submissions(&self.gpu.context.queue);
+            self.surface.present(&self.gpu.context.queue, target);
+        }
+        freed.iter().for_each(|id| self.egui.free_texture(id));
+        self.pictures.start_compiling();
+        Ok(was_ready && !are_stale)
+    }
+
+    fn compose(&mut self, target: &wgpu::Texture, panes: &[Pane], interface: &Interface) {
+        let context = &self.gpu.context;
+        let screen = egui_wgpu::ScreenDescriptor {
+            size_in_pixels: [target.width(), target.height()],
+            pixels_per_point: interface.pixels_per_point,
+        };
+        let mut encoder = context.encoder("window");
+        let uploads =
+            self.egui.update_buffers(&context.device, &context.queue, &mut encoder, &interface.jobs, &screen);
+        let mut pass = plain_pass(&mut encoder, "window", &view_of(target, "window"), interface.background);
+        for (pane, picture) in panes.iter().zip(&self.pictures.all) {
+            for (blit, layer) in [(&self.blit, &picture.scene), (&self.tint, &picture.selection)] {
+                layer.iter().for_each(|layer| blit.draw(&mut pass, &layer.binding, pane.origin, pane.size));
             }
         }
-        self.egui.render(&mut pass.forget_lifetime(), jobs, &screen);
-        queue.submit(uploads.into_iter().chain([encoder.finish()]));
-        self.surface.present(&queue, target);
-        freed.iter().for_each(|id| self.egui.free_texture(id));
-        Ok(true)
+        self.egui.render(&mut pass.forget_lifetime(), &interface.jobs, &screen);
+        context.queue.submit(uploads.into_iter().chain([encoder.finish()]));
     }
 }

@@ -10,6 +10,7 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::WindowId;
 
 use super::app::{App, Session};
+use super::display::Display;
 use super::export;
 use super::host::Host;
 use super::loader::{Event, Loader};
@@ -80,8 +81,12 @@ fn open_display() -> Result<EventLoop<Event>> {
     std::panic::set_hook(Box::new(|_| {}));
     let opened = std::panic::catch_unwind(|| EventLoop::with_user_event().build());
     std::panic::set_hook(hook);
-    if let Ok(Ok(event_loop)) = opened {
-        return Ok(event_loop);
+    match opened {
+        Ok(Ok(event_loop)) => return Ok(event_loop),
+        Ok(Err(error)) if cfg!(any(windows, target_os = "macos")) => {
+            bail!("cannot open a window: {error}. {INSTEAD}")
+        }
+        _ => {}
     }
     let named = ["WAYLAND_DISPLAY", "DISPLAY"]
         .iter()
@@ -120,12 +125,17 @@ impl ApplicationHandler<Event> for Handler {
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         let Some(app) = self.app.as_mut().filter(|app| !app.wants_to_quit) else { return };
-        let Err(error) = app.on_window_event(&event).and_then(|()| Ok(app.display.gpu().health.check()?))
+        let Err(error) = app.on_window_event(&event).and_then(|()| Ok(app.display.gpu.health.check()?))
         else {
             return;
         };
-        self.restarts += 1;
+        let Display { gpu, failures, .. } = &mut app.display;
+        // What is not a loss, such as a shader that does not compile, would only happen again.
+        let fault = gpu.health.check().err().filter(|_| !gpu.health.is_lost());
+        fault.iter().for_each(|fault| failures.add(&gpu.info, fault));
+        self.restarts += u32::from(fault.is_none());
         let restarted = match self.app.take() {
+            Some(app) if fault.is_some() => app.with_new_device(event_loop, self.backend),
             Some(app) if self.restarts <= MOST_RESTARTS => {
                 app.host.reporter.warn(format_args!("{error:#}; starting it again"));
                 app.with_new_device(event_loop, self.backend)
@@ -146,6 +156,8 @@ impl ApplicationHandler<Event> for Handler {
 
     /// The surface and the clipboard must go while the display is still open.
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        self.app = None;
+        if let Some(mut app) = self.app.take() {
+            app.finish_saving(true);
+        }
     }
 }

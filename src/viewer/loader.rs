@@ -1,5 +1,6 @@
 //! The list of files, loading off the UI thread, and watching for changes.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -126,10 +127,15 @@ impl Loader {
         self.progress =
             Some((Arc::clone(&options.bytes_read), path.metadata().map_or(1, |metadata| metadata.len())));
         std::thread::spawn(move || {
-            let model = Model::load_with(&path, &options)
-                .map_err(anyhow::Error::from)
-                .and_then(|model| plan.place(model));
-            let model = model.inspect(|model| Frame::prepare_for_orbit(&model.scene, &settings));
+            let load = || {
+                let model = plan.place(Model::load_with(&path, &options)?)?;
+                Frame::prepare_for_orbit(&model.scene, &settings);
+                Ok(model)
+            };
+            // Otherwise the window would show it as loading for ever.
+            let model = catch_unwind(AssertUnwindSafe(load)).unwrap_or_else(|_| {
+                Err(anyhow::anyhow!("{}: an internal error stopped its loading", path.display()))
+            });
             let posed = model.as_ref().ok().map(|model| Arc::clone(model.scene.posed()));
             // The window may have closed meanwhile.
             let _ = proxy.send_event(Event::Loaded(number, model.map(Box::new)));

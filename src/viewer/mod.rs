@@ -23,6 +23,8 @@ mod observer;
 mod observer_overlay;
 mod orbit;
 mod overlay;
+mod pacing;
+mod pane_pictures;
 mod panel;
 mod panes;
 mod part_panel;

@@ -24,8 +24,8 @@ struct Diagram<'a> {
     morph: f64,
 }
 
-/// `picture` is the main pane's.
-pub fn paint(canvas: &Canvas, state: &State, main: &Pane, picture: TextureId) {
+/// `picture` is the main pane's, once it has one.
+pub fn paint(canvas: &Canvas, state: &State, main: &Pane, picture: Option<TextureId>) {
     let camera = &main.camera;
     let morph = state.observer.morph;
     let corners = observer::volume(camera, &state.model.scene);
@@ -65,10 +65,10 @@ impl Diagram<'_> {
         point + toward_eye * (z - point.z) / toward_eye.z
     }
 
-    fn picture_plane(&self, picture: TextureId) {
+    fn picture_plane(&self, picture: Option<TextureId>) {
         let ink = self.canvas.ink;
         let frame = [2, 3, 0, 1].map(|corner| self.at_z(self.corners[corner], self.picture_z));
-        self.picture_on(frame, picture);
+        picture.inspect(|&picture| self.picture_on(frame, picture));
         for (from, to) in [(0, 1), (1, 3), (3, 2), (2, 0)] {
             self.line([frame[from], frame[to]], 1.0, ink);
         }

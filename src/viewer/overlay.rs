@@ -16,8 +16,8 @@ const AXES: [(&str, Color32); 3] = [
     ("z", Color32::from_rgb(52, 110, 219)),
 ];
 
-/// `picture` is the main pane's.
-pub fn paint(painter: &Painter, state: &State, panes: &[Pane], picture: TextureId) {
+/// `picture` is the main pane's, once it has one.
+pub fn paint(painter: &Painter, state: &State, panes: &[Pane], picture: Option<TextureId>) {
     let background = shown_background(&state.settings);
     let ink = Color32::from_gray(if background.is_dark() { 220 } else { 60 });
     let [red, green, blue, _] = background.0;

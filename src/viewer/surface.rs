@@ -7,9 +7,9 @@ use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
 use crate::camera::Size;
-use crate::render::gpu::adapter::Attempts;
-use crate::render::gpu::{Gpu, adapter};
-use crate::render::{Backend, RenderError, Renderer};
+use crate::render::gpu::Gpu;
+use crate::render::gpu::device::adapter::{self, Failures};
+use crate::render::{Backend, RenderError};
 
 pub struct Surface {
     window: Arc<Window>,
@@ -26,7 +26,8 @@ impl Surface {
         window: &Arc<Window>,
         handle: &OwnedDisplayHandle,
         backend: Backend,
-    ) -> Result<(Self, Renderer)> {
+        failures: &mut Failures,
+    ) -> Result<(Self, Gpu)> {
         let adapters_of = |api| {
             let descriptor = adapter::instance_descriptor(api).with_display_handle(Box::new(handle.clone()));
             let instance = wgpu::Instance::new(descriptor);
@@ -38,15 +39,11 @@ impl Surface {
             adapters.into_iter().map(move |adapter| (adapter, instance.clone()))
         };
         let candidates = adapter::apis(backend).into_iter().flat_map(adapters_of);
-        let attempts = Attempts::of(
-            candidates,
-            |(adapter, _)| adapter,
-            |(adapter, instance)| Self::on(&adapter, instance, window),
-        );
-        let ((surface, gpu), passed_over) = attempts
-            .finish(if backend == Backend::Auto { Backend::Gpu } else { backend })
-            .map_err(|error| anyhow!("{error}. `monge render` needs no adapter"))?;
-        Ok((surface, Renderer { gpu: Some(gpu), passed_over }))
+        let open = |(adapter, instance)| Self::on(&adapter, instance, window);
+        failures.open_first(candidates, |(adapter, _)| adapter, open).ok_or_else(|| {
+            let error = failures.error(if backend == Backend::Auto { Backend::Gpu } else { backend });
+            anyhow!("{error}. `monge render` needs no adapter")
+        })
     }
 
     /// An adapter may claim to suit a window, and fail only when it is asked for a swap chain.
@@ -65,7 +62,7 @@ impl Surface {
         config.present_mode = wgpu::PresentMode::AutoVsync;
 
         let gpu = Gpu::new(adapter)?;
-        let longest_side = gpu.uploader.max_texture_side;
+        let longest_side = gpu.context.capabilities.max_texture_side;
         let mut surface = Self {
             window: Arc::clone(window),
             instance,
@@ -122,7 +119,7 @@ impl Surface {
             self.is_configured = true;
             self.config.width = size.width.max(1);
             self.config.height = size.height.max(1);
-            self.surface.iter().for_each(|surface| surface.configure(&gpu.uploader.device, &self.config));
+            self.surface.iter().for_each(|surface| surface.configure(&gpu.context.device, &self.config));
         }
         gpu.health.check()
     }

@@ -43,10 +43,29 @@ pub fn stand_in() -> Option<PathBuf> {
 
 /// Runs those of this program's tests whose names hold one of `filters` again, with only that driver for Vulkan.
 pub fn rerun_on(manifest: &Path, filters: &[&str]) {
+    rerun_with(&[("VK_ICD_FILENAMES", manifest.to_str().unwrap()), ("WGPU_BACKEND", "vulkan")], filters);
+}
+
+/// Runs those of this program's tests whose names hold one of `filters` again, in this environment.
+pub fn rerun_with(environment: &[(&str, &str)], filters: &[&str]) {
     let mut tests = Command::new(std::env::current_exe().unwrap());
     let output =
-        tests.args(filters).env("VK_ICD_FILENAMES", manifest).env_remove("VK_DRIVER_FILES").output().unwrap();
+        tests.args(filters).envs(environment.iter().copied()).env_remove("VK_DRIVER_FILES").output().unwrap();
     let report = String::from_utf8_lossy(&output.stdout);
-    assert!(output.status.success(), "{report}{}", String::from_utf8_lossy(&output.stderr));
+    assert!(output.status.success(), "{environment:?}: {report}{}", String::from_utf8_lossy(&output.stderr));
     assert!(filters.iter().all(|filter| report.contains(filter)), "{report}");
+}
+
+/// Environments in which Mesa offers an older OpenGL: 3.3, 4.1, ES 3.0 and ES 3.1.
+pub fn older_opengl() -> Vec<[(&'static str, &'static str); 3]> {
+    let desktop = |gl, glsl| {
+        [("WGPU_BACKEND", "gl"), ("MESA_GL_VERSION_OVERRIDE", gl), ("MESA_GLSL_VERSION_OVERRIDE", glsl)]
+    };
+    // wgpu takes OpenGL ES where the desktop's is too old.
+    let embedded = |es| {
+        [("WGPU_BACKEND", "gl"), ("MESA_GL_VERSION_OVERRIDE", "2.1"), ("MESA_GLES_VERSION_OVERRIDE", es)]
+    };
+    let has_mesa = Path::new("/usr/share/glvnd/egl_vendor.d/50_mesa.json").exists();
+    let all = [desktop("3.3", "330"), desktop("4.1", "410"), embedded("3.0"), embedded("3.1")];
+    needs("Mesa's OpenGL", has_mesa.then_some(all)).into_iter().flatten().collect()
 }

@@ -1,8 +1,10 @@
 //! A Vulkan driver that passes everything on to Mesa's software one, and calls itself a discrete GPU. With it the tests
 //! take the path for hardware, and meet faults that a sound driver never has.
 //!
-//! `STAND_IN` may be `no-draw`, which leaves the processor's share of a frame, `no-device` or `no-swapchain`. A file
-//! named `lose-surface` or `lose-device` in the current folder makes one frame fail in that way, and is removed.
+//! `STAND_IN` may be `no-draw`, which leaves the processor's share of a frame, `no-device`, `no-pipeline` or
+//! `no-swapchain`. With `count` it draws nothing either, and adds a line to `calls.txt` in the current folder for each call
+//! that costs a GPU something. A file named `lose-surface` or `lose-device` there makes one frame fail in that way, and is
+//! removed.
 //!
 //! Being a driver, it is all calls through C pointers, which the Vulkan loader vouches for.
 
@@ -10,12 +12,15 @@
 
 use std::collections::BTreeMap;
 use std::ffi::{CStr, c_char, c_int, c_void};
+use std::fs::File;
+use std::io::Write;
 use std::sync::{LazyLock, Mutex};
 
 type Handle = *mut c_void;
 type Address = *const c_void;
 type Lookup = unsafe extern "C" fn(Handle, *const c_char) -> Address;
 
+const OUT_OF_DEVICE_MEMORY: i32 = -2;
 const INITIALIZATION_FAILED: i32 = -3;
 const DEVICE_LOST: i32 = -4;
 const SURFACE_LOST: i32 = -1_000_000_000;
@@ -68,6 +73,13 @@ unsafe fn look_up(lookup: Lookup, owner: Handle, name: *const c_char) -> Address
         ("vkAcquireNextImage", _) => acquire as Address,
         ("vkCmdDraw" | "vkCmdDrawIndexed", "no-draw") => skip as Address,
         ("vkCreateDevice", "no-device") | ("vkCreateSwapchain", "no-swapchain") => refuse as Address,
+        ("vkCreateGraphicsPipelines", "no-pipeline") => refuse_pipeline as Address,
+        ("vkCmdDraw" | "vkCmdDrawIndexed", "count") => count_draw as Address,
+        ("vkCmdBindPipeline", "count") => count_bind as Address,
+        ("vkCmdCopyBuffer", "count") => count_copy as Address,
+        ("vkCreateImage", "count") => count_image as Address,
+        ("vkCreateBuffer", "count") => count_buffer as Address,
+        ("vkQueueSubmit", "count") => count_submit as Address,
         _ => return found,
     };
     REPLACED.lock().unwrap().insert(name, found as usize);
@@ -79,6 +91,45 @@ extern "C" fn skip() {}
 extern "C" fn refuse() -> i32 {
     INITIALIZATION_FAILED
 }
+
+extern "C" fn refuse_pipeline() -> i32 {
+    OUT_OF_DEVICE_MEMORY
+}
+
+fn count(what: &str, amount: u64) {
+    static LOG: LazyLock<File> = LazyLock::new(|| File::create("calls.txt").unwrap());
+    (&*LOG).write_all(format!("{what} {amount}\n").as_bytes()).unwrap();
+}
+
+extern "C" fn count_draw(_: Handle, vertices: u32, instances: u32) {
+    count("draws", 1);
+    count("triangles", u64::from(vertices / 3) * u64::from(instances));
+}
+
+extern "C" fn count_bind() {
+    count("pipeline binds", 1);
+}
+
+/// Each region is a `VkBufferCopy`: two offsets and a size.
+unsafe extern "C" fn count_copy(_: Handle, _: u64, _: u64, length: u32, regions: *const [u64; 3]) {
+    count(
+        "bytes",
+        unsafe { std::slice::from_raw_parts(regions, length as usize) }.iter().map(|region| region[2]).sum(),
+    );
+}
+
+/// A function of four arguments that is counted and passed on.
+macro_rules! counted {
+    ($ours:ident, $real:literal, $what:literal) => {
+        unsafe extern "C" fn $ours(a: usize, b: usize, c: usize, d: usize) -> i32 {
+            count($what, 1);
+            unsafe { real::<unsafe extern "C" fn(usize, usize, usize, usize) -> i32>($real)(a, b, c, d) }
+        }
+    };
+}
+counted!(count_image, "vkCreateImage", "images");
+counted!(count_buffer, "vkCreateBuffer", "buffers");
+counted!(count_submit, "vkQueueSubmit", "submissions");
 
 fn disguise(properties: &mut Properties) {
     properties.device_type = DISCRETE_GPU;

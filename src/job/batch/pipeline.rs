@@ -82,8 +82,10 @@ impl Run<'_, '_> {
                     },
                     Err(error) => drawer.fail(error, tasks.len()),
                 }
+                self.reporter.renderer_warnings(&mut drawer.renderer);
             }
             drawer.land();
+            self.reporter.renderer_warnings(&mut drawer.renderer);
             let Drawer { renderer, encoders, mut failures, .. } = drawer;
             drop(encoders);
             failures.extend(writers.into_iter().flat_map(joined));
@@ -208,6 +210,8 @@ impl Drawer<'_, '_> {
                 .time("GPU frame", || pending.finish_drawing())
                 .and_then(|()| reporter.time("readback", || pending.picture())),
         };
+        // A device may fail only once it draws. The renderer then goes on to the next.
+        let picture = picture.or_else(|_| self.renderer.render(&shot.scene, &shot.camera, &shot.settings));
         match picture.with_context(|| path.display().to_string()) {
             Ok(picture) => {
                 if let Some(cause) = blank::cause_if_blank(&picture, &shot) {

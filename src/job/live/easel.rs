@@ -57,8 +57,8 @@ struct BackendOption {
 impl Easel {
     pub fn open(keywords: &str) -> Outcome<Self> {
         noting(|reporter| {
-            let renderer = Renderer::new(parse::<BackendOption>(keywords)?.backend.unwrap_or_default())?;
-            renderer.fallback_warning().inspect(|warning| reporter.warn(warning));
+            let mut renderer = Renderer::new(parse::<BackendOption>(keywords)?.backend.unwrap_or_default())?;
+            reporter.renderer_warnings(&mut renderer);
             Ok(Self { renderer, environment: None, warp: None })
         })
     }
@@ -106,6 +106,7 @@ impl Easel {
             };
             let viewpoint = viewpoint.unwrap_or(own);
             let (picture, maps) = self.through_lens(&shot, &viewpoint, outputs)?;
+            reporter.renderer_warnings(&mut self.renderer);
             let is_empty = shot.scene.posed().instances.is_empty();
             if let Some(cause) = picture
                 .as_ref()

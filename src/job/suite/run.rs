@@ -140,6 +140,10 @@ impl Runner<'_, '_> {
             Entry::Vacant(slot) => slot.insert(reporter.open_renderer(case.backend)?),
         };
         let actual = reporter.time("frame", || renderer.render(&shot.scene, &shot.camera, &shot.settings))?;
+        renderer
+            .take_warnings()
+            .iter()
+            .for_each(|warning| reporter.warn(format_args!("{}: {warning}", result.name)));
         if actual.is_blank() {
             reporter.warn(format_args!(
                 "{} is blank, so it checks little: {}",

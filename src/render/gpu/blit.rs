@@ -13,6 +13,7 @@ impl Blit {
     }
 
     /// One that lays the colour of a selection over the target, wherever the texture is opaque.
+    #[cfg(feature = "viewer")]
     pub fn tint(device: &wgpu::Device, format: wgpu::TextureFormat) -> Self {
         let blend = Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
         Self::with(device, "blit_tint", wgpu::ColorTargetState { blend, ..format.into() })
@@ -50,7 +51,7 @@ impl Blit {
         let entries =
             &[wgpu::BindGroupEntry { binding: 0, resource: wgpu::BindingResource::TextureView(picture) }];
         device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
+            label: Some("blit"),
             layout: &self.0.get_bind_group_layout(0),
             entries,
         })
@@ -67,12 +68,14 @@ impl Blit {
 /// A pass that clears one target and has no depth.
 pub fn plain_pass<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
+    label: &str,
     view: &wgpu::TextureView,
     clear: wgpu::Color,
 ) -> wgpu::RenderPass<'a> {
     let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(clear), store: wgpu::StoreOp::Store };
     let target = wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops };
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        label: Some(label),
         color_attachments: &[Some(target)],
         ..Default::default()
     })

@@ -1,41 +1,23 @@
 //! The wgpu renderer, which serves both the window and offscreen pictures.
+//!
+//! A frame is a list of [`passes`] over [`resources`] that last. What the [`device`] can do picks each pass's variant.
 
-#[path = "device/adapter.rs"]
-pub mod adapter;
+#[cfg(any(feature = "wgpu", feature = "viewer"))]
 pub mod blit;
-#[path = "resources/cache.rs"]
-mod cache;
-mod commands;
-#[path = "renderer.rs"]
-mod device;
-#[path = "device/health.rs"]
-mod health;
-mod layers;
-mod layouts;
-#[path = "resources/lighting.rs"]
-mod lighting;
-#[path = "device/capabilities.rs"]
-mod limits;
-#[path = "resources/materials.rs"]
-mod materials;
-#[path = "resources/meshes.rs"]
-mod meshes;
-#[path = "resources/pipelines.rs"]
-mod pipelines;
-mod programs;
-#[path = "device/readback.rs"]
-mod readback;
+pub mod device;
+mod draw_list;
+#[cfg(feature = "wgpu")]
+mod interop;
+mod passes;
 mod region;
+mod renderer;
 mod resources;
 mod software;
-#[path = "resources/targets.rs"]
-mod targets;
 #[cfg(test)]
 mod tests;
-#[path = "view.rs"]
-mod uniforms;
-#[path = "device/context.rs"]
-pub mod upload;
+mod view;
 
-pub use device::Gpu;
-pub use readback::Readback;
+pub use device::Readback;
+pub use renderer::Gpu;
+#[cfg(feature = "viewer")]
+pub use {passes::Feedback, renderer::Drawn, resources::pipelines::Compilation};

@@ -1,93 +1,85 @@
-//! A device, and the way of a frame through it.
+//! The way of a frame through a device: its passes are built, recorded and submitted.
+//!
+//! Only [`Gpu::submit`] and what calls it wait for the device. The window's way never does.
 
-use wgpu::{Device, Queue};
+use wgpu::{CommandEncoder, Device, Queue};
 
-use super::commands::Builder;
-use super::health::Health;
-use super::layers::{LONGEST_LAYERED_SIDE, Layers, likely_count};
-use super::programs::PassKind;
-use super::readback::{Readback, Ring};
+use super::device::{Capabilities, Context, Download, Health, Readback, Ring};
+use super::passes::buffers::StoredTexel;
+use super::passes::{self, Feedback, OitBudget, Passes};
 use super::region::Region;
 use super::resources::Resources;
-use super::software::Help;
-use super::targets::Targets;
-use super::uniforms::{Conversion, Spaces, StoredTexel};
-use super::upload::Uploader;
-use super::{adapter, commands, limits, uniforms, upload};
-use crate::camera::Size;
+#[cfg(feature = "viewer")]
+use super::resources::pipelines::Compilation;
+use super::software;
+use super::view::{Conversion, View, convert};
 use crate::render::error::RenderError;
-use crate::render::frame::{Frame, Output};
+use crate::render::frame::Frame;
 use crate::render::maps::Maps;
-use crate::render::precision::Precision;
 use crate::render::settings::Settings;
-
-/// How many sets of targets are kept for later frames.
-const KEPT_TARGETS: usize = 3;
 
 pub struct Gpu {
     pub info: wgpu::AdapterInfo,
-    pub uploader: Uploader,
+    pub context: Context,
     pub health: Health,
-    pub precision: Precision,
-    /// Without lists in its fragment stage, a device blends translucent triangles in the order of the file.
-    pub(super) sorts_layers: bool,
-    layers: Option<Layers>,
+    /// What the pictures have lacked since these were last taken.
+    pub warnings: Vec<String>,
     pub(super) conversion: Conversion,
     pub(super) resources: Resources,
-    /// The newest at the end.
-    targets: Vec<Targets>,
+    budget: OitBudget,
     ring: Ring,
+}
+
+/// What came of a frame that may not wait.
+#[cfg(feature = "viewer")]
+pub enum Drawn {
+    /// Give each to [`Gpu::needs_redrawing`] once the device is done.
+    Submitted(Vec<Feedback>),
+    /// Nothing is drawn until this has run.
+    NeedsPipelines(Compilation),
 }
 
 impl Gpu {
     pub fn new(adapter: &wgpu::Adapter) -> Result<Self, RenderError> {
-        // A software adapter's memory is the processor's own, so a staging copy would only cost time.
-        let direct = if adapter::is_software(&adapter.get_info()) {
-            wgpu::Features::MAPPABLE_PRIMARY_BUFFERS
-        } else {
-            wgpu::Features::empty()
-        };
-        let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.features() & direct,
-            required_limits: adapter.limits(),
-            memory_hints: wgpu::MemoryHints::MemoryUsage,
-            ..Default::default()
-        };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|error| RenderError::Device(error.to_string()))?;
-        let mut gpu = Self::on_device(device, queue);
-        let needed =
-            wgpu::DownlevelFlags::FRAGMENT_WRITABLE_STORAGE | wgpu::DownlevelFlags::MULTISAMPLED_SHADING;
-        gpu.sorts_layers &= adapter.get_downlevel_capabilities().flags.contains(needed);
-        gpu.health.watch(&gpu.uploader.device);
+        let gpu = Self::in_context(Context::open(adapter)?);
+        gpu.health.watch(&gpu.context.device);
         Ok(gpu)
     }
 
+    #[cfg_attr(not(any(test, feature = "wgpu")), expect(dead_code))]
     pub fn on_device(device: Device, queue: Queue) -> Self {
-        let precision = limits::precision(&device);
-        let info = device.adapter_info();
-        // naga gives `sample_index` a type that OpenGL ES refuses.
-        let is_gles = info.backend == wgpu::Backend::Gl && info.driver_info.starts_with("OpenGL ES");
+        Self::in_context(Context { capabilities: Capabilities::new(&device, None), device, queue })
+    }
+
+    fn in_context(context: Context) -> Self {
         Self {
-            precision,
-            sorts_layers: device.limits().max_storage_buffers_per_shader_stage >= 2 && !is_gles,
-            layers: None,
-            info,
+            info: context.device.adapter_info(),
+            context,
             health: Health::default(),
-            conversion: uniforms::convert,
-            resources: Resources::new(&device, precision),
-            uploader: Uploader::new(device, queue),
-            targets: Vec::new(),
+            warnings: Vec::new(),
+            conversion: convert,
+            resources: Resources::default(),
+            budget: OitBudget::default(),
             ring: Ring::default(),
         }
     }
 
-    /// Starts a frame and its way back, without waiting for either.
+    /// Whether frames get the help for software drivers.
+    pub fn is_helped(&self, settings: &Settings) -> bool {
+        settings.software_help && self.context.capabilities.is_software
+    }
+
+    /// Starts a frame and its way back. It waits for the device only where something is translucent.
     pub fn submit(&mut self, frame: &Frame) -> Result<Readback, RenderError> {
-        let mut readback =
-            Readback::new(&self.uploader.device, &self.health, &self.ring, frame.settings.size);
-        self.draw(frame, |queue, encoder, result, region| readback.submit(queue, encoder, result, region));
-        self.health.check().map(|()| readback)
+        let mut readback = Readback::new(&self.context.device, &self.health, frame.settings.size);
+        for region in self.regions(frame) {
+            let (pixels, submission) = self.draw_region(frame, region, |gpu, encoder, result| {
+                Download::of_texture(&gpu.context, &gpu.ring, encoder, result)
+            })?;
+            readback.add(region.origin, region.size, pixels);
+            readback.submission = Some(submission);
+        }
+        Ok(readback)
     }
 
     pub fn maps(&mut self, frame: &Frame) -> Result<Maps, RenderError> {
@@ -96,145 +88,114 @@ impl Gpu {
         Ok(Maps { size: frame.settings.size, texels })
     }
 
-    /// Copies a frame into an RGBA texture of its size, which stays on the device.
-    pub fn draw_into(&mut self, frame: &Frame, texture: &wgpu::Texture) {
-        self.draw(frame, |queue, mut encoder, result, region| {
-            let origin = wgpu::Origin3d { x: region.origin.x, y: region.origin.y, z: 0 };
-            let destination = wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() };
-            encoder.copy_texture_to_texture(result.as_image_copy(), destination, upload::extent(region.size));
-            queue.submit([encoder.finish()]);
-        });
-    }
-
-    /// The same for a render target of any colour format. A picture that is `finished` is taken in place of the frame.
+    /// Copies a frame into an RGBA texture of its size. It waits as [`submit`](Self::submit) does.
     #[cfg(feature = "wgpu")]
-    pub fn blit_into(
-        &mut self,
-        frame: &Frame,
-        finished: Option<crate::picture::Picture>,
-        target: &wgpu::Texture,
-    ) {
-        use crate::picture::srgb;
-        use wgpu::TextureFormat::{Rg11b10Ufloat, Rgba8Unorm, Rgba8UnormSrgb, Rgba16Float, Rgba32Float};
-        let format = target.format();
-        let takes_linear = format.is_srgb() || matches!(format, Rgba16Float | Rgba32Float | Rg11b10Ufloat);
-        let size = frame.settings.size;
-        let usage = wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::TEXTURE_BINDING;
-        let device = self.uploader.device.clone();
-        let descriptor =
-            upload::texture_descriptor(size, if takes_linear { Rgba8UnormSrgb } else { Rgba8Unorm }, usage);
-        let picture = device.create_texture(&descriptor);
-        if let Some(finished) = finished {
-            let premultiplied = |&pixel| srgb::TABLES.encode(srgb::premultiply(srgb::TABLES.decode(pixel)));
-            let pixels: Vec<_> = finished.pixels.iter().map(premultiplied).collect();
-            self.uploader.write(picture.as_image_copy(), upload::extent(size), &pixels);
-        } else {
-            self.draw_into(frame, &picture);
+    pub fn draw_into(&mut self, frame: &Frame, texture: &wgpu::Texture) -> Result<(), RenderError> {
+        for region in self.regions(frame) {
+            self.draw_region(frame, region, |_, encoder, result| {
+                copy_region(encoder, result, texture, region)
+            })?;
         }
-
-        let blit = self.resources.pipelines.blit(&device, format);
-        let binding = blit.bind(&device, &picture.create_view(&Default::default()));
-        let view = target.create_view(&wgpu::TextureViewDescriptor {
-            dimension: Some(wgpu::TextureViewDimension::D2),
-            mip_level_count: Some(1),
-            array_layer_count: Some(1),
-            ..Default::default()
-        });
-        let mut encoder = device.create_command_encoder(&Default::default());
-        blit.draw(
-            &mut super::blit::plain_pass(&mut encoder, &view, wgpu::Color::TRANSPARENT),
-            &binding,
-            glam::UVec2::ZERO,
-            size,
-        );
-        self.uploader.queue.submit([encoder.finish()]);
+        Ok(())
     }
 
-    /// Whether frames get the help for software drivers.
-    pub fn is_helped(&self, settings: &Settings) -> bool {
-        settings.software_help && adapter::is_software(&self.info)
-    }
-
-    /// Draws region by region. `deliver` must submit the encoder, after adding whatever reads the texture.
-    ///
-    /// How many translucent layers a region has is known only afterwards. If they had no room, it is drawn again with
-    /// more, or failing that in halves.
-    fn draw(
-        &mut self,
-        frame: &Frame,
-        mut deliver: impl FnMut(&Queue, wgpu::CommandEncoder, &wgpu::Texture, Region),
-    ) {
-        self.resources.forget_dropped();
-        let kind = PassKind {
-            writes_maps: frame.output != Output::Colour,
-            samples: frame.samples(),
-            depth_mode: frame.settings.depth_mode,
-            has_layers: self.sorts_layers && frame.has_translucency(),
-            has_lighting: frame.lighting.is_needed(),
-        };
-        let longest_side =
-            self.uploader.max_texture_side.min(if kind.has_layers { LONGEST_LAYERED_SIDE } else { u32::MAX });
-        let mut waiting: Vec<_> = Region::covering(frame.settings.size, longest_side).collect();
-        let guess = if kind.has_layers { likely_count(frame) } else { 0 };
-        let mut wanted_layers = 0;
-        while let Some(region) = waiting.pop() {
-            if kind.has_layers {
-                self.layers = Some(Layers::for_region(
-                    &self.uploader,
-                    self.layers.take(),
-                    region.size,
-                    wanted_layers.max(guess.min(region.size.area() as u64)),
-                ));
+    /// Copies a frame into an RGBA texture of its size, without waiting for the device or for a compiler.
+    #[cfg(feature = "viewer")]
+    pub fn try_draw_into(&mut self, frame: &Frame, texture: &wgpu::Texture) -> Drawn {
+        let mut feedbacks = Vec::new();
+        for region in self.regions(frame) {
+            let (mut encoder, passes) = self.prepare(frame, region, false);
+            if let Some(compilation) = self.resources.pipelines.missing(&self.context) {
+                // The uploads are into buffers that last.
+                self.context.queue.submit([encoder.finish()]);
+                return Drawn::NeedsPipelines(compilation);
             }
-            let (mut encoder, result) = self.record(frame, kind, region);
-            if let Some(layers) = self.layers.as_ref().filter(|_| kind.has_layers && !frame.is_draft) {
-                let count = layers.submit_and_count(&self.uploader, encoder);
-                if count > layers.capacity() {
-                    wanted_layers = count + count / 4;
-                    let again = if count <= Layers::most(&self.uploader) {
-                        Some(vec![region])
-                    } else {
-                        region.halves().map(Vec::from)
-                    };
-                    if let Some(again) = again {
-                        waiting.extend(again);
-                        continue;
-                    }
-                }
-                encoder = self.uploader.device.create_command_encoder(&Default::default());
-            }
-            deliver(&self.uploader.queue, encoder, &result, region);
+            let result = passes.result.clone();
+            feedbacks.extend(self.record(&mut encoder, passes));
+            copy_region(&mut encoder, &result.texture, texture, region);
+            self.context.queue.submit([encoder.finish()]);
         }
+        Drawn::Submitted(feedbacks)
     }
 
-    fn record(
+    /// Whether a frame that the device has finished had too little room for its translucent layers. The next will have more.
+    pub fn needs_redrawing(&mut self, feedback: &Feedback) -> Result<bool, RenderError> {
+        self.budget.adapt(feedback, &mut self.warnings)
+    }
+
+    fn regions(&self, frame: &Frame) -> impl Iterator<Item = Region> + use<> {
+        Region::covering(frame.settings.size, self.context.capabilities.max_texture_side)
+    }
+
+    /// Draws a region, and again until its translucent layers have had room. `deliver` records what reads the result.
+    fn draw_region<T>(
         &mut self,
         frame: &Frame,
-        kind: PassKind,
         region: Region,
-    ) -> (wgpu::CommandEncoder, wgpu::Texture) {
-        let targets = self.take_targets(kind, region.size);
-        let spaces = Spaces::new(frame, region, self.conversion);
-        let help = self.is_helped(&frame.settings).then(|| Help::new(self.precision));
-        let layers = self.layers.as_ref().filter(|_| kind.has_layers);
-        let commands =
-            commands::build(Builder::new(&self.uploader, &mut self.resources, &spaces, kind, help), layers);
-
-        let mut encoder = self.uploader.device.create_command_encoder(&Default::default());
-        layers.inspect(|layers| layers.clear(&mut encoder, region.size));
-        commands.record(&mut encoder, &targets, frame.settings.background);
-        let result = targets.result.clone();
-        self.targets.push(targets);
-        (encoder, result)
-    }
-
-    fn take_targets(&mut self, kind: PassKind, size: Size) -> Targets {
-        if let Some(found) =
-            self.targets.iter().position(|targets| targets.kind == kind && targets.size == size)
-        {
-            return self.targets.remove(found);
+        deliver: impl Fn(&Self, &mut CommandEncoder, &wgpu::Texture) -> T,
+    ) -> Result<(T, wgpu::SubmissionIndex), RenderError> {
+        loop {
+            let (mut encoder, passes) = self.prepare(frame, region, true);
+            if let Some(compilation) = self.resources.pipelines.missing(&self.context) {
+                compilation.run();
+            }
+            self.health.check()?;
+            let result = passes.result.clone();
+            let feedback = self.record(&mut encoder, passes);
+            let delivered = deliver(self, &mut encoder, &result.texture);
+            let submission = self.context.queue.submit([encoder.finish()]);
+            self.health.check()?;
+            let Some(feedback) = feedback else { return Ok((delivered, submission)) };
+            self.health.wait_for(&self.context.device, Some(submission.clone()))?;
+            if !self.needs_redrawing(&feedback)? {
+                return Ok((delivered, submission));
+            }
         }
-        self.targets.drain(..self.targets.len().saturating_sub(KEPT_TARGETS - 1));
-        Targets::new(&self.uploader.device, kind, size)
     }
+
+    /// A region's passes, and an encoder that has their uploads.
+    pub(super) fn prepare(
+        &mut self,
+        frame: &Frame,
+        region: Region,
+        can_retry: bool,
+    ) -> (CommandEncoder, Passes) {
+        self.resources.begin_frame();
+        let Settings { size, depth_mode, .. } = frame.settings;
+        let view = View::new(frame.scene, frame.camera, size, region, depth_mode, self.conversion);
+        let is_helped = self.is_helped(&frame.settings);
+        let precision = self.context.capabilities.precision;
+        let options = passes::Options {
+            budget: self.budget,
+            can_retry,
+            cull: &|draws| if is_helped { software::cull(frame, &view, precision, draws) } else { draws },
+            warnings: &mut self.warnings,
+        };
+        let mut passes = passes::build(&self.context, &mut self.resources, frame, &view, options);
+        if is_helped {
+            passes.list = software::split(passes.list);
+        }
+        self.warnings.sort_unstable();
+        self.warnings.dedup();
+        let mut encoder = self.context.encoder("frame");
+        self.resources.staging.flush(&self.context, &mut encoder);
+        (encoder, passes)
+    }
+
+    fn record(&self, encoder: &mut CommandEncoder, passes: Passes) -> Option<Feedback> {
+        passes.list.iter().for_each(|pass| pass.record(encoder));
+        passes.demand.map(|demand| demand.download(&self.context, &self.ring, encoder))
+    }
+}
+
+#[cfg(any(feature = "wgpu", feature = "viewer"))]
+fn copy_region(
+    encoder: &mut CommandEncoder,
+    result: &wgpu::Texture,
+    picture: &wgpu::Texture,
+    region: Region,
+) {
+    let origin = wgpu::Origin3d { x: region.origin.x, y: region.origin.y, z: 0 };
+    let destination = wgpu::TexelCopyTextureInfo { origin, ..picture.as_image_copy() };
+    encoder.copy_texture_to_texture(result.as_image_copy(), destination, super::device::extent(region.size));
 }

@@ -2,17 +2,20 @@
 
 mod redraw;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use glam::DVec2;
 use winit::event::{ElementState, MouseScrollDelta, WindowEvent};
 use winit::event_loop::ActiveEventLoop;
 use winit::keyboard::ModifiersState;
 use winit::window::Window;
 
+use self::redraw::SubmittedFrame;
 use super::background::Background;
 use super::display::Display;
 use super::host::Host;
@@ -29,7 +32,7 @@ use crate::camera::Size;
 use crate::geometry::Hole;
 use crate::job::options::EnvironmentName;
 use crate::render::Hidden;
-use crate::render::{Backend, Style};
+use crate::render::{Backend, Renderer, Style};
 use crate::scene::NodeId;
 
 /// The settings that a model must be prepared for: its style, its hidden lines, and whether its lines are clean.
@@ -38,6 +41,8 @@ type Look = (Style, Hidden, bool);
 /// A file is reloaded when it has been left alone for this long.
 const SETTLE: Duration = Duration::from_millis(150);
 const NOTICE_TIME: Duration = Duration::from_secs(3);
+/// How often a device or a thread that is at work is asked whether it is done.
+const POLL_STEP: Duration = Duration::from_millis(1);
 const LONGEST_NOTICE: usize = 600;
 
 /// What a window starts from.
@@ -56,7 +61,14 @@ pub struct App {
     pub window: Arc<Window>,
     pub display: Display,
     pub wants_to_quit: bool,
-    pub redraw_at: Option<Instant>,
+    redraw_at: Option<Instant>,
+    submitted: Option<SubmittedFrame>,
+    /// Something has changed since the last frame was submitted.
+    is_stale: bool,
+    /// Those of the display, which are each reported once.
+    warnings: HashSet<String>,
+    /// The threads that are saving pictures.
+    savers: Vec<JoinHandle<Result<String>>>,
     state: State,
     loader: Loader,
     placement: Vec<String>,
@@ -92,8 +104,13 @@ impl App {
         };
         let attributes = Window::default_attributes().with_title(state.title()).with_inner_size(size);
         let window = Arc::new(event_loop.create_window(attributes).context("cannot open a window")?);
-        let display = Display::new(&window, &event_loop.owned_display_handle(), backend, loader.wake())?;
-        display.renderer.fallback_warning().inspect(|warning| host.reporter.warn(warning));
+        let display = Display::new(
+            &window,
+            &event_loop.owned_display_handle(),
+            backend,
+            Default::default(),
+            loader.wake(),
+        )?;
         state.area = Layout::new(display.size(), window.scale_factor(), state.shown.panel).pictures;
         state.start_as_planned();
         Ok(Self {
@@ -111,6 +128,10 @@ impl App {
             display,
             wants_to_quit: false,
             redraw_at: None,
+            submitted: None,
+            is_stale: false,
+            warnings: HashSet::new(),
+            savers: Vec::new(),
             state,
             loader,
             placement,
@@ -125,11 +146,29 @@ impl App {
 
     /// Starts again on a new device. The old surface must be gone before the window can have another.
     pub fn with_new_device(self, event_loop: &ActiveEventLoop, backend: Backend) -> Result<Self> {
+        let failures = self.display.failures.clone();
         drop((self.display, self.egui));
-        let display =
-            Display::new(&self.window, &event_loop.owned_display_handle(), backend, self.loader.wake())?;
+        let display = Display::new(
+            &self.window,
+            &event_loop.owned_display_handle(),
+            backend,
+            failures,
+            self.loader.wake(),
+        )?;
         self.window.request_redraw();
-        Ok(Self { egui: new_egui(&self.window, &display), display, ..self })
+        Ok(Self { egui: new_egui(&self.window, &display), display, submitted: None, ..self })
+    }
+
+    /// Asks for a new frame.
+    fn invalidate(&mut self) {
+        self.is_stale = true;
+        self.window.request_redraw();
+    }
+
+    fn report_display_warnings(&mut self) {
+        let new =
+            self.display.take_warnings().into_iter().filter(|warning| self.warnings.insert(warning.clone()));
+        new.for_each(|warning| self.host.reporter.warn(warning));
     }
 
     pub fn on_thread_event(&mut self, event: Event) {
@@ -157,7 +196,7 @@ impl App {
                 }
             }
         }
-        self.window.request_redraw();
+        self.invalidate();
     }
 
     pub fn on_window_event(&mut self, event: &WindowEvent) -> Result<()> {
@@ -169,7 +208,7 @@ impl App {
             && self.egui.on_window_event(&self.window, event).repaint
             && *event != WindowEvent::RedrawRequested
         {
-            self.window.request_redraw();
+            self.invalidate();
         }
         let points = |pixel: DVec2| egui::pos2(pixel.x as f32, pixel.y as f32) / context.pixels_per_point();
         let on_picture = self.pointer.position.is_some_and(|at| {
@@ -223,7 +262,7 @@ impl App {
             self.state
                 .choose_environment(EnvironmentName::File(path))
                 .unwrap_or_else(|error| self.fail(&error));
-            return self.window.request_redraw();
+            return self.invalidate();
         }
         match self.loader.add(path) {
             // Several files come one after another, and only the last needs loading.
@@ -251,16 +290,11 @@ impl App {
             self.serve(request).unwrap_or_else(|error| self.fail(&error));
         }
         self.state.area = self.layout().pictures;
-        self.window.request_redraw();
+        self.invalidate();
     }
 
     fn serve(&mut self, request: Request) -> Result<()> {
         let state = &self.state;
-        let save = |extension, bytes: &[u8]| {
-            let path = export::save_new(Path::new("."), &state.output_stem(), extension, bytes)
-                .context("cannot save in the current folder")?;
-            anyhow::Ok(path.strip_prefix(".").unwrap_or(&path).display().to_string())
-        };
         let (result, verb) = match request {
             Request::Quit => {
                 self.wants_to_quit = true;
@@ -276,27 +310,48 @@ impl App {
                 self.reload_at = self.loader.step(step).then(Instant::now);
                 return Ok(());
             }
-            Request::SaveCamera => (save("json", state.camera_json().as_bytes())?, "Saved"),
-            Request::SavePicture => (
-                save(
-                    "png",
-                    &self
-                        .display
-                        .renderer
-                        .render(&state.model.scene, &state.camera(), &state.main_settings())?
-                        .to_png(),
-                )?,
-                "Saved",
-            ),
+            Request::SaveCamera => {
+                (save(&state.output_stem(), "json", state.camera_json().as_bytes())?, "Saved")
+            }
+            // On the CPU, so that the window waits for no device.
+            Request::SavePicture => {
+                let (scene, camera) = (state.model.scene.clone(), state.camera());
+                let (settings, stem) = (state.main_settings(), state.output_stem());
+                self.savers.push(thread::spawn(move || {
+                    save(
+                        &stem,
+                        "png",
+                        &Renderer::new(Backend::Cpu)?.render(&scene, &camera, &settings)?.to_png(),
+                    )
+                }));
+                return Ok(());
+            }
             Request::CopyCommand => {
                 let command = state.command(&self.placement);
                 self.egui.set_clipboard_text(command.clone());
                 (command, "Copied")
             }
         };
+        self.announce(verb, &result)
+    }
+
+    /// Reports the pictures that have been saved, and if it `waits` all that are on their way.
+    pub fn finish_saving(&mut self, waits: bool) {
+        while self.savers.first().is_some_and(|saver| waits || saver.is_finished()) {
+            let saved = self
+                .savers
+                .remove(0)
+                .join()
+                .unwrap_or_else(|_| Err(anyhow!("cannot draw the picture to save")));
+            saved.and_then(|path| self.announce("Saved", &path)).unwrap_or_else(|error| self.fail(&error));
+            self.invalidate();
+        }
+    }
+
+    fn announce(&mut self, verb: &str, result: &str) -> Result<()> {
         self.status.notice = Some(format!("{verb} {result}").chars().take(LONGEST_NOTICE).collect());
         self.notice_until = Some(Instant::now() + NOTICE_TIME);
-        (self.host.print)(&result)
+        (self.host.print)(result)
     }
 
     fn fail(&mut self, error: &anyhow::Error) {
@@ -313,19 +368,32 @@ impl App {
             .map(|_| self.loader.load(&self.state.plan, self.state.settings, &self.host.reporter));
         let notice_ends = self.notice_until.take_if(is_due).map(|_| self.status.notice = None);
         if self.redraw_at.take_if(is_due).is_some() || reloads.or(notice_ends).is_some() {
-            self.window.request_redraw();
+            self.invalidate();
         }
         if self.title != self.state.title() {
             self.title = self.state.title();
             self.window.set_title(&self.title);
         }
-        [self.redraw_at, self.reload_at, self.notice_until].into_iter().flatten().min()
+        self.finish_saving(false);
+        let is_drawing = self.submitted.is_some() && self.display.poll().is_none();
+        if self.submitted.is_some() && !is_drawing {
+            self.window.request_redraw();
+        }
+        let next_poll = (is_drawing || !self.savers.is_empty()).then_some(now + POLL_STEP);
+        [self.redraw_at, self.reload_at, self.notice_until, next_poll].into_iter().flatten().min()
     }
+}
+
+/// Into the current folder, under a name that is not taken. Gives that name.
+fn save(stem: &str, extension: &str, bytes: &[u8]) -> Result<String> {
+    let path = export::save_new(Path::new("."), stem, extension, bytes)
+        .context("cannot save in the current folder")?;
+    Ok(path.strip_prefix(".").unwrap_or(&path).display().to_string())
 }
 
 fn new_egui(window: &Window, display: &Display) -> egui_winit::State {
     let context = egui::Context::default();
-    let most = display.gpu().uploader.max_texture_side as usize;
+    let most = display.gpu.context.capabilities.max_texture_side as usize;
     panel::set_look(&context);
     egui_winit::State::new(
         context,

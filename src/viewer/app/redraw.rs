@@ -8,14 +8,25 @@ use super::App;
 use crate::job::Progress;
 use crate::render::Settings;
 use crate::render::frame::Frame;
+use crate::viewer::display::Interface;
 use crate::viewer::input::Switch;
+use crate::viewer::panes::Pane;
 use crate::viewer::part_panel::SelectionFacts;
-use crate::viewer::quality::{is_light, pane_settings};
+use crate::viewer::quality::{Level, is_light, pane_settings};
 use crate::viewer::state::State;
 use crate::viewer::{overlay, panel, snap, theme};
 use winit::window::Theme;
 
 const PROGRESS_STEP: Duration = Duration::from_millis(100);
+
+/// A frame whose panes the device is drawing.
+pub struct SubmittedFrame {
+    panes: Vec<Pane>,
+    interface: Interface,
+    /// If a pane was drawn: at what level, and how long the processor took.
+    cost: Option<(Level, Duration)>,
+    is_moving: bool,
+}
 
 impl App {
     /// The panel is dark on a dark desktop, and beside a dark picture.
@@ -63,10 +74,44 @@ impl App {
             self.pointer.position.filter(|_| !is_dragging).and_then(|at| state.snap_at(at, now));
     }
 
+    /// Submits a frame, or presents the one that is submitted, or both where the device is that quick.
     pub(super) fn redraw(&mut self, now: Instant) -> Result<()> {
-        if self.display.size().area() == 0 {
-            return Ok(());
+        if self.submitted.is_none() {
+            // The end of a compilation wakes the window.
+            if self.display.size().area() == 0 || self.display.is_locked() {
+                return Ok(());
+            }
+            self.is_stale = false;
+            self.submit(now)?;
         }
+        self.display.poll().map_or(Ok(()), |device_time| self.present(device_time))
+    }
+
+    fn present(&mut self, device_time: Duration) -> Result<()> {
+        let Some(SubmittedFrame { panes, interface, cost, is_moving }) = self.submitted.take() else {
+            return Ok(());
+        };
+        let is_final = self.display.present(&panes, interface)?;
+        if let Some((level, cpu_time)) = cost {
+            self.quality.record(level, cpu_time + device_time);
+            let stage = if is_moving { "moving frame" } else { "still frame" };
+            self.host.reporter.report(Progress::Timed(stage, cpu_time + device_time));
+        }
+        // A slow frame must not use up the time in which the next move is expected.
+        let now = Instant::now();
+        if cost.is_some() && is_moving {
+            self.quality.moved(now);
+        }
+        let soon = (!is_final || self.status.loading.is_some()).then_some(now + PROGRESS_STEP);
+        self.redraw_at = [self.redraw_at, soon].into_iter().flatten().min();
+        if self.is_stale {
+            self.window.request_redraw();
+        }
+        self.report_display_warnings();
+        Ok(())
+    }
+
+    fn submit(&mut self, now: Instant) -> Result<()> {
         let is_playing = self.state.advance(now);
         self.keep_tools_up(now);
         let layout = self.layout();
@@ -83,14 +128,10 @@ impl App {
         let panes = state.panes(now);
         let level = self.quality.level(now);
         let motion = self.quality.motion(now, self.pointer.is_dragging());
-        let mut textures = Vec::new();
-        let mut drew = false;
-        for (index, pane) in panes.iter().enumerate() {
-            let (texture, was_stale) =
-                self.display.picture(index, state, pane, pane_settings(&settings, pane, level), motion)?;
-            textures.push(texture);
-            drew |= was_stale;
-        }
+        let drew =
+            self.display.draw_panes(state, &panes, |pane| pane_settings(&settings, pane, level), motion)?;
+        let cpu_time = now.elapsed();
+        let first_picture = self.display.first_picture();
         self.status.loading = self.loader.progress();
         self.status.under_cursor = self
             .pointer
@@ -107,44 +148,35 @@ impl App {
         let before = (state.orbit, state.observer, state.settings);
         let mut actions = Vec::new();
         let mut output = context.run_ui(self.egui.take_egui_input(&self.window), |ui| {
-            overlay::paint(ui.painter(), state, &panes, textures[0]);
+            overlay::paint(ui.painter(), state, &panes, first_picture);
             actions.extend(panel::show(ui, state, layout, &panes[0], &self.status));
         });
         let was_steered = before != (state.orbit, state.observer, state.settings);
         self.egui.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
         let jobs = context.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point);
         let [r, g, b, _] = panel::backdrop(is_dark).to_array().map(|byte| f64::from(byte) / 255.0);
-        let presented = self.display.present(
-            &panes,
-            &jobs,
-            &mut output.textures_delta,
-            output.pixels_per_point,
-            wgpu::Color { r, g, b, a: 1.0 },
-        )?;
-        if drew {
-            self.quality.record(level, now.elapsed());
-            let stage = if self.quality.rests_at(now).is_some() { "moving frame" } else { "still frame" };
-            self.host.reporter.report(Progress::Timed(stage, now.elapsed()));
-        }
+        let interface = Interface {
+            jobs,
+            textures: std::mem::take(&mut output.textures_delta),
+            pixels_per_point: output.pixels_per_point,
+            background: wgpu::Color { r, g, b, a: 1.0 },
+        };
+        let is_moving = self.quality.rests_at(now).is_some();
+        self.submitted =
+            Some(SubmittedFrame { panes, interface, cost: drew.then_some((level, cpu_time)), is_moving });
 
-        // A slow frame must not use up the time in which the next move is expected.
-        if was_steered || (drew && self.quality.rests_at(now).is_some()) {
+        if was_steered {
             self.quality.moved(Instant::now());
         }
         let for_egui = output
             .viewport_output
             .get(&egui::ViewportId::ROOT)
             .and_then(|viewport| now.checked_add(viewport.repaint_delay));
-        let soon = (!presented || self.status.loading.is_some()).then(|| Instant::now() + PROGRESS_STEP);
-        self.redraw_at = [
-            (is_gliding || is_playing || was_steered).then_some(now),
-            self.quality.rests_at(now),
-            for_egui,
-            soon,
-        ]
-        .into_iter()
-        .flatten()
-        .min();
+        self.redraw_at =
+            [(is_gliding || is_playing || was_steered).then_some(now), self.quality.rests_at(now), for_egui]
+                .into_iter()
+                .flatten()
+                .min();
         actions.into_iter().for_each(|action| self.act(action, now));
         Ok(())
     }

@@ -1,127 +1,126 @@
-//! Fills buffers and textures on the device.
+//! A device with its queue and capabilities, and the making of buffers and textures on it.
 
 use std::marker::PhantomData;
 use std::ops::Range;
 
 use bytemuck::Pod;
 use rayon::prelude::*;
-use wgpu::{BindGroup, Buffer, BufferUsages, Device, Queue};
+use wgpu::{Adapter, Buffer, BufferUsages, Device, Queue, TextureFormat, TextureUsages};
 
+use super::adapter::is_software;
+use super::capabilities::Capabilities;
 use crate::camera::Size;
-use crate::picture::{Encoding, Picture};
-use crate::scene::{Levels, Sampler, Texture, Wrap};
+use crate::render::error::RenderError;
 
-/// A texture with its sampler, and a bind group of just those two.
 #[derive(Clone)]
-pub struct BoundTexture {
-    pub view: wgpu::TextureView,
-    pub sampler: wgpu::Sampler,
-    pub group: BindGroup,
-}
-
-pub struct Uploader {
+pub struct Context {
     pub device: Device,
     pub queue: Queue,
-    pub max_buffer_bytes: usize,
-    pub max_storage_bytes: u64,
-    pub max_texture_side: u32,
+    pub capabilities: Capabilities,
 }
 
-impl Uploader {
-    pub fn new(device: Device, queue: Queue) -> Self {
-        let limits = device.limits();
-        let max_buffer_bytes = limits.max_buffer_size.min(1 << 30) as usize;
-        let max_storage_bytes = limits.max_storage_buffer_binding_size.min(1 << 28);
+/// A texture of two dimensions and one mip level.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct TextureSpec {
+    pub label: &'static str,
+    pub size: Size,
+    pub format: TextureFormat,
+    pub samples: u32,
+    pub usage: TextureUsages,
+}
+
+impl TextureSpec {
+    /// One that is filled by copies, and read by shaders.
+    pub fn sampled(label: &'static str, size: Size, format: TextureFormat) -> Self {
         Self {
-            device,
-            queue,
-            max_buffer_bytes,
-            max_storage_bytes,
-            max_texture_side: limits.max_texture_dimension_2d,
+            label,
+            size,
+            format,
+            samples: 1,
+            usage: TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST,
         }
     }
 
-    pub fn buffer<T: Pod>(&self, usage: BufferUsages, contents: &[T]) -> Buffer {
-        self.blank(usage, contents.len()).filled_in_runs([contents])
+    pub fn descriptor(self) -> wgpu::TextureDescriptor<'static> {
+        wgpu::TextureDescriptor {
+            label: Some(self.label),
+            size: extent(self.size),
+            mip_level_count: 1,
+            sample_count: self.samples,
+            dimension: wgpu::TextureDimension::D2,
+            format: self.format,
+            usage: self.usage,
+            view_formats: &[],
+        }
+    }
+}
+
+impl Context {
+    pub fn open(adapter: &Adapter) -> Result<Self, RenderError> {
+        // A software adapter's memory is the processor's own, so a staging copy would only cost time.
+        let mut features = adapter.features() & wgpu::Features::MAPPABLE_PRIMARY_BUFFERS;
+        if !is_software(&adapter.get_info()) {
+            features = wgpu::Features::empty();
+        }
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("monge"),
+            required_features: features,
+            required_limits: adapter.limits(),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|error| RenderError::Device(error.to_string()))?;
+        Ok(Self { capabilities: Capabilities::new(&device, Some(adapter)), device, queue })
+    }
+
+    pub fn encoder(&self, label: &str) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some(label) })
+    }
+
+    /// It starts as zeros.
+    pub fn empty_buffer(&self, label: &str, usage: BufferUsages, size: u64) -> Buffer {
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    pub fn buffer<T: Pod>(&self, label: &str, usage: BufferUsages, contents: &[T]) -> Buffer {
+        self.blank(label, usage, contents.len()).filled_in_runs([contents])
     }
 
     pub fn generated<T: Pod + Send>(
         &self,
+        label: &str,
         usage: BufferUsages,
         count: usize,
         item: impl Fn(usize) -> T + Sync,
     ) -> Buffer {
-        self.blank(usage, count).filled(item)
+        self.blank(label, usage, count).filled(item)
     }
 
     /// wgpu clears it on this thread, which for a large one takes as long as filling it does.
-    pub fn blank<T: Pod>(&self, mut usage: BufferUsages, count: usize) -> Blank<T> {
-        usage.set(
-            BufferUsages::MAP_WRITE,
-            self.device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS),
-        );
+    pub fn blank<T: Pod>(&self, label: &str, mut usage: BufferUsages, count: usize) -> Blank<T> {
+        if self.device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS) {
+            usage |= BufferUsages::MAP_WRITE;
+        }
         let size = (count * size_of::<T>()) as u64;
-        let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: count > 0 };
+        let descriptor =
+            wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: count > 0 };
         Blank { buffer: self.device.create_buffer(&descriptor), count, item: PhantomData }
     }
 
     /// Splits `count` things into runs that each fit a buffer.
     pub fn runs(&self, count: usize, bytes_each: usize) -> impl Iterator<Item = Range<usize>> + use<> {
-        let most = self.max_buffer_bytes / bytes_each;
-        (0..count).step_by(most).map(move |start| start..count.min(start + most))
+        let max_count = self.capabilities.max_buffer_bytes / bytes_each;
+        (0..count).step_by(max_count).map(move |start| start..count.min(start + max_count))
     }
 
-    /// A texture past the adapter's limit starts at the first mip level that fits.
-    pub fn texture(
-        &self,
-        layout: &wgpu::BindGroupLayout,
-        texture: &Texture,
-        sampler: Sampler,
-    ) -> BoundTexture {
-        let Levels { full, smaller } = texture.levels(sampler.encoding);
-        let fits = |level: &&Picture| level.size.width.max(level.size.height) <= self.max_texture_side;
-        let levels: Vec<_> = [full].into_iter().chain(smaller).filter(fits).collect();
-        let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
-        let format = match sampler.encoding {
-            Encoding::Numbers => wgpu::TextureFormat::Rgba8Unorm,
-            _ => wgpu::TextureFormat::Rgba8UnormSrgb,
-        };
-        let descriptor = texture_descriptor(levels[0].size, format, usage);
-        let texture = self
-            .device
-            .create_texture(&wgpu::TextureDescriptor { mip_level_count: levels.len() as u32, ..descriptor });
-        for (mip_level, level) in (0..).zip(levels) {
-            self.write(
-                wgpu::TexelCopyTextureInfo { mip_level, ..texture.as_image_copy() },
-                extent(level.size),
-                &level.pixels,
-            );
-        }
-        let [address_mode_u, address_mode_v] = sampler.wrap.map(|wrap| match wrap {
-            Wrap::Repeat => wgpu::AddressMode::Repeat,
-            Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
-            Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
-        });
-        let sampler = self.device.create_sampler(&wgpu::SamplerDescriptor {
-            address_mode_u,
-            address_mode_v,
-            mag_filter: wgpu::FilterMode::Linear,
-            min_filter: wgpu::FilterMode::Linear,
-            mipmap_filter: wgpu::MipmapFilterMode::Linear,
-            ..Default::default()
-        });
-        let view = texture.create_view(&Default::default());
-        self.bound(layout, view, sampler)
-    }
-
-    pub fn bound(
-        &self,
-        layout: &wgpu::BindGroupLayout,
-        view: wgpu::TextureView,
-        sampler: wgpu::Sampler,
-    ) -> BoundTexture {
-        let resources = [wgpu::BindingResource::TextureView(&view), wgpu::BindingResource::Sampler(&sampler)];
-        BoundTexture { group: self.bind_group(layout, (0..).zip(resources)), view, sampler }
+    pub fn texture(&self, spec: TextureSpec) -> wgpu::Texture {
+        self.device.create_texture(&spec.descriptor())
     }
 
     /// Fills a box of a texture with texels that lie row after row.
@@ -132,16 +131,6 @@ impl Uploader {
             rows_per_image: Some(size.height),
         };
         self.queue.write_texture(destination, bytemuck::cast_slice(texels), layout, size);
-    }
-
-    pub fn bind_group<'a>(
-        &self,
-        layout: &wgpu::BindGroupLayout,
-        resources: impl Iterator<Item = (u32, wgpu::BindingResource<'a>)>,
-    ) -> BindGroup {
-        let entries: Vec<_> =
-            resources.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
-        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
     }
 }
 
@@ -187,19 +176,7 @@ pub fn extent(size: Size) -> wgpu::Extent3d {
     wgpu::Extent3d { width: size.width, height: size.height, depth_or_array_layers: 1 }
 }
 
-pub fn texture_descriptor(
-    size: Size,
-    format: wgpu::TextureFormat,
-    usage: wgpu::TextureUsages,
-) -> wgpu::TextureDescriptor<'static> {
-    wgpu::TextureDescriptor {
-        label: None,
-        size: extent(size),
-        mip_level_count: 1,
-        sample_count: 1,
-        dimension: wgpu::TextureDimension::D2,
-        format,
-        usage,
-        view_formats: &[],
-    }
+/// A view of all of a texture.
+pub fn view_of(texture: &wgpu::Texture, label: &str) -> wgpu::TextureView {
+    texture.create_view(&wgpu::TextureViewDescriptor { label: Some(label), ..Default::default() })
 }

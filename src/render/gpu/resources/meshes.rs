@@ -1,20 +1,29 @@
-//! A mesh as the shaders take it.
+//! A mesh's triangles as the shaders take them.
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, Vec2, Vec3, Vec4};
-use wgpu::{Buffer, BufferUsages};
+use wgpu::{Buffer, BufferUsages, VertexStepMode, vertex_attr_array};
 
-use super::upload::{Blank, Uploader};
-use crate::geometry::{Joint, Shading};
-use crate::picture::Colour;
+use super::cache::Cache;
+use super::pipelines::VertexLayout;
+use crate::geometry::Shading;
 use crate::render::frame::{Frame, Output};
-use crate::scene::{Mesh, Portion};
+use crate::render::gpu::device::{Blank, Context};
+use crate::scene::Mesh;
 
 /// The most room that a vertex takes in one of its buffers.
-pub const VERTEX_BYTES: usize = size_of::<[f32; 8]>();
+pub const VERTEX_BYTES: usize = size_of::<[Vec4; 2]>();
+
+const STEP: VertexStepMode = VertexStepMode::Vertex;
+pub const GEOMETRY_LAYOUT: VertexLayout =
+    VertexLayout::of::<[Vec3; 2]>(STEP, &vertex_attr_array![0 => Float32x3, 1 => Float32x3]);
+pub const PAINT_LAYOUT: VertexLayout =
+    VertexLayout::of::<[Vec4; 2]>(STEP, &vertex_attr_array![2 => Float32x4, 3 => Float32x4]);
+pub const MAPPING_LAYOUT: VertexLayout =
+    VertexLayout::of::<[Vec4; 2]>(STEP, &vertex_attr_array![4 => Float32x4, 5 => Float32x4]);
+pub const PIECE_LAYOUT: VertexLayout = VertexLayout::of::<u32>(STEP, &vertex_attr_array![7 => Uint32]);
 
 /// What a frame needs of each vertex, beside its position and paint.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,6 +33,7 @@ pub struct Attributes {
     pub pieces: bool,
 }
 
+#[derive(Clone)]
 pub struct Vertices {
     /// Positions and normals.
     pub geometry: Buffer,
@@ -43,43 +53,46 @@ pub struct Chunk {
     pub indices: Option<OnceLock<Buffer>>,
 }
 
-/// The struct of this name in stroke.wgsl.
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-pub struct Segment {
-    pub ends: [Vec3; 2],
-    pub colour: [u8; 4],
-    pub width: f32,
-    pub piece: u32,
-}
+#[derive(Default)]
+pub struct Meshes(Cache<Mesh, Attributes, Arc<[Chunk]>>);
 
-/// The struct of this name in stroke.wgsl.
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-pub struct Edge {
-    ends: [Vec3; 2],
-    colour: [u8; 4],
-    normals: [[i16; 4]; 2],
+impl Meshes {
+    pub fn get(&mut self, context: &Context, source: MeshSource) -> Arc<[Chunk]> {
+        self.0.get(source.mesh, source.attributes, || source.upload(context))
+    }
+
+    pub fn has(&self, source: MeshSource) -> bool {
+        self.0.has(source.mesh, source.attributes)
+    }
+
+    pub fn forget_dropped(&mut self) {
+        self.0.forget_dropped();
+    }
+
+    #[cfg(test)]
+    pub fn vertex_buffers(&self) -> impl Iterator<Item = Buffer> {
+        self.0.values().map(|chunks| chunks[0].vertices.geometry.clone())
+    }
 }
 
 /// A mesh's vertices as a frame draws them. With normals, those at creases have copies.
 #[derive(Clone, Copy)]
-pub struct Drawn<'a> {
+pub struct MeshSource<'a> {
     frame: &'a Frame<'a>,
-    mesh: &'a Mesh,
+    mesh: &'a Arc<Mesh>,
     pub attributes: Attributes,
 }
 
 /// One vertex in the buffers.
-struct Vertex {
+pub struct Vertex {
     /// The mesh's own, which it is or is a copy of.
-    original: usize,
-    normal: Vec3,
-    tangent: Vec4,
+    pub original: usize,
+    pub normal: Vec3,
+    pub tangent: Vec4,
 }
 
-impl<'a> Drawn<'a> {
-    pub fn new(frame: &'a Frame<'a>, mesh: &'a Mesh) -> Self {
+impl<'a> MeshSource<'a> {
+    pub fn new(frame: &'a Frame<'a>, mesh: &'a Arc<Mesh>) -> Self {
         let attributes = Attributes {
             normals: frame.needs_normals(),
             mapping: frame.is_physical() && !mesh.map_uvs.is_empty(),
@@ -88,40 +101,55 @@ impl<'a> Drawn<'a> {
         Self { frame, mesh, attributes }
     }
 
-    /// Gives each triangle as indices into the vertices of [`upload`](Self::upload).
-    pub fn triangles(&self) -> impl Fn(usize) -> [u32; 3] + Sync + use<'a> {
+    /// An index buffer of `count` triangles, over the vertices of its only chunk.
+    pub fn upload_indices(
+        &self,
+        context: &Context,
+        count: usize,
+        face_at: impl Fn(usize) -> usize + Sync,
+    ) -> Buffer {
         let triangles = self.mesh.triangles();
         let shading = self.frame.shading(self.mesh);
-        move |face| shading.map_or_else(|| triangles[face], |shading| shading.triangle(triangles, face))
+        context.generated("mesh indices", BufferUsages::INDEX, count, |index| {
+            let face = face_at(index);
+            shading.map_or_else(|| triangles[face], |shading| shading.triangle(triangles, face))
+        })
     }
 
-    pub fn upload(&self, uploader: &Uploader) -> Arc<[Chunk]> {
+    fn upload(&self, context: &Context) -> Arc<[Chunk]> {
         let triangles = self.mesh.triangles();
         let shading = self.frame.shading(self.mesh);
         let count = shading.map_or(self.mesh.positions().len(), |shading| shading.normals.len());
-        if (count * VERTEX_BYTES).max(size_of_val(triangles)) <= uploader.max_buffer_bytes {
-            let blank = uploader.blank(BufferUsages::VERTEX, count);
-            let vertices =
-                self.upload_vertices(uploader, blank, |index| [self.vertex(shading, index as u32)]);
+        if (count * VERTEX_BYTES).max(size_of_val(triangles)) <= context.capabilities.max_buffer_bytes {
+            let vertices = self.upload_vertices(context, count, |index| self.vertex(shading, index as u32));
             return Arc::new([Chunk { faces: 0..triangles.len(), vertices, indices: Some(OnceLock::new()) }]);
         }
         let chunk = |faces: Range<usize>| {
             let listed: Vec<_> = (faces.start as u32..faces.end as u32).collect();
-            Chunk { faces, vertices: self.upload_corners(uploader, &listed), indices: None }
+            Chunk { faces, vertices: self.upload_corners(context, &listed), indices: None }
         };
-        uploader.runs(triangles.len(), 3 * VERTEX_BYTES).map(chunk).collect()
+        context.runs(triangles.len(), 3 * VERTEX_BYTES).map(chunk).collect()
+    }
+
+    pub fn upload_vertices(
+        &self,
+        context: &Context,
+        count: usize,
+        vertex: impl Fn(usize) -> Vertex + Sync,
+    ) -> Vertices {
+        self.fill(context, blank_geometry(context, count), |index| [vertex(index)])
     }
 
     /// A vertex for each corner of `faces`. No other normals than theirs are worked out.
-    pub fn upload_corners(&self, uploader: &Uploader, faces: &[u32]) -> Vertices {
+    pub fn upload_corners(&self, context: &Context, faces: &[u32]) -> Vertices {
         let triangles = self.mesh.triangles();
         let bumped = self.frame.bumped_shading(self.mesh);
         let needs_normals = self.attributes.normals && bumped.is_none();
         let (blank, normals) = rayon::join(
-            || uploader.blank(BufferUsages::VERTEX, faces.len()),
+            || blank_geometry(context, faces.len()),
             || if needs_normals { self.mesh.normals_of(faces) } else { Vec::new() },
         );
-        self.upload_vertices(uploader, blank, |index| {
+        self.fill(context, blank, |index| {
             let face = faces[index] as usize;
             if let Some(shading) = bumped {
                 return shading.triangle(triangles, face).map(|vertex| self.vertex(bumped, vertex));
@@ -149,9 +177,9 @@ impl<'a> Drawn<'a> {
     }
 
     /// Groups of `N` vertices, as many as `blank` has room for. It takes their positions and normals.
-    fn upload_vertices<const N: usize>(
+    fn fill<const N: usize>(
         &self,
-        uploader: &Uploader,
+        context: &Context,
         blank: Blank<[[Vec3; 2]; N]>,
         group: impl Fn(usize) -> [Vertex; N] + Sync,
     ) -> Vertices {
@@ -172,93 +200,28 @@ impl<'a> Drawn<'a> {
         let Attributes { mapping: is_mapped, pieces: has_pieces, .. } = self.attributes;
         Vertices {
             geometry: blank.filled(|index| group(index).map(geometry)),
-            paint: is_painted.then(|| uploader.generated(usage, count, |index| group(index).map(paint))),
-            mapping: is_mapped.then(|| uploader.generated(usage, count, |index| group(index).map(mapping))),
-            pieces: has_pieces.then(|| uploader.generated(usage, count, |index| group(index).map(piece))),
+            paint: is_painted
+                .then(|| context.generated("mesh paint", usage, count, |index| group(index).map(paint))),
+            mapping: is_mapped
+                .then(|| context.generated("mesh mapping", usage, count, |index| group(index).map(mapping))),
+            pieces: has_pieces
+                .then(|| context.generated("mesh pieces", usage, count, |index| group(index).map(piece))),
         }
     }
 }
 
-/// In as many buffers as it takes.
-pub fn upload_segments<T: Pod + Send>(
-    uploader: &Uploader,
-    count: usize,
-    segment: impl Fn(usize) -> T + Sync,
-) -> Arc<[Buffer]> {
-    let buffer = |run: Range<usize>| {
-        uploader.generated(BufferUsages::VERTEX, run.len(), |index| segment(run.start + index))
-    };
-    uploader.runs(count, size_of::<T>()).map(buffer).collect()
+fn blank_geometry<const N: usize>(context: &Context, count: usize) -> Blank<[[Vec3; 2]; N]> {
+    context.blank("mesh geometry", BufferUsages::VERTEX, count)
 }
 
-pub fn upload_points(uploader: &Uploader, mesh: &Mesh) -> Arc<[Buffer]> {
-    let stored = storer(mesh);
-    upload_segments(uploader, mesh.points().len(), |point| {
-        let vertex = mesh.points()[point];
-        let colour = mesh.mark_colour(mesh.primitive_of_point(point), &[vertex]);
-        Segment {
-            ends: [stored(mesh.positions()[vertex as usize]); 2],
-            colour: colour.unwrap_or(Colour::TRANSPARENT).0,
-            width: 1.0,
-            piece: mesh.piece_of(vertex),
-        }
-    })
-}
-
-pub fn upload_wireframe(uploader: &Uploader, portion: &Portion) -> Arc<[Buffer]> {
-    let stored = storer(&portion.mesh);
-    let shape = portion.shape();
-    upload_segments(uploader, shape.wire_count(), |wire| Segment {
-        ends: shape.wire(wire).map(&stored),
-        colour: Colour::TRANSPARENT.0,
-        width: 1.0,
-        piece: 0,
-    })
-}
-
-/// The model's own lines, and perhaps the edges among which the shader finds creases and silhouettes.
-pub fn upload_sketch(uploader: &Uploader, portion: &Portion, with_edges: bool) -> Arc<[Buffer]> {
-    let mesh = &portion.mesh;
-    let stored = storer(mesh);
-    let always = |ends: [DVec3; 2], colour: Colour| Edge {
-        ends: ends.map(&stored),
-        colour: colour.0,
-        normals: [[0; 4]; 2],
-    };
-    let mut lines = Vec::new();
-    for primitive in portion.primitives() {
-        for line in &mesh.lines()[primitive.lines.clone()] {
-            let colour = mesh.mark_colour(primitive, line).unwrap_or(Colour::TRANSPARENT);
-            lines.push(always(line.map(|vertex| mesh.positions()[vertex as usize]), colour));
-        }
-    }
-    let shape = portion.shape();
-    let triangles = shape.triangles();
-    let edge = |index: usize| {
-        let edge = always(shape.wire(index), Colour::TRANSPARENT);
-        let Joint::Pair { faces: [a, b], flipped } = shape.edges().joint(index) else { return edge };
-        let normals =
-            [triangles.cross(a as usize), triangles.cross(b as usize) * if flipped { -1.0 } else { 1.0 }];
-        Edge {
-            normals: normals
-                .map(|normal| (normal.normalize_or_zero().extend(1.0) * 32767.0).as_i16vec4().to_array()),
-            ..edge
-        }
-    };
-    let edge_count = if with_edges { shape.edges().count() } else { 0 };
-    upload_segments(uploader, edge_count + lines.len(), |index| {
-        index.checked_sub(edge_count).map_or_else(|| edge(index), |line| lines[line])
-    })
-}
-
-/// A vertex buffer holds positions relative to the middle of their mesh, in units of its size.
+/// A vertex buffer holds positions relative to their mesh's origin, in units of its size.
 pub fn object_from_stored(mesh: &Mesh) -> DMat4 {
-    DMat4::from_translation(mesh.shape.bounds.centre())
-        * DMat4::from_scale(DVec3::splat(mesh.shape.bounds.scale()))
+    DMat4::from_translation(mesh.shape.origin) * DMat4::from_scale(DVec3::splat(mesh.shape.bulk.scale()))
 }
 
-fn storer(mesh: &Mesh) -> impl Fn(DVec3) -> Vec3 + Sync + use<> {
-    let origin = mesh.shape.bounds.centre();
-    let shrink = 1.0 / mesh.shape.bounds.scale();
+/// The inverse of [`object_from_stored`].
+pub fn storer(mesh: &Mesh) -> impl Fn(DVec3) -> Vec3 + Sync + use<> {
+    let origin = mesh.shape.origin;
+    let shrink = 1.0 / mesh.shape.bulk.scale();
     move |position| ((position - origin) * shrink).as_vec3()
 }

@@ -1,61 +1,62 @@
-//! What stays on the device from frame to frame. A mesh or texture is kept for as long as some scene holds it.
+//! What stays on the device from frame to frame. None of it depends on a camera.
+//!
+//! A mesh or texture is kept for as long as some scene holds it.
 
-use std::sync::Arc;
+pub mod bind_groups;
+mod cache;
+pub mod instances;
+pub mod lighting;
+pub mod materials;
+pub mod meshes;
+pub mod pipelines;
+pub mod segments;
+pub mod shaders;
+pub mod skins;
+pub mod staging;
+pub mod targets;
+mod textures;
 
-use wgpu::{BindGroup, Buffer, Device};
+use bind_groups::BindGroups;
+use instances::Instances;
+use lighting::LightTables;
+use materials::Materials;
+use meshes::Meshes;
+use pipelines::Pipelines;
+use segments::Segments;
+use skins::Skins;
+use staging::Staging;
+use targets::Targets;
+use textures::Textures;
 
-use super::cache::Cache;
-use super::lighting::LightTables;
-use super::meshes::{Attributes, Chunk};
-use super::pipelines::Pipelines;
-use super::upload::{BoundTexture, Uploader};
-use crate::camera::Size;
-use crate::picture::{Colour, Picture};
-use crate::render::precision::Precision;
-use crate::scene::{Mesh, Physical, Sampler, Subset, Texture};
-
+#[derive(Default)]
 pub struct Resources {
-    pub pipelines: Pipelines,
-    pub surfaces: Cache<Mesh, Attributes, Arc<[Chunk]>>,
-    pub points: Cache<Mesh, (), Arc<[Buffer]>>,
-    pub wireframes: Cache<Subset, (), Arc<[Buffer]>>,
-    /// By whether they hold the edges, or only the lines.
-    pub sketches: Cache<Subset, bool, Arc<[Buffer]>>,
-    pub materials: Cache<Physical, (), BindGroup>,
+    pub bind_groups: BindGroups,
+    /// By the format of their targets.
+    #[cfg(feature = "wgpu")]
+    pub blits: foldhash::HashMap<wgpu::TextureFormat, super::blit::Blit>,
+    pub instances: Instances,
     pub light: LightTables,
-    textures: Cache<Texture, Sampler, BoundTexture>,
-    white: Arc<Texture>,
+    pub materials: Materials,
+    pub meshes: Meshes,
+    pub pipelines: Pipelines,
+    pub segments: Segments,
+    pub skins: Skins,
+    pub staging: Staging,
+    pub targets: Targets,
+    pub textures: Textures,
 }
 
 impl Resources {
-    pub fn new(device: &Device, precision: Precision) -> Self {
-        Self {
-            pipelines: Pipelines::new(device, precision),
-            surfaces: Cache::default(),
-            points: Cache::default(),
-            wireframes: Cache::default(),
-            sketches: Cache::default(),
-            materials: Cache::default(),
-            light: LightTables::default(),
-            textures: Cache::default(),
-            white: Arc::new(Texture::new(Picture::from_fn(Size::new(1, 1), |_, _| Colour::WHITE.0))),
-        }
-    }
-
-    /// With none, it gives a white one.
-    pub fn texture(&mut self, uploader: &Uploader, own: Option<(&Arc<Texture>, Sampler)>) -> BoundTexture {
-        let (texture, sampler) = own.unwrap_or((&self.white, Sampler::default()));
-        self.textures
-            .get(texture, sampler, || uploader.texture(&self.pipelines.layouts.texture, texture, sampler))
-    }
-
-    pub fn forget_dropped(&mut self) {
-        self.materials.forget_dropped();
-        self.light.forget_dropped();
-        self.surfaces.forget_dropped();
-        self.points.forget_dropped();
-        self.wireframes.forget_dropped();
-        self.sketches.forget_dropped();
+    /// Lets go of what no scene holds any longer, and of what has not been used for a while.
+    pub fn begin_frame(&mut self) {
+        self.staging.begin_frame();
+        self.materials.begin_frame();
+        self.meshes.forget_dropped();
+        self.segments.forget_dropped();
         self.textures.forget_dropped();
+        // A bind group would keep them alive.
+        let has_freed =
+            self.targets.begin_frame() | self.light.forget_dropped() | self.skins.forget_dropped();
+        self.bind_groups.begin_frame(has_freed);
     }
 }

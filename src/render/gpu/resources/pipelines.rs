@@ -1,121 +1,149 @@
-//! Shader modules and pipelines, each made when a frame first needs it.
+//! Render pipelines. A frame first names those that it needs, and any thread may then compile the new ones.
 
-use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
 
-use wgpu::{Device, RenderPipeline, TextureFormat};
+use foldhash::HashMap;
+use wgpu::{Device, RenderPipeline, VertexAttribute, VertexStepMode};
 
-#[cfg(feature = "wgpu")]
-use super::blit::Blit;
-use super::layouts::Layouts;
-use super::programs::{BufferLayout, PassKind, Program, Recipe, prelude};
-use crate::camera::DepthMode;
-use crate::render::precision::Precision;
+use super::bind_groups::Layout;
+use super::shaders::Shader;
+use crate::render::gpu::device::Context;
 
-pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
-
-pub struct Pipelines {
-    pub layouts: Layouts,
-    precision: Precision,
-    modules: HashMap<&'static str, wgpu::ShaderModule>,
-    built: HashMap<(PassKind, Program), RenderPipeline>,
-    #[cfg(feature = "wgpu")]
-    blits: HashMap<TextureFormat, Blit>,
+/// Of one vertex buffer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct VertexLayout {
+    stride: u64,
+    step_mode: VertexStepMode,
+    attributes: &'static [VertexAttribute],
 }
 
+impl VertexLayout {
+    /// For a buffer of `T`.
+    pub const fn of<T>(step_mode: VertexStepMode, attributes: &'static [VertexAttribute]) -> Self {
+        Self { stride: size_of::<T>() as u64, step_mode, attributes }
+    }
+}
+
+/// All that a pipeline is made from.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct PipelineKey {
+    pub shader: Shader,
+    /// Of the view, the material, the skin and the pass.
+    pub layouts: [Option<Arc<Layout>>; 4],
+    pub vertex_layouts: Vec<VertexLayout>,
+    pub primitive: wgpu::PrimitiveState,
+    pub depth: Option<wgpu::DepthStencilState>,
+    pub colours: Vec<wgpu::ColorTargetState>,
+    pub samples: u32,
+}
+
+/// A pipeline that may not be compiled yet.
+#[derive(Clone, Default)]
+pub struct Pipeline(Arc<OnceLock<RenderPipeline>>);
+
+impl Pipeline {
+    pub fn get(&self) -> Option<&RenderPipeline> {
+        self.0.get()
+    }
+}
+
+impl PartialEq for Pipeline {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+#[derive(Default)]
+pub struct Pipelines(HashMap<PipelineKey, Pipeline>);
+
 impl Pipelines {
-    pub fn new(device: &Device, precision: Precision) -> Self {
-        Self {
-            layouts: Layouts::new(device),
-            precision,
-            modules: HashMap::new(),
-            built: HashMap::new(),
-            #[cfg(feature = "wgpu")]
-            blits: HashMap::new(),
+    pub fn get(&mut self, key: PipelineKey) -> Pipeline {
+        self.0.entry(key).or_default().clone()
+    }
+
+    /// The work of compiling those that have been asked for; `None` if all are ready.
+    pub fn missing(&self, context: &Context) -> Option<Compilation> {
+        let missing = self.0.iter().filter(|(_, pipeline)| pipeline.get().is_none());
+        let missing: Vec<_> = missing.map(|(key, pipeline)| (key.clone(), pipeline.clone())).collect();
+        (!missing.is_empty()).then(|| Compilation { context: context.clone(), missing })
+    }
+
+    #[cfg(test)]
+    pub fn keys(&self) -> impl Iterator<Item = &PipelineKey> {
+        self.0.keys()
+    }
+}
+
+pub struct Compilation {
+    context: Context,
+    missing: Vec<(PipelineKey, Pipeline)>,
+}
+
+impl Compilation {
+    /// A failure goes to the device's error handler.
+    pub fn run(self) {
+        let mut modules = HashMap::default();
+        for (key, pipeline) in &self.missing {
+            let module = modules.entry(&key.shader).or_insert_with(|| {
+                self.context.device.create_shader_module(wgpu::ShaderModuleDescriptor {
+                    label: Some(&key.shader.label()),
+                    source: wgpu::ShaderSource::Wgsl(key.shader.wgsl().into()),
+                })
+            });
+            pipeline.0.get_or_init(|| self.link(key, module));
         }
     }
 
-    fn build(&mut self, device: &Device, pass: PassKind, program: Program) -> RenderPipeline {
-        let recipe = Recipe::new(pass, program);
-        let frame_layout = self.layouts.frame(device, pass).clone();
-        let groups =
-            [&frame_layout, &self.layouts.texture, &self.layouts.texture, &self.layouts.material].map(Some);
-        let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            label: None,
-            bind_group_layouts: &groups[..=recipe.more_groups],
-            immediate_size: 0,
-        });
-        let depth_stencil = Some(self.depth_state(pass, &recipe));
-        let module = self.modules.entry(recipe.source).or_insert_with(|| {
-            let source = [prelude(device.adapter_info().backend), recipe.source].concat();
-            device.create_shader_module(wgpu::ShaderModuleDescriptor {
-                label: None,
-                source: wgpu::ShaderSource::Wgsl(source.into()),
-            })
-        });
-        let buffer = |&(step_mode, attributes): &BufferLayout| {
-            let array_stride = attributes.iter().map(|attribute| attribute.format.size()).sum();
-            Some(wgpu::VertexBufferLayout { array_stride, step_mode, attributes })
-        };
-        let options = wgpu::PipelineCompilationOptions { constants: &recipe.constants, ..Default::default() };
-        device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some(&recipe.fragment_stage),
-            layout: Some(&layout),
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: Some(&recipe.vertex_stage),
-                compilation_options: options.clone(),
-                buffers: &recipe.buffers.iter().map(buffer).collect::<Vec<_>>(),
-            },
-            primitive: recipe.primitive,
-            depth_stencil,
-            multisample: wgpu::MultisampleState { count: pass.samples, ..Default::default() },
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: Some(&recipe.fragment_stage),
-                compilation_options: options,
-                targets: &[Some(wgpu::ColorTargetState {
-                    format: pass.format(),
-                    blend: recipe.blend,
-                    write_mask: if recipe.is_invisible {
-                        wgpu::ColorWrites::empty()
-                    } else {
-                        wgpu::ColorWrites::ALL
-                    },
-                })],
-            }),
-            multiview_mask: None,
-            cache: None,
-        })
-    }
-
-    fn depth_state(&self, pass: PassKind, recipe: &Recipe) -> wgpu::DepthStencilState {
-        /// Last bits of depth, for two triangles that interpolate the same corners in another order.
-        const BIAS_STEPS: i32 = 4;
-        let (nearer, away) = match pass.depth_mode {
-            DepthMode::Standard => (wgpu::CompareFunction::Less, 1),
-            DepthMode::Reversed => (wgpu::CompareFunction::Greater, -1),
-        };
-        let slope_scale = (f64::from(away) * self.precision.back_face_slopes()) as f32;
-        let bias = wgpu::DepthBiasState { constant: away * BIAS_STEPS, slope_scale, clamp: 0.0 };
-        wgpu::DepthStencilState {
-            format: DEPTH_FORMAT,
-            depth_write_enabled: Some(recipe.writes_depth),
-            depth_compare: Some(if recipe.tests_depth { nearer } else { wgpu::CompareFunction::Always }),
-            stencil: Default::default(),
-            bias: if recipe.has_depth_bias { bias } else { Default::default() },
+    fn link(&self, key: &PipelineKey, module: &wgpu::ShaderModule) -> RenderPipeline {
+        let Context { device, capabilities, .. } = &self.context;
+        match capabilities.needs_slots_assigned {
+            #[cfg(any(windows, target_os = "linux"))]
+            true => {
+                let layouts = key
+                    .layouts
+                    .each_ref()
+                    .map(|layout| layout.as_ref().map_or(&[][..], |layout| &layout.entries));
+                crate::render::gpu::device::gl_bindings::with_assigned_slots(device, &layouts, || {
+                    compile(device, key, module)
+                })
+            }
+            _ => compile(device, key, module),
         }
     }
+}
 
-    pub fn get(&mut self, device: &Device, pass: PassKind, program: Program) -> RenderPipeline {
-        if !self.built.contains_key(&(pass, program)) {
-            let pipeline = self.build(device, pass, program);
-            self.built.insert((pass, program), pipeline);
-        }
-        self.built[&(pass, program)].clone()
-    }
-
-    #[cfg(feature = "wgpu")]
-    pub fn blit(&mut self, device: &Device, format: TextureFormat) -> Blit {
-        self.blits.entry(format).or_insert_with(|| Blit::new(device, format)).clone()
-    }
+fn compile(device: &Device, key: &PipelineKey, module: &wgpu::ShaderModule) -> RenderPipeline {
+    let label = key.shader.label();
+    let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+        label: Some(&label),
+        bind_group_layouts: &key
+            .layouts
+            .each_ref()
+            .map(|layout| layout.as_ref().map(|layout| &layout.layout)),
+        immediate_size: 0,
+    });
+    let buffer = |&VertexLayout { stride, step_mode, attributes }: &VertexLayout| {
+        Some(wgpu::VertexBufferLayout { array_stride: stride, step_mode, attributes })
+    };
+    device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+        label: Some(&label),
+        layout: Some(&layout),
+        vertex: wgpu::VertexState {
+            module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            buffers: &key.vertex_layouts.iter().map(buffer).collect::<Vec<_>>(),
+        },
+        primitive: key.primitive,
+        depth_stencil: key.depth.clone(),
+        multisample: wgpu::MultisampleState { count: key.samples, ..Default::default() },
+        fragment: Some(wgpu::FragmentState {
+            module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            targets: &key.colours.iter().cloned().map(Some).collect::<Vec<_>>(),
+        }),
+        multiview_mask: None,
+        cache: None,
+    })
 }

@@ -1,75 +1,68 @@
-//! The textures that a pass draws into.
+//! A pool of the textures that passes draw into, and of the storage buffers that they fill.
 
-use wgpu::{Device, LoadOp, StoreOp, TextureUsages, TextureView};
+use foldhash::HashMap;
+use wgpu::{Buffer, BufferUsages, TextureFormat};
 
-use super::pipelines::DEPTH_FORMAT;
-use super::programs::PassKind;
-use super::upload::texture_descriptor;
-use crate::camera::{DepthMode, Size};
-use crate::picture::{Colour, srgb};
+use crate::render::gpu::device::{Context, TextureSpec, view_of};
 
+pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
+pub const COLOUR_FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
+
+/// Past this, targets go as soon as a few frames have not used them.
+const MAX_IDLE_BYTES: u64 = 128 << 20;
+const MIN_KEPT_FRAMES: u64 = 3;
+const MAX_KEPT_FRAMES: u64 = 256;
+
+#[derive(Clone)]
+pub struct Target {
+    pub spec: TextureSpec,
+    pub texture: wgpu::Texture,
+    pub view: wgpu::TextureView,
+}
+
+#[derive(Default)]
 pub struct Targets {
-    pub kind: PassKind,
-    pub size: Size,
-    /// The finished picture, with one sample a pixel.
-    pub result: wgpu::Texture,
-    result_view: TextureView,
-    multisampled: Option<TextureView>,
-    depth: TextureView,
+    /// Each with the last frame that used it, the most recent at the end.
+    textures: Vec<(Target, u64)>,
+    /// By label.
+    storage: HashMap<&'static str, Buffer>,
+    frame: u64,
 }
 
 impl Targets {
-    pub fn new(device: &Device, kind: PassKind, size: Size) -> Self {
-        // Only what is needed: on OpenGL a multisampled depth texture that can also be bound draws nothing.
-        let attachment = |format, sample_count, usage| {
-            let descriptor = texture_descriptor(size, format, TextureUsages::RENDER_ATTACHMENT | usage);
-            device.create_texture(&wgpu::TextureDescriptor { sample_count, ..descriptor })
+    /// Targets that a frame needs side by side must differ in their labels.
+    pub fn get(&mut self, context: &Context, spec: TextureSpec) -> Target {
+        let target = match self.textures.iter().position(|(target, _)| target.spec == spec) {
+            Some(index) => self.textures.remove(index).0,
+            None => {
+                let texture = context.texture(spec);
+                Target { spec, view: view_of(&texture, spec.label), texture }
+            }
         };
-        let scratch = |format| {
-            attachment(format, kind.samples, TextureUsages::empty()).create_view(&Default::default())
-        };
-        let result = attachment(kind.format(), 1, TextureUsages::COPY_SRC);
-        Self {
-            kind,
-            size,
-            result_view: result.create_view(&Default::default()),
-            result,
-            multisampled: (kind.samples > 1).then(|| scratch(kind.format())),
-            depth: scratch(DEPTH_FORMAT),
-        }
+        self.textures.push((target.clone(), self.frame));
+        target
     }
 
-    /// A frame's first pass clears to `background`, and its last one resolves.
-    pub fn begin<'a>(
-        &self,
-        encoder: &'a mut wgpu::CommandEncoder,
-        background: Option<Colour>,
-        is_last: bool,
-    ) -> wgpu::RenderPass<'a> {
-        let clear = |background: Colour| {
-            let [r, g, b, a] = match self.kind.writes_maps {
-                false => srgb::premultiply(background.to_linear()).as_dvec4().to_array(),
-                true => [f64::from(f32::INFINITY.to_bits()), 0.0, 0.0, 0.0],
-            };
-            LoadOp::Clear(wgpu::Color { r, g, b, a })
+    /// A storage buffer of at least this size. It only ever grows.
+    pub fn storage(&mut self, context: &Context, label: &'static str, size: u64) -> Buffer {
+        let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
+        let known = self.storage.remove(label).filter(|buffer| buffer.size() >= size);
+        let buffer = known.unwrap_or_else(|| context.empty_buffer(label, usage, size));
+        self.storage.insert(label, buffer.clone());
+        buffer
+    }
+
+    /// Says whether it has freed any.
+    pub fn begin_frame(&mut self) -> bool {
+        self.frame += 1;
+        let mut bytes = 0;
+        let is_kept = |(target, last_used): &&(Target, u64)| {
+            let TextureSpec { size, format, samples, .. } = target.spec;
+            bytes += size.area() as u64 * u64::from(samples * format.block_copy_size(None).unwrap_or(4));
+            self.frame - last_used <= if bytes > MAX_IDLE_BYTES { MIN_KEPT_FRAMES } else { MAX_KEPT_FRAMES }
         };
-        let far = if self.kind.depth_mode == DepthMode::Standard { 1.0 } else { 0.0 };
-        encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: self.multisampled.as_ref().unwrap_or(&self.result_view),
-                depth_slice: None,
-                resolve_target: (is_last && self.multisampled.is_some()).then_some(&self.result_view),
-                ops: wgpu::Operations { load: background.map_or(LoadOp::Load, clear), store: StoreOp::Store },
-            })],
-            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
-                view: &self.depth,
-                depth_ops: Some(wgpu::Operations {
-                    load: background.map_or(LoadOp::Load, |_| LoadOp::Clear(far)),
-                    store: if is_last { StoreOp::Discard } else { StoreOp::Store },
-                }),
-                stencil_ops: None,
-            }),
-            ..Default::default()
-        })
+        let freed = self.textures.len() - self.textures.iter().rev().take_while(is_kept).count();
+        self.textures.drain(..freed);
+        freed > 0
     }
 }

@@ -2,19 +2,25 @@
 //!
 //! Such a driver sets each triangle up on one thread, at many times the cost of a test of whether it can show. The
 //! tests here assume only the subpixel precision that the adapter promises, and the standard positions of samples.
+//!
+//! [`cull`] takes a draw list and gives a draw list, and [`split`] does likewise with passes.
 
 mod backs;
 mod culler;
 mod projected;
 mod sides;
+mod split;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use culler::{Claims, Culler};
 use projected::Projected;
 use rayon::prelude::*;
+pub use split::split;
 
-use super::uniforms::Spaces;
+use super::draw_list::{MeshDraw, Selection, Sides};
+use super::view::View;
 use crate::camera::Bounds;
 use crate::render::face_runs::FaceRun;
 use crate::render::footprint::Footprint;
@@ -24,66 +30,108 @@ use crate::scene::{Batch, Mesh, Primitive};
 
 /// Instances that claim their samples side by side, before the next are tested against them.
 const INSTANCES_IN_ROUND: usize = 64;
-
-#[derive(Clone, Copy)]
-pub struct Help {
-    snap_px: f64,
-}
+/// With fewer triangles than this there is nothing to win in a mesh that stands once.
+const MIN_TRIANGLES: usize = 20_000;
+/// Each primitive of a culled instance is a draw of its own, which costs as much as tens of triangles.
+const MIN_TRIANGLES_IN_PRIMITIVE: usize = 128;
 
 /// For each primitive of an instance, the opaque triangles that may show anticlockwise in the picture, and those that
 /// may show clockwise. Empty if the whole instance is hidden.
-pub type Kept = Vec<[Vec<u32>; 2]>;
+type Kept = Vec<[Vec<u32>; 2]>;
 
-impl Help {
-    /// A software driver keeps some 250 bytes for each until the pass has been drawn, and can use that room again.
-    pub const MOST_TRIANGLES_IN_PASS: usize = 1 << 15;
-    /// With fewer triangles than this there is nothing to win in a mesh that stands once.
-    const LEAST_TRIANGLES: usize = 20_000;
-    /// Each primitive of a culled instance is a call of its own, which costs as much as tens of triangles.
-    const LEAST_IN_PRIMITIVE: usize = 128;
-
-    pub fn new(precision: Precision) -> Self {
-        Self { snap_px: precision.snap_px() }
+/// Leaves out of some opaque draws the triangles that cannot show.
+pub fn cull<'a>(
+    frame: &Frame,
+    view: &View,
+    precision: Precision,
+    draws: Vec<MeshDraw<'a>>,
+) -> Vec<MeshDraw<'a>> {
+    let help = Help { frame, view, snap_px: precision.snap_px() };
+    let mut batches: Vec<_> =
+        draws.iter().map(|draw| draw.batch).filter(|&batch| help.suits(batch)).collect();
+    if batches.is_empty() {
+        return draws;
     }
+    batches.sort_by_key(|batch| batch.first);
+    batches.dedup_by_key(|batch| batch.first);
+    let kept = help.kept(&batches);
 
+    let mut culled = Vec::new();
+    for draw in draws {
+        let sides: &[_] =
+            if draw.sides == Sides::Both { &[Sides::Fronts, Sides::Backs] } else { &[draw.sides] };
+        match help.suits(draw.batch) {
+            true => culled.extend(sides.iter().filter_map(|&sides| help.selected(&draw, sides, &kept))),
+            false => culled.push(draw),
+        }
+    }
+    culled
+}
+
+struct Help<'a> {
+    frame: &'a Frame<'a>,
+    view: &'a View,
+    snap_px: f64,
+}
+
+impl Help<'_> {
     /// Whether a frame's triangles are small or deep enough for a test of each sample to pay.
-    fn is_crowded(spaces: &Spaces) -> bool {
-        spaces.frame.scene.triangle_count()
-            >= spaces.region.size.area() * spaces.frame.sample_positions().len() / 4
+    fn is_crowded(&self) -> bool {
+        self.frame.scene.triangle_count()
+            >= self.view.region.size.area() * self.frame.sample_positions().len() / 4
     }
 
     /// Whether it culls a batch.
-    pub fn suits(&self, spaces: &Spaces, batch: Batch) -> bool {
+    fn suits(&self, batch: Batch) -> bool {
         let portion = batch.portion();
         let triangles = portion.counts().triangles;
-        let is_large = batch.instances.len() == 1 && triangles >= Self::LEAST_TRIANGLES;
-        let is_fine = triangles >= Self::LEAST_IN_PRIMITIVE * portion.primitives().len();
+        let is_large = batch.instances.len() == 1 && triangles >= MIN_TRIANGLES;
+        let is_fine = triangles >= MIN_TRIANGLES_IN_PRIMITIVE * portion.primitives().len();
         // Culling projects all of a mesh's vertices, however few the portion uses.
-        triangles >= portion.mesh.triangles().len() / 4 && (is_large || (is_fine && Self::is_crowded(spaces)))
+        triangles >= portion.mesh.triangles().len() / 4 && (is_large || (is_fine && self.is_crowded()))
+    }
+
+    /// One side of a draw, with the triangles that are kept of it. `None` if there are none.
+    fn selected<'a>(&self, draw: &MeshDraw<'a>, sides: Sides, kept: &[Kept]) -> Option<MeshDraw<'a>> {
+        let has_clockwise_fronts = self.view.front_face(&draw.batch.instances[0]) == wgpu::FrontFace::Cw;
+        let winding = usize::from(has_clockwise_fronts != (sides == Sides::Backs));
+        let mut faces = Vec::new();
+        let mut ranges = Vec::new();
+        for instance in draw.batch.indices() {
+            let start = faces.len();
+            if let Some(windings) = kept[instance as usize].get(draw.primitive) {
+                faces.extend_from_slice(&windings[winding]);
+            }
+            ranges.push(start..faces.len());
+        }
+        // With a vertex or more to a pixel, most of them then never reach the device, nor need a normal.
+        let is_sparse = ranges.len() == 1 && self.frame.is_dense(draw.mesh());
+        let selection = (!faces.is_empty()).then(|| Arc::new(Selection { faces, ranges, is_sparse }))?;
+        Some(MeshDraw { sides, selection: Some(selection), ..*draw })
     }
 
     /// What is kept of each of the scene's instances. Only those of `batches` are looked at.
-    pub fn cull(&self, spaces: &Spaces, batches: &[Batch]) -> Vec<Kept> {
+    fn kept(&self, batches: &[Batch]) -> Vec<Kept> {
         let chosen: Vec<_> =
             batches.iter().flat_map(|batch| (batch.first..).take(batch.instances.len())).collect();
-        let found = match Self::is_crowded(spaces) && !chosen.is_empty() {
-            true => self.by_samples(spaces, &chosen),
-            false => chosen.par_iter().map(|&index| (index, self.by_sheets(spaces, index))).collect(),
+        let found = match self.is_crowded() {
+            true => self.by_samples(&chosen),
+            false => chosen.par_iter().map(|&index| (index, self.by_sheets(index))).collect(),
         };
-        let mut all = vec![Kept::new(); spaces.frame.scene.instances.len()];
+        let mut all = vec![Kept::new(); self.frame.scene.instances.len()];
         found.into_iter().for_each(|(index, kept)| all[index] = kept);
         all
     }
 
-    fn by_sheets(&self, spaces: &Spaces, index: usize) -> Kept {
-        let instance = &spaces.frame.scene.instances[index];
-        let projected = Projected::new(spaces, instance, self.snap_px);
-        let size_px = spaces.region.size.as_dvec2().as_vec2();
+    fn by_sheets(&self, index: usize) -> Kept {
+        let instance = &self.frame.scene.instances[index];
+        let projected = Projected::new(self.view, instance, self.snap_px);
+        let size_px = self.view.region.size.as_dvec2().as_vec2();
         let keep = |primitive| {
             backs::by_side(
                 &projected,
                 size_px,
-                opaque(spaces.frame, instance.mesh(), primitive),
+                opaque(self.frame, instance.mesh(), primitive),
                 is_solid(primitive),
             )
         };
@@ -91,9 +139,9 @@ impl Help {
     }
 
     /// From front to back, so that most of what is hidden is known to be so before it is projected.
-    fn by_samples(&self, spaces: &Spaces, chosen: &[usize]) -> Vec<(usize, Kept)> {
-        let instances = &spaces.frame.scene.instances;
-        let pixel_from_world = spaces.pixel_from_world();
+    fn by_samples(&self, chosen: &[usize]) -> Vec<(usize, Kept)> {
+        let instances = &self.frame.scene.instances;
+        let pixel_from_world = self.view.pixel_from_world();
         let boxed = |&index: &usize| {
             let instance = &instances[index];
             (
@@ -109,13 +157,13 @@ impl Help {
         let nearness = |bounds: Option<Bounds>| bounds.map_or(f64::INFINITY, |bounds| bounds.max.z);
         boxes.sort_by(|a, b| nearness(b.1).total_cmp(&nearness(a.1)));
 
-        let culler = Culler::new(spaces.region.size, spaces.frame.sample_positions());
+        let culler = Culler::new(self.view.region.size, self.frame.sample_positions());
         let claims_of = |index: usize| {
-            let projected = Projected::new(spaces, &instances[index], self.snap_px);
+            let projected = Projected::new(self.view, &instances[index], self.snap_px);
             let portion = &instances[index].portion;
-            let runs = |primitive| match spaces.frame.clusters(portion) {
+            let runs = |primitive| match self.frame.clusters(portion) {
                 Some(clusters) => FaceRun::by_cluster(clusters).collect(),
-                None => FaceRun::in_order(opaque(spaces.frame, &portion.mesh, primitive)).collect(),
+                None => FaceRun::in_order(opaque(self.frame, &portion.mesh, primitive)).collect(),
             };
             let claim = |primitive| culler.claim(&projected, runs(primitive), is_solid(primitive));
             portion.primitives().iter().map(claim).collect::<Vec<Claims>>()

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::bulk::at_corners;
 use crate::render::footprint::Footprint;
-use crate::render::gpu::uniforms::Spaces;
+use crate::render::gpu::view::View;
 use crate::scene::{Instance, Mesh};
 
 /// The driver's depths are f32, and those of back faces are pushed away.
@@ -24,16 +24,16 @@ pub struct Projected<'a> {
 
 impl<'a> Projected<'a> {
     /// `snap_px` is the driver's subpixel step.
-    pub fn new(spaces: &Spaces, instance: &'a Instance, snap_px: f64) -> Self {
-        let size = spaces.region.size.as_dvec2();
-        let pixel_from_world = spaces.pixel_from_world();
+    pub fn new(view: &View, instance: &'a Instance, snap_px: f64) -> Self {
+        let size = view.region.size.as_dvec2();
+        let pixel_from_world = view.pixel_from_world();
         let pixel_from_object = pixel_from_world * instance.world_from_object;
 
         // The driver has positions in f32, relative to the whole mesh and then to the anchor. Some twelve roundings
         // take them to NDC, and a few more to pixels.
         let epsilon = f64::from(f32::EPSILON);
         let whole = instance.mesh().shape.bounds.transformed(instance.world_from_object);
-        let reach = whole.scale().max(whole.centre().distance(spaces.anchor) + whole.scale() / 2.0);
+        let reach = whole.scale().max(whole.centre().distance(view.anchor) + whole.scale() / 2.0);
         let px_per_unit = pixel_from_world.row(0).xyz().length().max(pixel_from_world.row(1).xyz().length());
         let rounding_at_w_1 = 6.0 * epsilon * reach * px_per_unit;
         let nearest_w = Footprint::new(instance.portion.shape().bounds, pixel_from_object).least_w();

@@ -1,0 +1,132 @@
+//! Which triangles a view draws, and in what order. A draw list names no resource of the device.
+
+mod sorting;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+pub use sorting::sort_by_state;
+
+use super::view::View;
+use crate::render::frame::Frame;
+use crate::scene::{Batch, Instance, Mesh, Portion, Primitive};
+
+/// One primitive, at instances in a row that are all mirrored or all not.
+#[derive(Clone)]
+pub struct MeshDraw<'a> {
+    pub batch: Batch<'a>,
+    /// An index into the portion's.
+    pub primitive: usize,
+    pub sides: Sides,
+    /// `None` for all of the primitive's triangles.
+    pub selection: Option<Arc<Selection>>,
+}
+
+/// The faces that are not culled.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Sides {
+    Both,
+    Fronts,
+    /// With a depth bias, so that of two faces in one plane the one that faces the eye shows.
+    Backs,
+}
+
+/// Some of a primitive's triangles, for one frame.
+pub struct Selection {
+    pub faces: Vec<u32>,
+    /// For each instance, its part of `faces`.
+    pub ranges: Vec<Range<usize>>,
+    /// They are so few of the mesh's that only their corners are worth uploading.
+    pub is_sparse: bool,
+}
+
+impl<'a> MeshDraw<'a> {
+    pub fn mesh(&self) -> &'a Arc<Mesh> {
+        &self.batch.portion().mesh
+    }
+
+    pub fn primitive(&self) -> &'a Primitive {
+        &self.batch.portion().primitives()[self.primitive]
+    }
+}
+
+/// The opaque or the translucent triangles in view, in the order of the scene.
+pub fn visible<'a>(frame: &Frame<'a>, view: &View, are_blended: bool) -> Vec<MeshDraw<'a>> {
+    /// An instance with fewer costs less to draw than the draw call that leaving it out may add.
+    const MIN_CULLED_TRIANGLES: usize = 256;
+    let mut draws = Vec::new();
+    for batch in frame.scene.batches() {
+        let Portion { mesh, subset } = batch.portion();
+        let is_wanted = |(_, primitive): &(usize, &Primitive)| {
+            !primitive.triangles.is_empty() && frame.blends(mesh, primitive) == are_blended
+        };
+        let primitives: Vec<_> = subset.primitives.iter().enumerate().filter(is_wanted).collect();
+        let in_frustum = |batch: Batch<'a>| match subset.counts.triangles {
+            _ if primitives.is_empty() => Vec::new(),
+            0..MIN_CULLED_TRIANGLES => vec![batch],
+            _ => batch.those_that(|instance| !view.is_outside_frustum(instance)),
+        };
+        for batch in batch.by_handedness().flat_map(in_frustum) {
+            draws.extend(primitives.iter().map(|&(index, primitive)| MeshDraw {
+                batch,
+                primitive: index,
+                sides: if primitive.material.is_single_sided { Sides::Fronts } else { Sides::Both },
+                selection: None,
+            }));
+        }
+    }
+    draws
+}
+
+/// Gives back faces draws of their own, wherever one may tie with a front face. Those go last, so that most fail the depth
+/// test unshaded.
+///
+/// A watertight mesh that is seen from outside hides its own back faces, and stays one draw. They are still not culled,
+/// since a surface that passes through itself may be inside out in places. Only a mesh that `is_worth_examining` is asked
+/// whether it is watertight.
+pub fn separate_backs<'a>(
+    frame: &Frame,
+    view: &View,
+    draws: Vec<MeshDraw<'a>>,
+    is_worth_examining: impl Fn(&Arc<Mesh>) -> bool + Sync,
+) -> Vec<MeshDraw<'a>> {
+    let mut portions: Vec<_> =
+        draws.iter().filter(|draw| draw.sides == Sides::Both).map(|draw| draw.batch.portion()).collect();
+    let address = |portion: &Portion| Arc::as_ptr(&portion.subset).addr();
+    portions.sort_unstable_by_key(|portion| address(portion));
+    portions.dedup_by_key(|portion| address(portion));
+    let is_closed =
+        |portion: &&&Portion| is_worth_examining(&portion.mesh) && hides_its_inside(frame, portion);
+    let closed: Vec<_> = portions.par_iter().filter(is_closed).map(|portion| address(portion)).collect();
+
+    let mut separated = Vec::new();
+    for draw in draws {
+        if draw.sides != Sides::Both {
+            separated.push(draw);
+            continue;
+        }
+        let is_closed = closed.binary_search(&address(draw.batch.portion())).is_ok();
+        let shows_inside = |instance: &Instance| !is_closed || view.reaches_past_near_plane(instance);
+        for (batch, shows_inside) in draw.batch.runs_by(shows_inside) {
+            let sides: &[_] = if shows_inside { &[Sides::Fronts, Sides::Backs] } else { &[Sides::Both] };
+            separated.extend(sides.iter().map(|&sides| MeshDraw { batch, sides, ..draw.clone() }));
+        }
+    }
+    separated.sort_by_key(|draw| draw.sides == Sides::Backs);
+    separated
+}
+
+fn hides_its_inside(frame: &Frame, portion: &Portion) -> bool {
+    let is_solid = |primitive: &Primitive| {
+        primitive.material.alpha.cutoff().is_none() && !frame.blends(&portion.mesh, primitive)
+    };
+    // A pose keeps the topology, so one answer serves every frame of an animation.
+    let rest = portion
+        .mesh
+        .pose
+        .as_ref()
+        .filter(|_| portion.subset.is_whole())
+        .map(|pose| &pose.deformable.rest().shape);
+    portion.primitives().iter().all(is_solid) && rest.unwrap_or_else(|| portion.shape()).is_watertight()
+}
