@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use anyhow::{Result, anyhow, bail};
 
 use super::results::{VerifiedView, VerifyResults};
-use super::views::{NamedView, cut_views, numbered_views, views_from_within};
+use super::views::{NamedView, cut_views, numbered_views, views_from_within, views_of_materials};
 use crate::camera::Size;
 use crate::compare::{Tolerance, diff_picture};
 use crate::import::{LoadOptions, Model};
@@ -14,7 +14,8 @@ use crate::job::progress::{Progress, Reporter};
 use crate::job::source::Source;
 use crate::job::{comparison, files, samples};
 use crate::paths;
-use crate::render::{Backend, Renderer, Verdict, Verification};
+use crate::render::test_scene::test_scene;
+use crate::render::{Backend, Renderer, Style, Verdict, Verification};
 
 /// What `monge verify` does: an adapter against the CPU reference, in every named view. Start from
 /// [`Verify::default`]. For one scene and camera there is [`Verification`].
@@ -106,7 +107,9 @@ impl Verify {
         let plan = Plan::new(&options, self.frames, &[])?;
         plan.report_doubtful_files(reporter);
         let models = files::expand_all(&self.models)?;
-        let renderer = reporter.open_renderer(backend)?;
+        let mut renderer = reporter.open_renderer(backend)?;
+        // An adapter whose shaders fail must fail here, and not be passed over.
+        renderer.fallback = None;
         let is_free = takes_all && !is_adjusted;
         let mut run = Run {
             verify: self,
@@ -139,7 +142,20 @@ impl Run<'_, '_> {
     fn built_in_scenes(&mut self) -> Result<()> {
         self.model("house", &self.plan.place(samples::house())?, Vec::new())?;
         self.model("bracket", &self.plan.place(samples::bracket())?, cut_views())?;
-        self.own_views("rails", &self.plan.place(samples::rails())?, views_from_within())
+        self.own_views("rails", &self.plan.place(samples::rails())?, views_from_within())?;
+        self.materials()
+    }
+
+    /// Glass, textures and skins. Unless a style is asked for, the last views are lit physically.
+    fn materials(&mut self) -> Result<()> {
+        let model = self.plan.place(Model::from(test_scene()))?;
+        let [plain, physical] = views_of_materials();
+        self.own_views("materials", &model, plain)?;
+        let style = self.plan.settings.style;
+        self.plan.settings.style = self.verify.view.picture.asked_style().unwrap_or(Style::Physical);
+        let checked = self.own_views("materials", &model, physical);
+        self.plan.settings.style = style;
+        checked
     }
 
     /// The planned views, those that need numbers, and some `more`.
@@ -178,6 +194,7 @@ impl Run<'_, '_> {
             &shot.settings,
             &self.verify.tolerance,
         )?;
+        self.reporter.renderer_warnings(&mut self.renderer);
         let message = match found.verdict() {
             Verdict::Pass => String::new(),
             // A flat model has views of ours that are edge-on.

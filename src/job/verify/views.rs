@@ -76,6 +76,14 @@ pub fn views_from_within() -> Vec<NamedView> {
     ]
 }
 
+/// Two sets of views of the built-in scene of glass, textures and skins.
+pub fn views_of_materials() -> [Vec<NamedView>; 2] {
+    use ProjectionName::{Cabinet, Dimetric, Isometric, Perspective, ThreePoint, TwoPoint};
+    let named =
+        |names: &[ProjectionName]| names.iter().map(|&name| (name.to_string(), View::new(name))).collect();
+    [named(&[Perspective, TwoPoint, Isometric, Cabinet]), named(&[ThreePoint, Dimetric])]
+}
+
 fn posed(name: &str, projection: ProjectionName, [eye, target]: [DVec3; 2], depth: Range<f64>) -> NamedView {
     let view = View {
         eye: Some(eye),
