@@ -12,6 +12,8 @@ jobs:
       matrix:
         os: [ubuntu-latest, windows-latest, macos-latest]
     runs-on: ${{ matrix.os }}
+    env:
+      MONGE_REQUIRE_GPU: 1
     defaults:
       run:
         shell: bash
@@ -19,7 +21,7 @@ jobs:
       - run: git config --global core.autocrlf false
       - uses: actions/checkout@v4
       - run: rustup toolchain install 1.95 --profile minimal && rustup default 1.95
-      # Windows has WARP and macOS a virtual Metal device. A test that lacks a driver or a tool says so, and passes.
+      # Windows has WARP and macOS a virtual Metal device. A test that lacks a tool says so, and passes.
       - if: runner.os == 'Linux'
         run: |
           sudo apt-get update

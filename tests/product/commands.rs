@@ -32,7 +32,7 @@ fn the_gpu_agrees_with_the_reference_in_every_view() {
         ] {
             let run =
                 folder.monge(&format!("verify --backend {backend} {options} --size 640x480 --json")).exits(0);
-            assert_eq!((run.json()["views"].as_array().unwrap().len(), run.err.as_str()), (48, ""));
+            assert_eq!((run.json()["views"].as_array().unwrap().len(), run.err.as_str()), (54, ""));
         }
         for style in
             ["outlined --hidden dashed", "lines", "wireframe", "normals", "unlit --background transparent"]

@@ -2,6 +2,8 @@
 
 #![allow(clippy::disallowed_methods, reason = "no baseline depends on this code")]
 
+#[path = "../support/backends.rs"]
+mod backends;
 mod batch;
 mod check;
 mod commands;
@@ -18,6 +20,8 @@ mod drawing;
 mod drivers;
 mod dxf;
 mod formats;
+#[cfg(target_os = "linux")]
+mod frame_cost;
 mod gltf;
 mod holes;
 mod hostile;
@@ -33,6 +37,7 @@ mod odd_files;
 mod order;
 #[cfg(target_os = "linux")]
 mod other_drivers;
+mod outliers;
 mod parts;
 mod pictures;
 mod rays;
@@ -45,3 +50,5 @@ mod solids;
 mod support;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod window;
+
+use monge::{Backend, Renderer};

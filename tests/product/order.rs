@@ -2,7 +2,7 @@
 //! here, so the colours come from geometry.
 
 use monge::camera::ProjectionName::*;
-use monge::camera::{DepthMode, View};
+use monge::camera::{Bounds, DepthMode, View};
 use monge::glam::{DMat4, DQuat, DVec3, dvec3};
 use monge::{Colour, Material, Mesh, MeshBuilder, Picture, Samples, Scene, Settings, Style};
 
@@ -136,5 +136,70 @@ fn a_back_face_that_is_truly_in_front_still_shows() {
             middle(&draw(&mut renderer, &scene, View::new(Front), &plain(64, 64, Style::Unlit))),
             BLUE.0
         );
+    }
+}
+
+#[test]
+fn the_alpha_of_the_default_colour_makes_surfaces_translucent() {
+    let mut scene = Scene::from(box_mesh(DVec3::ZERO, DVec3::ONE));
+    scene.add(
+        plate(0.1, 2.0).with_material(Material::new(BLUE)),
+        [DMat4::from_translation(dvec3(0.2, 0.2, 0.0))],
+    );
+    let colour = Colour([255, 0, 0, 128]);
+    for mut renderer in renderers() {
+        let mut settings = plain(64, 64, Style::Unlit);
+        settings.colour = Some(colour);
+        let picture = draw(&mut renderer, &scene, View::new(Front), &settings);
+        assert_colour(picture.pixel(40, 20), blended(&[colour; 2]));
+        assert_eq!(picture.pixel(15, 48), BLUE.0);
+    }
+}
+
+#[test]
+fn translucent_faces_in_one_plane_all_count_and_the_later_is_in_front() {
+    let layers = [Colour([255, 0, 0, 150]), Colour([0, 0, 255, 100]), Colour([0, 255, 0, 90])];
+    let scene = scene_of(layers.iter().rev().map(|&colour| (plate(1.0, 0.0), colour)));
+    for mut renderer in renderers() {
+        for settings in every_sampling() {
+            assert_colour(middle(&draw(&mut renderer, &scene, View::default(), &settings)), blended(&layers));
+        }
+    }
+}
+
+#[test]
+fn sorting_draws_by_state_keeps_the_first_of_two_faces_in_one_plane() {
+    // The first plate gives blue the first state, and lies apart from the other two.
+    let mut scene = Scene::new();
+    for (material, x) in
+        [(Material::new(BLUE), 5.0), (Material::new(RED).unlit(), 0.0), (Material::new(BLUE), 0.0)]
+    {
+        scene.add(plate(1.0, 0.0).with_material(material), [DMat4::from_translation(DVec3::X * x)]);
+    }
+    for mut renderer in renderers() {
+        let picture = draw(&mut renderer, &scene, View::new(Front), &plain(70, 20, Style::Shaded));
+        assert_eq!(picture.pixel(12, 10), RED.0, "{renderer:?}");
+    }
+}
+
+#[test]
+fn a_closed_mesh_yields_to_a_face_in_the_plane_of_a_back_that_shows() {
+    let inside_out =
+        quads(&Bounds::new(-DVec3::ONE, DVec3::ONE).corners(), &BOX_FACES.map(|[a, b, c, d]| [d, c, b, a]));
+    let cube = || box_mesh(-DVec3::ONE, DVec3::ONE);
+    let mut cut_open = View::new(Front);
+    cut_open.eye = Some(DVec3::Z * 4.0);
+    cut_open.near = Some(4.0);
+    for (mesh, z, view) in [
+        (inside_out, 1.0, View::new(Front)),
+        (cube(), -1.0, cut_open),
+        (cube(), -1.0, looking_down_z(Perspective, 0.5)),
+    ] {
+        let scene = scene_of([(mesh, BLUE), (plate(0.5, z), RED)]);
+        for mut renderer in renderers() {
+            for settings in every_sampling() {
+                assert_eq!(middle(&draw(&mut renderer, &scene, view, &settings)), RED.0, "{renderer:?}");
+            }
+        }
     }
 }

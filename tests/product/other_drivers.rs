@@ -1,11 +1,11 @@
-//! A second Vulkan, the path for hardware, and the validation layer.
+//! A second Vulkan, older OpenGL, the path for hardware, and the validation layer.
 
 use std::path::Path;
 
 use monge::camera::View;
 use monge::{Backend, Renderer, Scene, Style};
 
-use crate::drivers::{lavapipe, rerun_on, stand_in, swiftshader};
+use crate::drivers::{lavapipe, older_opengl, rerun_on, rerun_with, stand_in, swiftshader};
 use crate::needs::needs;
 use crate::support::*;
 
@@ -30,7 +30,7 @@ fn verify_passes_on_every_vulkan_at_any_size() {
             run_on(&folder, &manifest, &format!("monge verify --backend vulkan {options}"))
                 .exits(0)
                 .says(name)
-                .says("48 of 48");
+                .says("54 of 54");
         }
     }
 }
@@ -54,6 +54,39 @@ fn the_pictures_that_geometry_decides_are_right_on_them_too() {
 }
 
 #[test]
+fn older_opengl_draws_glass_textures_skins_and_physical_light() {
+    let folder = Folder::new();
+    for environment in older_opengl() {
+        for options in [
+            "--size 160x120",
+            "--size 120x90 --style physical --occlusion on --shadow on --depth-mode standard",
+        ] {
+            let mut verify = folder.command(MONGE);
+            Run::of(verify.arg("verify").args(options.split(' ')).envs(environment))
+                .exits(0)
+                .says("54 of 54");
+        }
+        rerun_with(&environment, &["order::"]);
+    }
+}
+
+#[test]
+fn softpipe_is_software_and_draws_four_samples() {
+    if older_opengl().is_empty() {
+        return;
+    }
+    let folder = Folder::new();
+    let info = folder.shell("GALLIUM_DRIVER=softpipe WGPU_BACKEND=gl monge info --json").exits(0).json();
+    assert_eq!(
+        (&info["adapters"][0]["name"], &info["adapters"][0]["software"]),
+        (&"softpipe".into(), &true.into())
+    );
+    folder
+        .shell("GALLIUM_DRIVER=softpipe monge verify house.obj -p isometric --backend gl --size 80x60")
+        .exits(0);
+}
+
+#[test]
 fn the_help_for_software_drivers_has_no_holes() {
     let Some(mut renderer) = needs("a Vulkan driver", Renderer::new(Backend::Vulkan).ok()) else { return };
     let scene = Scene::from(torus(1000, 500));
@@ -73,6 +106,7 @@ fn the_validation_layer_is_silent() {
         for options in [
             "--style outlined",
             "cube.obj --colour '#ff000080' -p isometric",
+            "cube.obj --colour '#ff000080' -p isometric --samples 1 --background transparent",
             "cube.obj --style wireframe -p top",
         ] {
             let line = format!(
@@ -106,4 +140,26 @@ fn an_adapter_that_makes_no_device_is_passed_over() {
     run_on(&folder, &manifest, "STAND_IN=no-device monge render cube.obj --backend vulkan -o a.png")
         .exits(2)
         .says("stand-in");
+}
+
+#[test]
+fn an_adapter_whose_pipelines_fail_is_passed_over_with_one_warning() {
+    let Some(manifest) = stand_in() else { return };
+    let folder = Folder::new();
+    let run = |words: &str| run_on(&folder, &manifest, &format!("STAND_IN=no-pipeline monge {words}"));
+    folder.monge("render cube.obj -p top --backend cpu -o expected.png").exits(0);
+    for (options, successor) in [("", "CPU"), ("--style physical", "CPU"), ("--backend gpu", "Gl")] {
+        let said = run(&format!(
+            "render cube.obj -p top,front {options} --depth-out {{projection}}.npy -o {{projection}}.png"
+        ))
+        .exits(0)
+        .err;
+        assert!(
+            said.lines().count() == 1 && said.contains(&format!("{successor} in place of stand-in, Vulkan")),
+            "{said}"
+        );
+    }
+    assert_same(&folder.picture("expected.png"), &folder.picture("top.png"));
+    run("render cube.obj --backend vulkan -o a.png").exits(2).says("stand-in");
+    run("verify cube.obj --size 64x64").exits(2).says("the graphics device failed");
 }

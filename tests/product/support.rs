@@ -6,6 +6,7 @@ use monge::glam::{DMat4, DVec3};
 use monge::{Backend, Colour, Material, Mesh, Picture, Renderer, Samples, Scene, Settings, Style};
 use serde_json::Value;
 
+use crate::backends::gpu_renderers;
 use crate::needs::needs;
 
 pub const MONGE: &str = env!("CARGO_BIN_EXE_monge");
@@ -191,15 +192,14 @@ pub fn scene_of(parts: impl IntoIterator<Item = (Mesh, Colour)>) -> Scene {
     scene
 }
 
-/// The CPU renderer, and Vulkan and OpenGL where they are to be had.
+/// The CPU renderer, and one for each graphics API that is to be had.
 pub fn renderers() -> Vec<Renderer> {
-    let open = |backend| needs(&format!("a {backend:?} driver"), Renderer::new(backend).ok());
-    [Backend::Cpu, Backend::Vulkan, Backend::Gl].into_iter().filter_map(open).collect()
+    Renderer::new(Backend::Cpu).into_iter().chain(gpu_renderers()).collect()
 }
 
-/// The names that `--backend` has for Vulkan and OpenGL, where they are to be had.
+/// The names that `--backend` has for those APIs.
 pub fn gpu_backends() -> Vec<String> {
-    renderers().iter().skip(1).map(|renderer| format!("{:?}", renderer.backend())).collect()
+    gpu_renderers().iter().map(|renderer| format!("{:?}", renderer.backend())).collect()
 }
 
 /// One sample on white, so that pixels can be counted.

@@ -130,6 +130,39 @@ fn an_adapter_that_cannot_present_is_passed_over() {
 }
 
 #[test]
+fn an_adapter_whose_pipelines_fail_is_passed_over() {
+    let Some((desktop, driver)) = Desktop::start().zip(on_stand_in("no-pipeline")) else { return };
+    let window = desktop.open(&format!("{driver} monge --size 640x480"));
+    window.expect_picture("the house", has_roof);
+    window.quit();
+    let said = desktop.folder.text("err.txt");
+    assert!(said.lines().count() == 1 && said.contains("Gl in place of stand-in, Vulkan"), "{said}");
+}
+
+#[test]
+fn deep_glass_and_the_depth_cues_arrive_without_a_further_event() {
+    let Some(desktop) = Desktop::start() else { return };
+    let folder = &desktop.folder;
+    let slab = |index: u32| {
+        box_obj_from(8 * index + 1, dvec3(0.0, 0.0, index.into()), dvec3(9.0, 9.0, f64::from(index) + 0.5))
+    };
+    folder.write("slabs.obj", (0..6).map(slab).collect::<String>());
+    let options = "slabs.obj -p dimetric --colour '#3070c060' --occlusion on --shadow on --size 400x300";
+    folder.shell(&format!("monge render {options} -o expected.png")).exits(0);
+    for environment in
+        ["WGPU_BACKEND=vulkan", "WGPU_BACKEND=gl MESA_GL_VERSION_OVERRIDE=3.3 MESA_GLSL_VERSION_OVERRIDE=330"]
+    {
+        let window = desktop.open(&format!("env {environment} monge {options}"));
+        window.expect_picture("the slabs", |picture| {
+            picture.pixels().iter().any(|pixel| pixel[2] > pixel[0].saturating_add(60))
+        });
+        window.send("key Tab x Home");
+        window.expect_same_as("expected.png");
+        window.quit();
+    }
+}
+
+#[test]
 fn it_goes_on_after_losing_its_surface_or_its_device() {
     let Some((desktop, driver)) = Desktop::start().zip(on_stand_in("")) else { return };
     let folder = &desktop.folder;
