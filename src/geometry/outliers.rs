@@ -57,6 +57,29 @@ pub fn bulk_bounds(
     (is_small && outlier_weight <= MAX_OUTLIER_SHARE * inlier_weight).then_some(bulk)
 }
 
+/// Adds lines and points, which have no area to be weighed by, to the bulk of some triangles. One of them is an outlier if
+/// it is far off and small, and there are few such. `None` if that leaves out too little to matter.
+pub fn bulk_with_marks(
+    whole: Bounds,
+    surfaces: Bounds,
+    triangle_count: usize,
+    marks: impl Iterator<Item = Bounds>,
+) -> Option<Bounds> {
+    let is_small =
+        |bounds: &Bounds| bounds.diagonal() > 0.0 && bounds.diagonal() < whole.diagonal() / MIN_RATIO;
+    let reach = Some(surfaces).filter(is_small)?.widened(surfaces.diagonal());
+    let mut bulk = surfaces;
+    let mut outlier_count = 0.0;
+    for mark in marks {
+        if mark.touches(&reach) || mark.diagonal() > surfaces.diagonal() {
+            bulk = bulk.union(mark);
+        } else {
+            outlier_count += 1.0;
+        }
+    }
+    (is_small(&bulk) && outlier_count <= MAX_OUTLIER_SHARE * triangle_count as f64).then_some(bulk)
+}
+
 /// The median of a few of `positions`, if half of them huddle in a small part of `whole`.
 pub fn huddle_centre(positions: &[DVec3], whole: Bounds) -> Option<DVec3> {
     const COUNT: usize = 16;

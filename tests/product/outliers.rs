@@ -36,7 +36,9 @@ fn an_outlier_in_the_same_mesh() {
     let house = folder.text("house.obj");
     // It lies on the eye's side, where the fit leaves it behind the near plane.
     let outlier = "o outlier\nv 1e6 1e6 1e6\nv 1000001 1e6 1e6\nv 1e6 1000001 1e6\nf -3 -2 -1\n";
-    assert_same_pictures(&load(house.clone()), &load(house + outlier));
+    assert_same_pictures(&load(house.clone()), &load(house.clone() + outlier));
+    let with_line = house + "l 1 2\n";
+    assert_same_pictures(&load(with_line.clone()), &load(with_line + outlier + "v 0 -2e6 -3e6\np -1\n"));
 }
 
 #[test]
