@@ -17,7 +17,7 @@ fn ground_shadow(pixel: vec2f) -> f32 {
 
 // Premultiplied.
 @fragment
-fn background_fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
+fn fragment_main(@builtin(position) position: vec4f) -> @location(0) vec4f {
 #if SHOWS_ENVIRONMENT
     var colour = vec4f(developed(level_at(0u, place_of(-eye_in_world(position.xy)))), 1.0);
 #else

@@ -13,30 +13,31 @@ const SHEEN_COLOUR = 9u;
 const SHEEN_ROUGHNESS = 10u;
 const TRANSMISSION = 11u;
 
-@group(1) @binding(5) var roughness_map: texture_2d<f32>;
-@group(1) @binding(6) var roughness_sampler: sampler;
-@group(1) @binding(7) var metallic_map: texture_2d<f32>;
-@group(1) @binding(8) var metallic_sampler: sampler;
-@group(1) @binding(9) var occlusion_map: texture_2d<f32>;
-@group(1) @binding(10) var occlusion_sampler: sampler;
-@group(1) @binding(11) var normal_map: texture_2d<f32>;
-@group(1) @binding(12) var normal_sampler: sampler;
-@group(1) @binding(13) var specular_map: texture_2d<f32>;
-@group(1) @binding(14) var specular_sampler: sampler;
-@group(1) @binding(15) var specular_colour_map: texture_2d<f32>;
-@group(1) @binding(16) var specular_colour_sampler: sampler;
-@group(1) @binding(17) var coat_map: texture_2d<f32>;
-@group(1) @binding(18) var coat_sampler: sampler;
-@group(1) @binding(19) var coat_roughness_map: texture_2d<f32>;
-@group(1) @binding(20) var coat_roughness_sampler: sampler;
-@group(1) @binding(21) var coat_normal_map: texture_2d<f32>;
-@group(1) @binding(22) var coat_normal_sampler: sampler;
-@group(1) @binding(23) var sheen_colour_map: texture_2d<f32>;
-@group(1) @binding(24) var sheen_colour_sampler: sampler;
-@group(1) @binding(25) var sheen_roughness_map: texture_2d<f32>;
-@group(1) @binding(26) var sheen_roughness_sampler: sampler;
-@group(1) @binding(27) var transmission_map: texture_2d<f32>;
-@group(1) @binding(28) var transmission_sampler: sampler;
+// Slots that have one image and sampler share the binding of the first, whose number is their SOURCE.
+@group(1) @binding(5) var map_0: texture_2d<f32>;
+@group(1) @binding(6) var sampler_0: sampler;
+@group(1) @binding(7) var map_1: texture_2d<f32>;
+@group(1) @binding(8) var sampler_1: sampler;
+@group(1) @binding(9) var map_2: texture_2d<f32>;
+@group(1) @binding(10) var sampler_2: sampler;
+@group(1) @binding(11) var map_3: texture_2d<f32>;
+@group(1) @binding(12) var sampler_3: sampler;
+@group(1) @binding(13) var map_4: texture_2d<f32>;
+@group(1) @binding(14) var sampler_4: sampler;
+@group(1) @binding(15) var map_5: texture_2d<f32>;
+@group(1) @binding(16) var sampler_5: sampler;
+@group(1) @binding(17) var map_6: texture_2d<f32>;
+@group(1) @binding(18) var sampler_6: sampler;
+@group(1) @binding(19) var map_7: texture_2d<f32>;
+@group(1) @binding(20) var sampler_7: sampler;
+@group(1) @binding(21) var map_8: texture_2d<f32>;
+@group(1) @binding(22) var sampler_8: sampler;
+@group(1) @binding(23) var map_9: texture_2d<f32>;
+@group(1) @binding(24) var sampler_9: sampler;
+@group(1) @binding(25) var map_10: texture_2d<f32>;
+@group(1) @binding(26) var sampler_10: sampler;
+@group(1) @binding(27) var map_11: texture_2d<f32>;
+@group(1) @binding(28) var sampler_11: sampler;
 
 // The axes of a normal map, on the side that is seen.
 struct Basis {
@@ -80,40 +81,40 @@ fn maps_at(coords: TexCoords) -> array<vec4f, 12> {
     const WHITE = vec4f(1.0);
     var texels = array(WHITE, WHITE, WHITE, WHITE, WHITE, WHITE, WHITE, WHITE, WHITE, WHITE, WHITE, WHITE);
 #if ROUGHNESS_MAP
-    texels[ROUGHNESS] = map_at(ROUGHNESS, roughness_map, roughness_sampler, coords);
+    texels[ROUGHNESS] = map_at(ROUGHNESS, map_#{ROUGHNESS_SOURCE}, sampler_#{ROUGHNESS_SOURCE}, coords);
 #endif
 #if METALLIC_MAP
-    texels[METALLIC] = map_at(METALLIC, metallic_map, metallic_sampler, coords);
+    texels[METALLIC] = map_at(METALLIC, map_#{METALLIC_SOURCE}, sampler_#{METALLIC_SOURCE}, coords);
 #endif
 #if OCCLUSION_MAP
-    texels[OCCLUSION] = map_at(OCCLUSION, occlusion_map, occlusion_sampler, coords);
+    texels[OCCLUSION] = map_at(OCCLUSION, map_#{OCCLUSION_SOURCE}, sampler_#{OCCLUSION_SOURCE}, coords);
 #endif
 #if NORMAL_MAP
-    texels[NORMAL] = map_at(NORMAL, normal_map, normal_sampler, coords);
+    texels[NORMAL] = map_at(NORMAL, map_#{NORMAL_SOURCE}, sampler_#{NORMAL_SOURCE}, coords);
 #endif
 #if SPECULAR_MAP
-    texels[SPECULAR] = map_at(SPECULAR, specular_map, specular_sampler, coords);
+    texels[SPECULAR] = map_at(SPECULAR, map_#{SPECULAR_SOURCE}, sampler_#{SPECULAR_SOURCE}, coords);
 #endif
 #if SPECULAR_COLOUR_MAP
-    texels[SPECULAR_COLOUR] = map_at(SPECULAR_COLOUR, specular_colour_map, specular_colour_sampler, coords);
+    texels[SPECULAR_COLOUR] = map_at(SPECULAR_COLOUR, map_#{SPECULAR_COLOUR_SOURCE}, sampler_#{SPECULAR_COLOUR_SOURCE}, coords);
 #endif
 #if COAT_MAP
-    texels[COAT] = map_at(COAT, coat_map, coat_sampler, coords);
+    texels[COAT] = map_at(COAT, map_#{COAT_SOURCE}, sampler_#{COAT_SOURCE}, coords);
 #endif
 #if COAT_ROUGHNESS_MAP
-    texels[COAT_ROUGHNESS] = map_at(COAT_ROUGHNESS, coat_roughness_map, coat_roughness_sampler, coords);
+    texels[COAT_ROUGHNESS] = map_at(COAT_ROUGHNESS, map_#{COAT_ROUGHNESS_SOURCE}, sampler_#{COAT_ROUGHNESS_SOURCE}, coords);
 #endif
 #if COAT_NORMAL_MAP
-    texels[COAT_NORMAL] = map_at(COAT_NORMAL, coat_normal_map, coat_normal_sampler, coords);
+    texels[COAT_NORMAL] = map_at(COAT_NORMAL, map_#{COAT_NORMAL_SOURCE}, sampler_#{COAT_NORMAL_SOURCE}, coords);
 #endif
 #if SHEEN_COLOUR_MAP
-    texels[SHEEN_COLOUR] = map_at(SHEEN_COLOUR, sheen_colour_map, sheen_colour_sampler, coords);
+    texels[SHEEN_COLOUR] = map_at(SHEEN_COLOUR, map_#{SHEEN_COLOUR_SOURCE}, sampler_#{SHEEN_COLOUR_SOURCE}, coords);
 #endif
 #if SHEEN_ROUGHNESS_MAP
-    texels[SHEEN_ROUGHNESS] = map_at(SHEEN_ROUGHNESS, sheen_roughness_map, sheen_roughness_sampler, coords);
+    texels[SHEEN_ROUGHNESS] = map_at(SHEEN_ROUGHNESS, map_#{SHEEN_ROUGHNESS_SOURCE}, sampler_#{SHEEN_ROUGHNESS_SOURCE}, coords);
 #endif
 #if TRANSMISSION_MAP
-    texels[TRANSMISSION] = map_at(TRANSMISSION, transmission_map, transmission_sampler, coords);
+    texels[TRANSMISSION] = map_at(TRANSMISSION, map_#{TRANSMISSION_SOURCE}, sampler_#{TRANSMISSION_SOURCE}, coords);
 #endif
     if has(PACKED_MAPS, METALLIC) {
         texels[METALLIC] = texels[ROUGHNESS];

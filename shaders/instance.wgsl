@@ -24,7 +24,9 @@ fn local_from_object_vector(instance: Instance, along: vec3f) -> vec3f {
 fn anchored_from_object(instance: Instance, position: vec3f) -> vec3f {
     let high = vec3f(instance.x_axis.w, instance.y_axis.w, instance.z_axis.w) - view.anchor_high;
     let low = vec3f(instance.normal_x.w, instance.normal_y.w, instance.normal_z.w) - view.anchor_low;
-    return local_from_object_vector(instance, position) + (high + low);
+    // The detour through its bits keeps fast maths from adding the parts in another order.
+    let translation = bitcast<vec3f>(bitcast<vec3u>(high) | vec3u(view.zero)) + low;
+    return local_from_object_vector(instance, position) + translation;
 }
 
 fn view_from_anchored(position: vec3f) -> vec4f {

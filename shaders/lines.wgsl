@@ -105,7 +105,7 @@ fn is_feature_edge(edge: Segment, instance: Instance, start: vec3f) -> bool {
 #endif
 
 @vertex
-fn line_vertex(segment: Segment, @builtin(vertex_index) index: u32) -> Corner {
+fn vertex_main(segment: Segment, @builtin(vertex_index) index: u32) -> Corner {
     let corner = clamp(index % VERTICES_PER_STRIP, 1u, 8u) - 1u;
     var out: Corner;
     out.colour = select(style.colour.rgb, srgb_to_linear(segment.colour.rgb), segment.colour.a > 0.0);
@@ -130,12 +130,12 @@ fn line_vertex(segment: Segment, @builtin(vertex_index) index: u32) -> Corner {
 
 #if BUFFERS
 @fragment
-fn buffers_fragment(in: Corner) -> @location(0) vec4u {
+fn fragment_main(in: Corner) -> @location(0) vec4u {
     return texel(in.distance, in.id, toward_eye(in.clip.xy));
 }
 #else
 @fragment
-fn line_fragment(in: Corner) -> @location(0) vec4f {
+fn fragment_main(in: Corner) -> @location(0) vec4f {
     return vec4f(in.colour, 1.0);
 }
 #endif

@@ -33,7 +33,12 @@ struct Vertex {
 }
 
 struct Varyings {
+#if INVARIANT
+    // Two pipelines must give one corner one depth, or ties would not go by the order of the scene.
+    @builtin(position) @invariant position: vec4f,
+#else
     @builtin(position) position: vec4f,
+#endif
     // In view space. Its w is the distance from the eye for the buffers, and otherwise w in clip space.
     @location(0) normal: vec4f,
 #if PAINTED
@@ -54,7 +59,7 @@ struct Varyings {
 }
 
 @vertex
-fn mesh_vertex(vertex: Vertex, instance: Instance) -> Varyings {
+fn vertex_main(vertex: Vertex, instance: Instance) -> Varyings {
     var position = vertex.position;
     var tangent = vec4f(0.0);
 #if MAPPED

@@ -23,7 +23,7 @@ struct Coverage {
 
 // Its output is a fragment that found no room, which is blended at once and unsorted.
 @fragment
-fn append_fragment(in: Varyings, covered: Coverage) -> @location(0) vec4f {
+fn fragment_main(in: Varyings, covered: Coverage) -> @location(0) vec4f {
     let fragment = fragment_of(in, covered.is_front);
     let layer = layer_depth(in, covered.is_front);
     let pixel = in.position.xy;

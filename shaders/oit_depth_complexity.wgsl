@@ -11,13 +11,13 @@ struct Row {
 
 // Three vertices to a row.
 @vertex
-fn row_vertex(@builtin(vertex_index) index: u32) -> Row {
+fn vertex_main(@builtin(vertex_index) index: u32) -> Row {
     let corner = index % 3u;
     return Row(vec4f(4.0 * vec2f(f32(corner % 2u), f32(corner / 2u)) - 1.0, 0.5, 1.0), index / 3u);
 }
 
 @fragment
-fn row_fragment(row: Row) -> @location(0) vec4f {
+fn fragment_main(row: Row) -> @location(0) vec4f {
     var count = 0.0;
     for (var x = u32(row.position.x); x < textureDimensions(layer_counts).x; x += REDUCED_WIDTH) {
         count = max(count, textureLoad(layer_counts, vec2u(x, row.y), 0).r);

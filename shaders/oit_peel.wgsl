@@ -36,7 +36,7 @@ fn is_in_step(depth: f32, peeled: f32) -> bool {
 }
 
 @fragment
-fn peel_fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> Layer {
+fn fragment_main(in: Varyings, @builtin(front_facing) is_front: bool) -> Layer {
     let fragment = fragment_of(in, is_front);
     let layer = layer_depth(in, is_front);
     let pixel = in.position.xy;

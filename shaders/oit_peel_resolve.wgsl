@@ -9,7 +9,7 @@
 @group(3) @binding(3) var blue_layers: texture_2d<f32>;
 
 @fragment
-fn resolve_fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
+fn fragment_main(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let pixel = vec2u(position.xy);
     let behind = textureLoad(opaque_colour, pixel, 0);
     let red = textureLoad(red_layers, pixel, 0);

@@ -16,6 +16,15 @@ const SAMPLE_COUNT = 4u;
 const SAMPLE_COUNT = 1u;
 #endif
 
+// A helper invocation may walk a list that another is sorting, or stale links. So all walks together are cut short here.
+const MAX_STEPS = 1u << 16u;
+var<private> step_count = 0u;
+
+fn next_of(link: u32) -> u32 {
+    step_count++;
+    return select(nodes[link - 1u].next, 0u, step_count > MAX_STEPS);
+}
+
 // `signs` picks a sample: it has the share of each of a node's steps.
 fn depth_at(link: u32, signs: vec2f) -> f32 {
     let node = &nodes[link - 1u];
@@ -26,7 +35,8 @@ fn depth_at(link: u32, signs: vec2f) -> f32 {
 #endif
 }
 
-// Of two fragments in one plane, the later in the scene is in front.
+// Of two fragments in one plane, the later instance is in front. Within one it is the later node, which no API ties to
+// the order of drawing.
 fn is_later(link: u32, other: u32) -> bool {
     let order = nodes[link - 1u].order_and_mask >> 4u;
     let other_order = nodes[other - 1u].order_and_mask >> 4u;
@@ -57,7 +67,7 @@ fn merge(first: u32, second: u32, signs: vec2f) -> u32 {
             nodes[tail - 1u].next = links.x;
         }
         tail = links.x;
-        links.x = nodes[tail - 1u].next;
+        links.x = next_of(tail);
         depths.x = depth_at(max(links.x, 1u), signs);
     }
     nodes[tail - 1u].next = links.y;
@@ -71,7 +81,7 @@ fn sort(head: u32, signs: vec2f) -> u32 {
     var rest = head;
     while rest != 0u {
         var run = rest;
-        rest = nodes[run - 1u].next;
+        rest = next_of(run);
         nodes[run - 1u].next = 0u;
         var level = 0u;
         // The last node takes every run along.
@@ -121,21 +131,21 @@ fn blend(head: u32) -> Blend {
         let blue = transmittance[2] * vec4f(shows);
         light += mat3x4f(red * colour.r, green * colour.g, blue * colour.b);
         transmittance -= mat3x4f(red * opacity.r, green * opacity.g, blue * opacity.b);
-        link = node.next;
+        link = next_of(link);
     }
     return Blend(light, transmittance, unsorted_mask);
 }
 
 fn length_of(head: u32) -> u32 {
     var count = 0u;
-    for (var link = head; link != 0u; link = nodes[link - 1u].next) {
+    for (var link = head; link != 0u; link = next_of(link)) {
         count++;
     }
     return count;
 }
 
 @fragment
-fn resolve_fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
+fn fragment_main(@builtin(position) position: vec4f) -> @location(0) vec4f {
     var head = atomicLoad(&heads.links[pixel_index(position.xy)]);
     let count = length_of(head);
     if count > MAX_LIST_LENGTH {
@@ -147,7 +157,8 @@ fn resolve_fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
     for (var sample = 0u; sample < SAMPLE_COUNT; sample++) {
         let lane = vec4f(vec4u(sample) == vec4u(0u, 1u, 2u, 3u));
         if (layers.unsorted_mask & (1u << sample)) != 0u {
-            if count > 1u && count <= MAX_LIST_LENGTH {
+            // A list that is too long to sort for each sample is sorted for the first.
+            if count > 1u && count <= select(MAX_LIST_LENGTH, MAX_SORTED_ONCE, sample == 0u) {
                 head = sort(head, lane.xy - lane.wz);
             }
             layers = blend(head);

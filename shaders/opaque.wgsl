@@ -5,7 +5,7 @@
 #if BUFFERS
 // The normal is bent as far as it takes to be on the eye's side.
 @fragment
-fn buffers_fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec4u {
+fn fragment_main(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec4u {
     let fragment = fragment_of(in, is_front);
     alpha_test(albedo(fragment).a);
     let eye = toward_eye(fragment.position.xy);
@@ -14,7 +14,7 @@ fn buffers_fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @loc
 }
 #else
 @fragment
-fn opaque_fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+fn fragment_main(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     let fragment = fragment_of(in, is_front);
     let base = albedo(fragment);
     alpha_test(base.a);

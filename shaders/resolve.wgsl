@@ -8,7 +8,7 @@
 @group(3) @binding(3) var sample_3: texture_2d<f32>;
 
 @fragment
-fn resolve_fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
+fn fragment_main(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let pixel = vec2u(position.xy);
     let upper = textureLoad(sample_0, pixel, 0) + textureLoad(sample_1, pixel, 0);
     let lower = textureLoad(sample_2, pixel, 0) + textureLoad(sample_3, pixel, 0);

@@ -35,6 +35,8 @@ struct View {
     back_face_slopes: f32,
     // 1 where depth grows away from the eye, and -1 for reversed depth.
     depth_sign: f32,
+    // Always 0, which a compiler cannot know.
+    zero: u32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;

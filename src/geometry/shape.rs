@@ -101,6 +101,10 @@ impl Shape {
         })
     }
 
+    pub fn knows_if_watertight(&self) -> bool {
+        self.is_watertight.get().is_some()
+    }
+
     pub fn facets(&self) -> &Facets {
         cached(&self.facets, || Facets::new(self.triangles(), self.edges()))
     }

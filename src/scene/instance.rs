@@ -37,6 +37,12 @@ impl Portion {
         self.subset.shape(&self.mesh.shape)
     }
 
+    /// Its shape before any pose, where that is at hand. What holds of its topology holds in every frame of an animation.
+    pub fn rest_shape(&self) -> &Shape {
+        let pose = self.mesh.pose.as_ref().filter(|_| self.subset.is_whole());
+        pose.map_or_else(|| self.shape(), |pose| &pose.deformable.rest().shape)
+    }
+
     /// A box around the triangles of one of its primitives.
     pub fn primitive_bounds(&self, index: usize) -> Bounds {
         if self.primitives().len() == 1 {

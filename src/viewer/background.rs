@@ -57,6 +57,11 @@ impl<K: PartialEq, V: Send + 'static> Background<K, V> {
         self.done.as_ref().filter(|(done, _)| done == key)?.1.as_ref()
     }
 
+    /// Whether the work that ended last did so.
+    pub fn has_panicked(&self) -> bool {
+        matches!(self.done, Some((_, None)))
+    }
+
     /// The value that was worked out last, for any key.
     pub fn latest(&self) -> Option<&V> {
         self.done.as_ref()?.1.as_ref()
@@ -75,7 +80,7 @@ mod tests {
         assert_eq!(background.get(1, || || panic!("on purpose")), None);
         woken.recv().unwrap();
         assert_eq!(background.get(1, || || 10), None);
-        assert!(!background.is_running());
+        assert!(!background.is_running() && background.has_panicked());
         background.get(2, || || 20);
         woken.recv().unwrap();
         assert_eq!(background.get(2, || || 0), Some(&20));

@@ -49,6 +49,13 @@ pub struct Interface {
     pub background: wgpu::Color,
 }
 
+/// A frame that is never presented goes with its device, and egui must not miss the textures then.
+impl Drop for Interface {
+    fn drop(&mut self) {
+        self.textures.clear();
+    }
+}
+
 impl Display {
     pub fn new(
         window: &Arc<Window>,
@@ -81,6 +88,12 @@ impl Display {
     pub fn take_warnings(&mut self) -> Vec<String> {
         let passed_over = self.failures.take_warning(&adapter::describe(&self.gpu.info));
         passed_over.into_iter().chain(self.gpu.warnings.drain(..)).collect()
+    }
+
+    /// A device that fails before its newest pipelines have drawn would only fail so again. Says whether that is the case.
+    pub fn pass_over_if_pipelines_failed(&mut self) -> bool {
+        let fault = self.gpu.health.check().err().filter(|_| self.pictures.has_untried_pipelines());
+        fault.inspect(|fault| self.failures.add(&self.gpu.info, fault)).is_some()
     }
 
     /// Whether another thread has the device to itself, so that any call would wait for it.

@@ -10,7 +10,6 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::WindowId;
 
 use super::app::{App, Session};
-use super::display::Display;
 use super::export;
 use super::host::Host;
 use super::loader::{Event, Loader};
@@ -129,13 +128,10 @@ impl ApplicationHandler<Event> for Handler {
         else {
             return;
         };
-        let Display { gpu, failures, .. } = &mut app.display;
-        // What is not a loss, such as a shader that does not compile, would only happen again.
-        let fault = gpu.health.check().err().filter(|_| !gpu.health.is_lost());
-        fault.iter().for_each(|fault| failures.add(&gpu.info, fault));
-        self.restarts += u32::from(fault.is_none());
+        let is_passed_over = app.display.pass_over_if_pipelines_failed();
+        self.restarts += u32::from(!is_passed_over);
         let restarted = match self.app.take() {
-            Some(app) if fault.is_some() => app.with_new_device(event_loop, self.backend),
+            Some(app) if is_passed_over => app.with_new_device(event_loop, self.backend),
             Some(app) if self.restarts <= MOST_RESTARTS => {
                 app.host.reporter.warn(format_args!("{error:#}; starting it again"));
                 app.with_new_device(event_loop, self.backend)

@@ -139,7 +139,10 @@ impl Loader {
             let posed = model.as_ref().ok().map(|model| Arc::clone(model.scene.posed()));
             // The window may have closed meanwhile.
             let _ = proxy.send_event(Event::Loaded(number, model.map(Box::new)));
-            posed.inspect(|posed| posed.prepare_for_rays());
+            if let Some(posed) = posed {
+                posed.prepare_for_rays();
+                posed.batches().for_each(|batch| _ = batch.portion().rest_shape().is_watertight());
+            }
         });
     }
 

@@ -1,6 +1,6 @@
 //! Draws each pane's picture when it is stale. Until its pipelines and its light are ready, a pane keeps the last one.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::background::{Background, Wake};
 use super::guides;
@@ -58,6 +58,8 @@ struct Painter {
     /// By how many there have been.
     compilations: Background<u64, ()>,
     compilation_count: u64,
+    /// No frame has been submitted since the last compilation began.
+    has_untried_pipelines: bool,
     /// Of the frames that the device has not finished.
     feedbacks: Vec<Feedback>,
 }
@@ -77,6 +79,7 @@ impl Painter {
         match gpu.try_draw_into(frame, &target.texture) {
             Drawn::Submitted(feedbacks) => {
                 self.feedbacks.extend(feedbacks);
+                self.has_untried_pipelines = false;
                 *layer = Some(target);
             }
             Drawn::NeedsPipelines(compilation) => self.needed = Some(compilation),
@@ -91,6 +94,7 @@ impl PanePictures {
             needed: None,
             compilations: Background::new(&wake),
             compilation_count: 0,
+            has_untried_pipelines: true,
             feedbacks: Vec::new(),
         };
         Self { all: Vec::new(), painter, light: Background::new(&wake), wake }
@@ -98,11 +102,17 @@ impl PanePictures {
 
     /// Starts the compilation that the pictures have asked for, if any.
     pub fn start_compiling(&mut self) {
-        let Painter { needed, compilations, compilation_count, .. } = &mut self.painter;
+        let Painter { needed, compilations, compilation_count, has_untried_pipelines, .. } =
+            &mut self.painter;
         if let Some(compilation) = needed.take() {
             *compilation_count += 1;
+            *has_untried_pipelines = true;
             compilations.get(*compilation_count, || move || compilation.run());
         }
+    }
+
+    pub fn has_untried_pipelines(&self) -> bool {
+        self.painter.has_untried_pipelines
     }
 
     pub fn is_compiling(&mut self) -> bool {
@@ -111,10 +121,7 @@ impl PanePictures {
 
     /// Once the device has finished: whether a picture had too little room for its translucent layers, and is stale.
     pub fn take_feedback(&mut self, gpu: &mut Gpu) -> Result<bool> {
-        let mut are_stale = false;
-        for feedback in self.painter.feedbacks.drain(..) {
-            are_stale |= gpu.needs_redrawing(&feedback)?;
-        }
+        let are_stale = gpu.needs_redrawing(&std::mem::take(&mut self.painter.feedbacks))?;
         self.all.iter_mut().filter(|_| are_stale).for_each(|picture| picture.shows = None);
         Ok(are_stale)
     }
@@ -133,10 +140,13 @@ impl PanePictures {
             let lines = PaneLines::new(&self.wake);
             self.all.push(PanePicture { scene: None, selection: None, shows: None, selected: None, lines });
         }
-        let Some(settings) = self.with_ready_light(state, settings, motion).filter(|_| !self.is_compiling())
-        else {
-            return Ok(false);
-        };
+        let settings = self.with_ready_light(state, settings, motion).filter(|_| !self.is_compiling());
+        ensure!(
+            !self.painter.compilations.has_panicked(),
+            "an internal error stopped the compiling of shaders"
+        );
+        ensure!(!self.light.has_panicked(), "an internal error stopped the building of the light's tables");
+        let Some(settings) = settings else { return Ok(false) };
         let picture = &mut self.all[index];
         let scene = state.model.scene.posed();
         let surroundings = &state.model.scene.surroundings;

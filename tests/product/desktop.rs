@@ -95,7 +95,10 @@ impl Window<'_> {
     pub fn expect_picture(&self, what: &str, is_right: impl Fn(&Picture) -> bool) -> Picture {
         let screenshot = || {
             Picture::from_png(
-                &self.desktop.run(&format!("import -silent -quality 10 -window {} png24:-", self.id)).bytes,
+                &self
+                    .desktop
+                    .run(&format!("timeout 30 import -silent -quality 10 -window {} png24:-", self.id))
+                    .bytes,
             )
             .ok()
         };

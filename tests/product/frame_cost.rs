@@ -124,7 +124,7 @@ fn a_pose_uploads_its_bones_and_no_vertices() {
     let folder = Folder::new();
     folder.write("arm.gltf", include_str!("../data/arm.gltf"));
     for animation in ["0", "1", "2", "3"] {
-        let words = format!("arm.gltf --animation {animation} --style unlit --size 64x48 --frames");
+        let words = format!("arm.gltf --animation {animation} --size 64x48 --frames");
         let Some(costs) = cost_of_a_frame(&folder, &words) else { return };
         // A mesh that is uploaded again would be a buffer of its own.
         assert!(costs["buffers"] == 1.0 && costs["bytes"] < 4096.0, "{animation}: {costs:?}");

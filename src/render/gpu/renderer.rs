@@ -33,7 +33,7 @@ pub struct Gpu {
 /// What came of a frame that may not wait.
 #[cfg(feature = "viewer")]
 pub enum Drawn {
-    /// Give each to [`Gpu::needs_redrawing`] once the device is done.
+    /// Give them to [`Gpu::needs_redrawing`] once the device is done.
     Submitted(Vec<Feedback>),
     /// Nothing is drawn until this has run.
     NeedsPipelines(Compilation),
@@ -118,9 +118,9 @@ impl Gpu {
         Drawn::Submitted(feedbacks)
     }
 
-    /// Whether a frame that the device has finished had too little room for its translucent layers. The next will have more.
-    pub fn needs_redrawing(&mut self, feedback: &Feedback) -> Result<bool, RenderError> {
-        self.budget.adapt(feedback, &mut self.warnings)
+    /// Whether any of some finished frames had too little room for its translucent layers. The next will have more.
+    pub fn needs_redrawing(&mut self, feedbacks: &[Feedback]) -> Result<bool, RenderError> {
+        self.budget.adapt(feedbacks, &mut self.warnings)
     }
 
     fn regions(&self, frame: &Frame) -> impl Iterator<Item = Region> + use<> {
@@ -147,7 +147,7 @@ impl Gpu {
             self.health.check()?;
             let Some(feedback) = feedback else { return Ok((delivered, submission)) };
             self.health.wait_for(&self.context.device, Some(submission.clone()))?;
-            if !self.needs_redrawing(&feedback)? {
+            if !self.needs_redrawing(&[feedback])? {
                 return Ok((delivered, submission));
             }
         }
@@ -158,16 +158,16 @@ impl Gpu {
         &mut self,
         frame: &Frame,
         region: Region,
-        can_retry: bool,
+        may_wait: bool,
     ) -> (CommandEncoder, Passes) {
-        self.resources.begin_frame();
+        self.resources.begin_region(region.origin == glam::UVec2::ZERO);
         let Settings { size, depth_mode, .. } = frame.settings;
         let view = View::new(frame.scene, frame.camera, size, region, depth_mode, self.conversion);
         let is_helped = self.is_helped(&frame.settings);
         let precision = self.context.capabilities.precision;
         let options = passes::Options {
             budget: self.budget,
-            can_retry,
+            may_wait,
             cull: &|draws| if is_helped { software::cull(frame, &view, precision, draws) } else { draws },
             warnings: &mut self.warnings,
         };

@@ -45,7 +45,7 @@ pub struct ViewUniform {
     back_face_offset: f32,
     back_face_slopes: f32,
     depth_sign: f32,
-    padding: f32,
+    zero: u32,
 }
 
 /// A camera on one region of a picture. The shaders' view space is moved to an anchor near what it sees, and shrunk to
@@ -121,7 +121,7 @@ impl View {
             back_face_offset: self.depth_offset(frame.back_face_offset()),
             back_face_slopes: precision.back_face_slopes() as f32,
             depth_sign: self.depth_sign() as f32,
-            padding: 0.0,
+            zero: 0,
         }
     }
 

@@ -23,12 +23,16 @@ pub struct Capabilities {
     pub oit: Oit,
     /// Without MSAA, each sample position is a jittered pass of its own.
     pub has_msaa: bool,
-    /// Whether a shader can load the samples of an MSAA target, as OIT must.
+    /// Whether a shader can load the samples of an MSAA target and knows which it covers, as OIT must.
     pub reads_msaa: bool,
     /// Whether one thread can draw while another compiles. OpenGL has one context, behind a lock.
     pub compiles_in_parallel: bool,
     /// OpenGL before 4.2, where wgpu may leave a program's slots unassigned.
     pub needs_slots_assigned: bool,
+    /// Vulkan, for which naga writes `sample_mask` wrongly.
+    pub needs_array_sample_mask: bool,
+    /// Whether a position can be `@invariant`. OpenGL ES refuses naga's translation of it.
+    pub has_invariance: bool,
     pub max_buffer_bytes: usize,
     pub max_storage_bytes: u64,
     pub max_texture_side: u32,
@@ -55,6 +59,9 @@ impl Capabilities {
         let format =
             if blends_half_floats { TextureFormat::Rgba16Float } else { TextureFormat::Rgba8UnormSrgb };
         let peeling = Oit::DepthPeeling { max_layers: SORTED_LAYERS as u32, format };
+        let needs_array_sample_mask = info.backend == wgpu::Backend::Vulkan;
+        let has_sample_mask = has(DownlevelFlags::MULTISAMPLED_SHADING)
+            && (!needs_array_sample_mask || device.features().contains(wgpu::Features::PASSTHROUGH_SHADERS));
         Self {
             is_software: is_software(&info),
             precision: precision(device),
@@ -62,9 +69,11 @@ impl Capabilities {
             // softpipe takes a count of samples, and draws with one.
             has_msaa: !info.name.contains("softpipe"),
             // wgpu cannot bind a multisampled texture on OpenGL.
-            reads_msaa: !is_gl && has_storage && has(DownlevelFlags::MULTISAMPLED_SHADING),
+            reads_msaa: !is_gl && has_storage && has_sample_mask,
             compiles_in_parallel: !is_gl,
             needs_slots_assigned: is_gl && !has_gl_version(&info, [4, 2], [3, 0]),
+            needs_array_sample_mask,
+            has_invariance: !is_gl,
             max_buffer_bytes: limits.max_buffer_size.min(1 << 30) as usize,
             max_storage_bytes: limits.max_storage_buffer_binding_size.min(1 << 28),
             max_texture_side: limits.max_texture_dimension_2d,

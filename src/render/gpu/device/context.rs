@@ -57,14 +57,15 @@ impl TextureSpec {
 
 impl Context {
     pub fn open(adapter: &Adapter) -> Result<Self, RenderError> {
+        let info = adapter.get_info();
+        let mut features = wgpu::Features::empty();
         // A software adapter's memory is the processor's own, so a staging copy would only cost time.
-        let mut features = adapter.features() & wgpu::Features::MAPPABLE_PRIMARY_BUFFERS;
-        if !is_software(&adapter.get_info()) {
-            features = wgpu::Features::empty();
-        }
+        features.set(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS, is_software(&info));
+        // For spirv.rs.
+        features.set(wgpu::Features::PASSTHROUGH_SHADERS, info.backend == wgpu::Backend::Vulkan);
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("monge"),
-            required_features: features,
+            required_features: features & adapter.features(),
             required_limits: adapter.limits(),
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()

@@ -4,22 +4,18 @@ use wgpu::Device;
 
 use crate::render::error::RenderError;
 
-/// The first thing that went wrong on a device, and whether it is lost. wgpu would otherwise panic.
+/// The first thing that went wrong on a device. wgpu would otherwise panic.
 #[derive(Clone, Default)]
-pub struct Health {
-    fault: Arc<OnceLock<String>>,
-    loss: Arc<OnceLock<String>>,
-}
+pub struct Health(Arc<OnceLock<String>>);
 
 impl Health {
     pub fn watch(&self, device: &Device) {
         let on_error = self.clone();
-        device.on_uncaptured_error(Arc::new(move |error| {
-            _ = on_error.fault.set(on_one_line(&error.to_string()))
-        }));
+        device
+            .on_uncaptured_error(Arc::new(move |error| _ = on_error.0.set(on_one_line(&error.to_string()))));
         let on_loss = self.clone();
         device.set_device_lost_callback(move |_, message| {
-            _ = on_loss.loss.set(format!("the device was lost. {message}"))
+            _ = on_loss.0.set(format!("the device was lost. {message}"))
         });
     }
 
@@ -34,16 +30,8 @@ impl Health {
         polled.map(drop).map_err(|error| RenderError::Device(error.to_string()))
     }
 
-    #[cfg(feature = "viewer")]
-    pub fn is_lost(&self) -> bool {
-        self.loss.get().is_some()
-    }
-
     pub fn check(&self) -> Result<(), RenderError> {
-        self.loss
-            .get()
-            .or(self.fault.get())
-            .map_or(Ok(()), |message| Err(RenderError::Device(message.clone())))
+        self.0.get().map_or(Ok(()), |message| Err(RenderError::Device(message.clone())))
     }
 }
 

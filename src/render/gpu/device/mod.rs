@@ -7,6 +7,8 @@ mod context;
 pub mod gl_bindings;
 mod health;
 mod readback;
+#[cfg(any(windows, target_os = "linux"))]
+pub mod spirv;
 
 pub use capabilities::{Capabilities, Oit};
 pub use context::{Blank, Context, TextureSpec, extent, view_of};

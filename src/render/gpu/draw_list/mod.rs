@@ -83,21 +83,19 @@ pub fn visible<'a>(frame: &Frame<'a>, view: &View, are_blended: bool) -> Vec<Mes
 /// test unshaded.
 ///
 /// A watertight mesh that is seen from outside hides its own back faces, and stays one draw. They are still not culled,
-/// since a surface that passes through itself may be inside out in places. Only a mesh that `is_worth_examining` is asked
-/// whether it is watertight.
+/// since a surface that passes through itself may be inside out in places.
 pub fn separate_backs<'a>(
     frame: &Frame,
     view: &View,
     draws: Vec<MeshDraw<'a>>,
-    is_worth_examining: impl Fn(&Arc<Mesh>) -> bool + Sync,
+    is_watertight: impl Fn(&Portion) -> bool + Sync,
 ) -> Vec<MeshDraw<'a>> {
     let mut portions: Vec<_> =
         draws.iter().filter(|draw| draw.sides == Sides::Both).map(|draw| draw.batch.portion()).collect();
     let address = |portion: &Portion| Arc::as_ptr(&portion.subset).addr();
     portions.sort_unstable_by_key(|portion| address(portion));
     portions.dedup_by_key(|portion| address(portion));
-    let is_closed =
-        |portion: &&&Portion| is_worth_examining(&portion.mesh) && hides_its_inside(frame, portion);
+    let is_closed = |portion: &&&Portion| is_solid(frame, portion) && is_watertight(portion);
     let closed: Vec<_> = portions.par_iter().filter(is_closed).map(|portion| address(portion)).collect();
 
     let mut separated = Vec::new();
@@ -117,16 +115,10 @@ pub fn separate_backs<'a>(
     separated
 }
 
-fn hides_its_inside(frame: &Frame, portion: &Portion) -> bool {
+/// Whether nothing shows through its faces.
+fn is_solid(frame: &Frame, portion: &Portion) -> bool {
     let is_solid = |primitive: &Primitive| {
         primitive.material.alpha.cutoff().is_none() && !frame.blends(&portion.mesh, primitive)
     };
-    // A pose keeps the topology, so one answer serves every frame of an animation.
-    let rest = portion
-        .mesh
-        .pose
-        .as_ref()
-        .filter(|_| portion.subset.is_whole())
-        .map(|pose| &pose.deformable.rest().shape);
-    portion.primitives().iter().all(is_solid) && rest.unwrap_or_else(|| portion.shape()).is_watertight()
+    portion.primitives().iter().all(is_solid)
 }

@@ -14,6 +14,8 @@ use crate::camera::Bounds;
 use crate::scene::Posed;
 
 const GRID_SIDE: usize = 24;
+/// A draw over more cells is taken to touch all.
+const MAX_CELLS: usize = 512;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct SortKey {
@@ -39,11 +41,19 @@ pub fn sort_by_state<'a, P: Hash + Eq, M: Hash + Eq>(
 
     // Each cell has the key of the last draw that touches it, which is the greatest.
     let mut grid = vec![SortKey::default(); GRID_SIDE.pow(3)];
+    // The key of the last draw that was taken to touch every cell, and the greatest of all.
+    let mut floor = SortKey::default();
+    let mut greatest = floor;
     let key_of = |(draw, state): (MeshDraw<'a>, [u32; 2])| {
         let cells = cells_under(scene.bulk(), world_bounds(&draw));
-        let last = cells.clone().map(|cell| grid[cell]).max().unwrap_or_default();
+        let last =
+            cells.clone().map_or(greatest, |cells| cells.map(|cell| grid[cell]).fold(floor, SortKey::max));
         let key = SortKey { round: last.round + u32::from(state < last.state), state };
-        cells.for_each(|cell| grid[cell] = key);
+        match cells {
+            Some(cells) => cells.for_each(|cell| grid[cell] = key),
+            None => floor = key,
+        }
+        greatest = greatest.max(key);
         (key, draw)
     };
     let mut keyed: Vec<_> = draws.into_iter().zip(states).map(key_of).collect();
@@ -62,8 +72,8 @@ fn world_bounds(draw: &MeshDraw) -> Bounds {
     placed.fold(Bounds::EMPTY, Bounds::union)
 }
 
-/// What lies beyond the grid counts as in its outer cells.
-fn cells_under(grid: Bounds, bounds: Bounds) -> impl Iterator<Item = usize> + Clone {
+/// What lies beyond the grid counts as in its outer cells. `None` past [`MAX_CELLS`].
+fn cells_under(grid: Bounds, bounds: Bounds) -> Option<impl Iterator<Item = usize> + Clone> {
     let Bounds { min, max } = bounds.widened(1e-5 * grid.scale());
     let cells_per_unit = GRID_SIDE as f64 / (grid.max - grid.min + 1e-3 * grid.scale());
     let [first, last] = [min, max].map(|corner| {
@@ -71,5 +81,6 @@ fn cells_under(grid: Bounds, bounds: Bounds) -> impl Iterator<Item = usize> + Cl
     });
     let rows = (first.z..=last.z)
         .flat_map(move |z| (first.y..=last.y).map(move |y| (z * GRID_SIDE + y) * GRID_SIDE));
-    rows.flat_map(move |row| row + first.x..=row + last.x)
+    let is_small = (last + 1).saturating_sub(first).element_product() <= MAX_CELLS;
+    is_small.then(|| rows.flat_map(move |row| row + first.x..=row + last.x))
 }

@@ -13,6 +13,7 @@ use crate::render::gpu::resources::Resources;
 use crate::render::gpu::resources::bind_groups::{Binding, Group, Layout, TextureKind};
 use crate::render::gpu::resources::pipelines::PipelineKey;
 use crate::render::gpu::resources::shaders::Shader;
+use crate::render::gpu::resources::skins::PosedSkin;
 use crate::render::gpu::resources::targets::{DEPTH_FORMAT, Target};
 use crate::render::gpu::view::View;
 
@@ -25,6 +26,10 @@ pub struct Builder<'a> {
     pub samples: u32,
     /// Each sample position is a pass of its own.
     pub is_jittered: bool,
+    /// Otherwise it is the window's, whose thread must not be held up.
+    pub may_wait: bool,
+    /// By the posed mesh's address, so that each pose is uploaded once.
+    pub skins: foldhash::HashMap<usize, Option<PosedSkin>>,
     /// What the picture lacks.
     pub warnings: &'a mut Vec<String>,
 }

@@ -211,15 +211,16 @@ impl Peeler {
 }
 
 impl Peeled {
-    /// From the reduced counts, sets how many layers the next frame should peel. Says whether this one peeled too few.
+    /// From the reduced counts, raises how many layers the next frame should peel. Says whether this one peeled too few.
     pub fn judge(&self, counts: &[u8], layers: &mut u32, warnings: &mut Vec<String>) -> bool {
         let Self { max_layers, .. } = *self;
-        *layers = counts.iter().copied().max().unwrap_or(0).max(1).into();
-        if *layers > max_layers {
+        let found = u32::from(counts.iter().copied().max().unwrap_or(0));
+        *layers = found.max(*layers).max(1);
+        if found > max_layers {
             warnings.push(format!(
                 "a pixel has more than the {max_layers} translucent layers that this adapter sorts by depth peeling, so those behind are blended out of order; --backend cpu sorts them"
             ));
         }
-        !self.is_draft && self.layers < max_layers.min(*layers)
+        !self.is_draft && self.layers < max_layers.min(found)
     }
 }

@@ -20,8 +20,10 @@ use crate::render::gpu::resources::targets::Target;
 
 /// Of all of a frame's views together.
 const MAX_BANDS: u32 = 1023;
-/// A longer list is blended unsorted. Mesa's software drivers cut a shader's loops short after 65,535 turns.
+/// A list up to the first length is sorted for each sample, and up to the second once for all. A longer one is blended
+/// unsorted. Mesa's software drivers cut a shader's loops short after 65,535 turns.
 const MAX_LIST_LENGTH: u32 = 512;
+const MAX_SORTED_ONCE: u32 = 2048;
 /// The size of `Node`, and of the counts at the start of `Heads`.
 const NODE_BYTES: u64 = 32;
 pub const COUNT_BYTES: u64 = 4 * (1 + MAX_BANDS as u64);
@@ -53,7 +55,6 @@ pub fn after(
     outputs: &[Target],
     draw_list: &[MeshDraw],
     nodes_per_pixel: Option<f64>,
-    can_retry: bool,
 ) -> (Vec<Pass>, Bands) {
     let size = builder.view.region.size;
     let max_nodes = builder.context.capabilities.max_storage_bytes / NODE_BYTES;
@@ -71,7 +72,7 @@ pub fn after(
     let is_at_limit = rows == min_rows && node_capacity >= max_nodes;
     let bands = Bands { heads, node_capacity, rows, width: size.width, is_at_limit };
     let mut lists =
-        Lists { bands, nodes, blends_overflow: !can_retry || is_at_limit, draw_list, draws: None };
+        Lists { bands, nodes, blends_overflow: !builder.may_wait || is_at_limit, draw_list, draws: None };
 
     let mut passes = Vec::new();
     let mut band_index = 0;
@@ -129,7 +130,8 @@ impl Lists<'_> {
         };
         let shader = shader(builder, "oit_resolve")
             .number("MAX_LIST_LENGTH", MAX_LIST_LENGTH)
-            .number("RUN_COUNT", MAX_LIST_LENGTH.ilog2() + 1);
+            .number("MAX_SORTED_ONCE", MAX_SORTED_ONCE)
+            .number("RUN_COUNT", MAX_SORTED_ONCE.ilog2() + 1);
         builder.fullscreen_pass(pass, shader)
     }
 
@@ -159,7 +161,7 @@ fn likely_nodes(builder: &Builder, list: &[MeshDraw]) -> f64 {
 }
 
 impl Bands {
-    /// From the counts at the start of `Heads`, sets what the next frame should plan for. Says whether this one ran out of
+    /// From the counts at the start of `Heads`, raises what the next frame should plan for. Says whether this one ran out of
     /// nodes that it could have had.
     pub fn judge(
         &self,
@@ -171,7 +173,8 @@ impl Bands {
         let unsorted_length = counts.next().unwrap_or(0);
         let fullest = u64::from(counts.max().unwrap_or(0));
         // Headroom, since the view moves, and since thinner bands differ more from one another.
-        *nodes_per_pixel = Some(1.5 * fullest as f64 / (f64::from(self.rows) * f64::from(self.width)));
+        let density = 1.5 * fullest as f64 / (f64::from(self.rows) * f64::from(self.width));
+        *nodes_per_pixel = Some(nodes_per_pixel.map_or(density, |other| other.max(density)));
         let has_overflowed = fullest > self.node_capacity;
         if has_overflowed && !self.is_at_limit {
             return true;
@@ -180,7 +183,7 @@ impl Bands {
             warnings.push("this adapter has no room for all translucent layers, so some are blended out of order; --backend cpu sorts them".to_owned());
         } else if unsorted_length > 0 {
             warnings.push(format!(
-                "a pixel has more than the {MAX_LIST_LENGTH} translucent layers that a GPU sorts, so they are blended out of order; --backend cpu sorts them"
+                "a pixel has more than the {MAX_LIST_LENGTH} translucent layers that a GPU sorts, so they may be blended out of order; --backend cpu sorts them"
             ));
         }
         false

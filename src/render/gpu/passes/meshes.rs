@@ -54,7 +54,8 @@ pub fn draws(builder: &mut Builder, format: &PassFormat, shader: Shader, list: &
     let Builder { context, frame, .. } = *builder;
     // Side by side, where their uploads would take turns.
     let is_indexed = |draw: &&MeshDraw| !draw.selection.as_ref().is_some_and(|selection| selection.is_sparse);
-    let mut meshes: Vec<_> = list.iter().filter(is_indexed).map(MeshDraw::mesh).collect();
+    let mut meshes: Vec<_> =
+        list.iter().filter(is_indexed).map(MeshDraw::mesh).filter(|mesh| mesh.pose.is_none()).collect();
     meshes.sort_unstable_by_key(|mesh| Arc::as_ptr(mesh));
     meshes.dedup_by_key(|mesh| Arc::as_ptr(mesh));
     meshes.par_iter().with_min_len(meshes.len() / 64).for_each(|mesh| _ = frame.shading(mesh));
@@ -62,17 +63,11 @@ pub fn draws(builder: &mut Builder, format: &PassFormat, shader: Shader, list: &
     let Resources { instances, staging, .. } = &mut *builder.resources;
     let instances = instances.get(context, staging, frame.scene).buffer.clone();
     let shader = skins::define(shader)
+        .flag("INVARIANT", context.capabilities.has_invariance)
         .flag("JITTERED", builder.is_jittered)
         .flag("OBSERVED", frame.observed_clip_from_view.is_some());
-    let mut encoder = Encoder {
-        builder,
-        format,
-        shader,
-        instances,
-        pipelines: HashMap::default(),
-        skins: HashMap::default(),
-        draws: Vec::new(),
-    };
+    let mut encoder =
+        Encoder { builder, format, shader, instances, pipelines: HashMap::default(), draws: Vec::new() };
     list.iter().for_each(|draw| encoder.add(draw));
     encoder.draws
 }
@@ -83,8 +78,6 @@ struct Encoder<'a, 'b> {
     shader: Shader,
     instances: Buffer,
     pipelines: HashMap<Variant, Pipeline>,
-    /// By the posed mesh's address.
-    skins: HashMap<usize, Option<PosedSkin>>,
     draws: Vec<Draw>,
 }
 
@@ -150,7 +143,8 @@ impl Encoder<'_, '_> {
         let mesh = Some(draw.mesh()).filter(|mesh| mesh.pose.is_some())?;
         let Builder { context, frame, .. } = *self.builder;
         let Resources { skins, staging, .. } = &mut *self.builder.resources;
-        self.skins
+        self.builder
+            .skins
             .entry(Arc::as_ptr(mesh).addr())
             .or_insert_with(|| skins.posed(context, staging, frame, mesh))
             .clone()

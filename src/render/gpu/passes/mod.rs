@@ -44,8 +44,8 @@ pub struct Passes {
 
 pub struct Options<'a> {
     pub budget: OitBudget,
-    /// The frame will be drawn again, unseen, if the budget was too small.
-    pub can_retry: bool,
+    /// It is headless: slow work may be done on the spot, and it is drawn again, unseen, if the budget was too small.
+    pub may_wait: bool,
     /// Rewrites the opaque draw list, before it becomes draws.
     pub cull: opaque::Cull<'a>,
     pub warnings: &'a mut Vec<String>,
@@ -58,13 +58,23 @@ pub fn build<'a>(
     view: &'a View,
     options: Options<'a>,
 ) -> Passes {
-    let Options { budget, can_retry, cull, warnings } = options;
+    let Options { budget, may_wait, cull, warnings } = options;
     let capabilities = context.capabilities;
     let is_translucent = frame.has_translucency();
     let is_jittered =
         frame.samples() > 1 && (!capabilities.has_msaa || (is_translucent && !capabilities.reads_msaa));
     let samples = if is_jittered { 1 } else { frame.samples() };
-    let builder = &mut Builder { context, resources, frame, view, samples, is_jittered, warnings };
+    let builder = &mut Builder {
+        context,
+        resources,
+        frame,
+        view,
+        samples,
+        is_jittered,
+        may_wait,
+        skins: Default::default(),
+        warnings,
+    };
     if frame.output != Output::Colour {
         let (pass, result) = buffers::pass(builder, cull);
         return Passes { list: vec![pass], result, demand: None };
@@ -81,7 +91,7 @@ pub fn build<'a>(
     let views = builder.view_groups(&jitters_px);
     let opaque = opaque::passes(builder, &views, &outputs, is_translucent, cull);
     let (mut list, demand) = match is_translucent {
-        true => transparent::after(builder, opaque, &outputs, budget, can_retry),
+        true => transparent::after(builder, opaque, &outputs, budget),
         false => (opaque, None),
     };
     if is_jittered {

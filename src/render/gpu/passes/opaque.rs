@@ -1,7 +1,6 @@
 //! The opaque pass: the background, opaque triangles, points and lines.
 
 use std::rc::Rc;
-use std::sync::Arc;
 
 use wgpu::{StoreOp, TextureUsages};
 
@@ -15,7 +14,7 @@ use crate::render::gpu::resources::bind_groups::Group;
 use crate::render::gpu::resources::meshes::MeshSource;
 use crate::render::gpu::resources::shaders::Shader;
 use crate::render::gpu::resources::targets::{COLOUR_FORMAT, DEPTH_FORMAT, Target};
-use crate::scene::Mesh;
+use crate::scene::Portion;
 
 /// A draw list in, a draw list out.
 pub type Cull<'a> = &'a dyn Fn(Vec<MeshDraw<'a>>) -> Vec<MeshDraw<'a>>;
@@ -86,12 +85,18 @@ fn draws<'a>(builder: &mut Builder<'a>, format: &PassFormat, cull: Cull<'a>) -> 
 pub fn triangles<'a>(builder: &mut Builder<'a>, format: &PassFormat, cull: Cull<'a>) -> Vec<Draw> {
     let Builder { frame, view, .. } = *builder;
     let list = cull(meshes::sorted_list(builder, false));
-    let uploaded = &builder.resources.meshes;
-    let is_worth_examining = |mesh: &Arc<Mesh>| {
+    // On a coarse subpixel grid, a back face without its bias would show along silhouettes.
+    let has_fine_grid = builder.context.capabilities.precision.likely_subpixel_bits >= 8;
+    let is_small = frame.scene.triangle_count() <= MAX_TRIANGLES_EXAMINED_AT_ONCE;
+    let (uploaded, may_wait) = (&builder.resources.meshes, builder.may_wait);
+    let is_watertight = |portion: &Portion| {
+        let mesh = &portion.mesh;
         let is_drawn_again = mesh.pose.is_some() || uploaded.has(MeshSource::new(frame, mesh));
-        is_drawn_again || frame.scene.triangle_count() <= MAX_TRIANGLES_EXAMINED_AT_ONCE
+        let shape = portion.rest_shape();
+        let can_ask = shape.knows_if_watertight() || is_small || (may_wait && is_drawn_again);
+        has_fine_grid && can_ask && shape.is_watertight()
     };
-    let list = draw_list::separate_backs(frame, view, list, is_worth_examining);
+    let list = draw_list::separate_backs(frame, view, list, is_watertight);
 
     let mut format = format.writing_depth(view.nearer());
     if !frame.draws_surfaces() {

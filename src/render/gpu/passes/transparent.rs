@@ -36,13 +36,12 @@ pub fn after(
     opaque: Vec<Pass>,
     outputs: &[Target],
     budget: OitBudget,
-    can_retry: bool,
 ) -> (Vec<Pass>, Option<Demand>) {
     let list = meshes::sorted_list(builder, true);
     match builder.context.capabilities.oit {
         Oit::LinkedLists => {
             let (passes, bands) =
-                linked_lists::after(builder, opaque, outputs, &list, budget.nodes_per_pixel, can_retry);
+                linked_lists::after(builder, opaque, outputs, &list, budget.nodes_per_pixel);
             (passes, Some(Demand::LinkedLists(bands)))
         }
         Oit::DepthPeeling { max_layers, format } => {
@@ -69,15 +68,18 @@ impl Demand {
 }
 
 impl OitBudget {
-    /// Takes in the counts of a frame that the device has finished. Says whether drawing it again would improve it.
-    pub fn adapt(
-        &mut self,
-        Feedback(demand, download): &Feedback,
-        warnings: &mut Vec<String>,
-    ) -> Result<bool, RenderError> {
-        download.read(|bytes| match demand {
-            Demand::LinkedLists(bands) => bands.judge(bytes, &mut self.nodes_per_pixel, warnings),
-            Demand::DepthPeeling(peeled) => peeled.judge(bytes, &mut self.layers, warnings),
-        })
+    /// Becomes the most that any of some finished frames needed. Says whether drawing them again would improve one.
+    pub fn adapt(&mut self, feedbacks: &[Feedback], warnings: &mut Vec<String>) -> Result<bool, RenderError> {
+        if !feedbacks.is_empty() {
+            *self = Self::default();
+        }
+        let mut was_short = false;
+        for Feedback(demand, download) in feedbacks {
+            was_short |= download.read(|bytes| match demand {
+                Demand::LinkedLists(bands) => bands.judge(bytes, &mut self.nodes_per_pixel, warnings),
+                Demand::DepthPeeling(peeled) => peeled.judge(bytes, &mut self.layers, warnings),
+            })?;
+        }
+        Ok(was_short)
     }
 }

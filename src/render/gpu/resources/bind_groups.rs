@@ -50,7 +50,7 @@ pub struct BindGroups {
 }
 
 impl BindGroups {
-    /// `bindings` come with their numbers.
+    /// `bindings` come with their numbers, in order.
     pub fn get(&mut self, device: &Device, label: &str, bindings: Vec<(u32, Binding)>) -> Group {
         self.groups.get(bindings, |bindings| create(&mut self.layouts, device, label, bindings)).clone()
     }
@@ -71,6 +71,7 @@ fn create(
     label: &str,
     bindings: &[(u32, Binding)],
 ) -> Group {
+    debug_assert!(bindings.is_sorted_by_key(|(number, _)| number));
     let label = Some(label);
     let layout = layouts
         .entry(bindings.iter().map(|(number, binding)| binding.layout_entry(*number)).collect())

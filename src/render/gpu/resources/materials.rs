@@ -20,20 +20,24 @@ const BASE_BINDING: u32 = 1;
 const EMISSION_BINDING: u32 = 3;
 const FIRST_MAP_BINDING: u32 = 5;
 
-/// By [`Slot`].
-const MAP_FLAGS: [&str; Slot::ALL.len()] = [
-    "ROUGHNESS_MAP",
-    "METALLIC_MAP",
-    "OCCLUSION_MAP",
-    "NORMAL_MAP",
-    "SPECULAR_MAP",
-    "SPECULAR_COLOUR_MAP",
-    "COAT_MAP",
-    "COAT_ROUGHNESS_MAP",
-    "COAT_NORMAL_MAP",
-    "SHEEN_COLOUR_MAP",
-    "SHEEN_ROUGHNESS_MAP",
-    "TRANSMISSION_MAP",
+macro_rules! slot_names {
+    ($($name:literal),*) => { [$([concat!($name, "_MAP"), concat!($name, "_SOURCE")]),*] };
+}
+
+/// By [`Slot`]: the flag that says whether it has a map, and the number that says where that is bound.
+const SLOT_NAMES: [[&str; 2]; Slot::ALL.len()] = slot_names![
+    "ROUGHNESS",
+    "METALLIC",
+    "OCCLUSION",
+    "NORMAL",
+    "SPECULAR",
+    "SPECULAR_COLOUR",
+    "COAT",
+    "COAT_ROUGHNESS",
+    "COAT_NORMAL",
+    "SHEEN_COLOUR",
+    "SHEEN_ROUGHNESS",
+    "TRANSMISSION"
 ];
 
 /// What a material asks of its shader in one frame.
@@ -58,10 +62,12 @@ struct PhysicalFeatures {
     has_sheen: bool,
     has_transmission: bool,
     has_lamps: bool,
-    /// Each has a bit for each slot: it binds a map; that is magnified to squares; it reads the texel of roughness.
+    /// Each has a bit for each slot: it samples a map; that is magnified to squares; it reads the texel of roughness.
     maps: u16,
     nearest_maps: u16,
     packed_maps: u16,
+    /// For each slot, the first that samples the same image in the same way.
+    sources: [u8; Slot::ALL.len()],
 }
 
 impl Features {
@@ -92,18 +98,20 @@ impl Features {
     /// Leaves out the maps of the last slots until it binds at most this many textures. Says whether it had to.
     pub fn fit_textures(&mut self, max_textures: u32) -> bool {
         let others = u32::from(self.base_texture.is_some()) + u32::from(self.emission_texture.is_some());
-        let Some(PhysicalFeatures { maps, .. }) = &mut self.physical else { return false };
-        let wanted = *maps;
-        while *maps != 0 && others + maps.count_ones() > max_textures {
-            *maps &= !(1 << maps.ilog2());
+        let Some(physical) = &mut self.physical else { return false };
+        let wanted = physical.maps;
+        while physical.maps != 0 && others + physical.bound_maps().count_ones() > max_textures {
+            physical.maps &= !(1 << physical.maps.ilog2());
         }
-        *maps != wanted
+        physical.maps != wanted
     }
 
     pub fn define(&self, shader: Shader) -> Shader {
         let physical = self.physical.unwrap_or_default();
-        let with_map =
-            |shader: Shader, slot: Slot| shader.flag(MAP_FLAGS[slot as usize], physical.binds(slot));
+        let with_map = |shader: Shader, slot: Slot| {
+            let [flag, source] = SLOT_NAMES[slot as usize];
+            shader.flag(flag, has(physical.maps, slot)).number(source, physical.sources[slot as usize].into())
+        };
         Slot::ALL
             .into_iter()
             .fold(shader, with_map)
@@ -132,28 +140,43 @@ impl PhysicalFeatures {
     fn new(frame: &Frame, mesh: &Mesh, primitive: &Primitive) -> Self {
         let material = primitive.material.physical();
         let is_mapped = frame.is_mapped(mesh, primitive);
-        let slots = |has: &dyn Fn(Slot, &Map) -> bool| {
+        let slots = |holds: &dyn Fn(Slot, &Map) -> bool| {
             let has_it =
-                |&slot: &Slot| is_mapped && material.map(slot).is_some_and(|(map, _)| has(slot, map));
+                |&slot: &Slot| is_mapped && material.map(slot).is_some_and(|(map, _)| holds(slot, map));
             Slot::ALL.into_iter().filter(has_it).map(|slot| 1 << slot as u16).sum()
         };
         let is_packed = |slot| {
             matches!(slot, Slot::Metallic | Slot::Occlusion) && material.is_packed_with_roughness(slot)
         };
+        let maps = slots(&|slot, _| !is_packed(slot));
+        let image = |slot: Slot| {
+            let (map, texture) = material.map(slot).filter(|_| has(maps, slot))?;
+            Some((Arc::as_ptr(texture), map.sampler))
+        };
+        let images = Slot::ALL.map(image);
         Self {
+            sources: images.map(|own| {
+                own.and_then(|_| images.iter().position(|other| *other == own)).unwrap_or(0) as u8
+            }),
             has_coat: material.factors.coat > 0.0,
             has_sheen: material.factors.sheen_colour.max_element() > 0.0,
             has_transmission: material.factors.transmission > 0.0,
             has_lamps: !frame.lighting.lamps.is_empty(),
-            maps: slots(&|slot, _| !is_packed(slot)),
+            maps,
             nearest_maps: slots(&|_, map| map.sampler.nearest),
             packed_maps: slots(&|slot, _| is_packed(slot)),
         }
     }
 
-    fn binds(self, slot: Slot) -> bool {
-        self.maps >> slot as u16 & 1 == 1
+    /// A bit for each slot that has a binding of its own.
+    fn bound_maps(self) -> u16 {
+        let is_source = |&slot: &Slot| self.sources[slot as usize] == slot as u8;
+        self.maps & Slot::ALL.into_iter().filter(is_source).map(|slot| 1 << slot as u16).sum::<u16>()
     }
+}
+
+fn has(slots: u16, slot: Slot) -> bool {
+    slots >> slot as u16 & 1 == 1
 }
 
 /// Materials that have one key share a bind group. Shared things count by their addresses.
@@ -174,7 +197,9 @@ impl MaterialKey {
         Self {
             constants: bytemuck::cast([frame.base_colour(mesh, primitive), material.emission.extend(cutoff)]),
             textures: [&material.texture, &material.emission_texture].map(|own| own.as_ref().map(address)),
-            physical: features.physical.map(|own| (Arc::as_ptr(material.physical()).addr(), own.maps)),
+            physical: features
+                .physical
+                .map(|own| (Arc::as_ptr(material.physical()).addr(), own.bound_maps())),
         }
     }
 }
@@ -242,9 +267,8 @@ impl Materials {
                     own.as_ref().map(|(texture, sampler)| (number, texture, *sampler))
                 })
                 .collect();
-            let features =
-                PhysicalFeatures { maps: key.physical.map_or(0, |(_, maps)| maps), ..Default::default() };
-            for slot in Slot::ALL.into_iter().filter(|&slot| features.binds(slot)) {
+            let bound_maps = key.physical.map_or(0, |(_, maps)| maps);
+            for slot in Slot::ALL.into_iter().filter(|&slot| has(bound_maps, slot)) {
                 let number = FIRST_MAP_BINDING + 2 * slot as u32;
                 used.extend(physical.map(slot).map(|(map, texture)| (number, texture, map.sampler)));
             }

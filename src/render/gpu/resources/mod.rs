@@ -47,9 +47,13 @@ pub struct Resources {
 }
 
 impl Resources {
-    /// Lets go of what no scene holds any longer, and of what has not been used for a while.
-    pub fn begin_frame(&mut self) {
-        self.staging.begin_frame();
+    /// Each region is a submission. A frame's first lets go of what no scene holds any longer, and of what has not been used
+    /// for a while.
+    pub fn begin_region(&mut self, is_first: bool) {
+        self.staging.begin_submission();
+        if !is_first {
+            return;
+        }
         self.materials.begin_frame();
         self.meshes.forget_dropped();
         self.segments.forget_dropped();

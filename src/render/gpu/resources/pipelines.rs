@@ -8,6 +8,8 @@ use wgpu::{Device, RenderPipeline, VertexAttribute, VertexStepMode};
 use super::bind_groups::Layout;
 use super::shaders::Shader;
 use crate::render::gpu::device::Context;
+#[cfg(any(windows, target_os = "linux"))]
+use crate::render::gpu::device::{gl_bindings, spirv};
 
 /// Of one vertex buffer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -35,6 +37,13 @@ pub struct PipelineKey {
     pub depth: Option<wgpu::DepthStencilState>,
     pub colours: Vec<wgpu::ColorTargetState>,
     pub samples: u32,
+}
+
+impl PipelineKey {
+    #[cfg(any(windows, target_os = "linux"))]
+    fn layout_entries(&self) -> [&[wgpu::BindGroupLayoutEntry]; 4] {
+        self.layouts.each_ref().map(|layout| layout.as_ref().map_or(&[][..], |layout| &layout.entries))
+    }
 }
 
 /// A pipeline that may not be compiled yet.
@@ -81,16 +90,26 @@ pub struct Compilation {
 
 impl Compilation {
     /// A failure goes to the device's error handler.
+    #[expect(clippy::mutable_key_type, reason = "layouts are hashed by their identity")]
     pub fn run(self) {
         let mut modules = HashMap::default();
         for (key, pipeline) in &self.missing {
-            let module = modules.entry(&key.shader).or_insert_with(|| {
-                self.context.device.create_shader_module(wgpu::ShaderModuleDescriptor {
-                    label: Some(&key.shader.label()),
-                    source: wgpu::ShaderSource::Wgsl(key.shader.wgsl().into()),
-                })
-            });
+            let module = modules.entry((&key.shader, &key.layouts)).or_insert_with(|| self.module(key));
             pipeline.0.get_or_init(|| self.link(key, module));
+        }
+    }
+
+    fn module(&self, key: &PipelineKey) -> wgpu::ShaderModule {
+        let Context { device, capabilities, .. } = &self.context;
+        let label = key.shader.label();
+        let wgsl = key.shader.wgsl();
+        match capabilities.needs_array_sample_mask && wgsl.contains("@builtin(sample_mask)") {
+            #[cfg(any(windows, target_os = "linux"))]
+            true => spirv::module_with_array_mask(device, &label, &wgsl, &key.layout_entries()),
+            _ => device.create_shader_module(wgpu::ShaderModuleDescriptor {
+                label: Some(&label),
+                source: wgpu::ShaderSource::Wgsl(wgsl.into()),
+            }),
         }
     }
 
@@ -98,15 +117,9 @@ impl Compilation {
         let Context { device, capabilities, .. } = &self.context;
         match capabilities.needs_slots_assigned {
             #[cfg(any(windows, target_os = "linux"))]
-            true => {
-                let layouts = key
-                    .layouts
-                    .each_ref()
-                    .map(|layout| layout.as_ref().map_or(&[][..], |layout| &layout.entries));
-                crate::render::gpu::device::gl_bindings::with_assigned_slots(device, &layouts, || {
-                    compile(device, key, module)
-                })
-            }
+            true => gl_bindings::with_assigned_slots(device, &key.layout_entries(), || {
+                compile(device, key, module)
+            }),
             _ => compile(device, key, module),
         }
     }
@@ -130,7 +143,7 @@ fn compile(device: &Device, key: &PipelineKey, module: &wgpu::ShaderModule) -> R
         layout: Some(&layout),
         vertex: wgpu::VertexState {
             module,
-            entry_point: None,
+            entry_point: Some("vertex_main"),
             compilation_options: Default::default(),
             buffers: &key.vertex_layouts.iter().map(buffer).collect::<Vec<_>>(),
         },
@@ -139,7 +152,7 @@ fn compile(device: &Device, key: &PipelineKey, module: &wgpu::ShaderModule) -> R
         multisample: wgpu::MultisampleState { count: key.samples, ..Default::default() },
         fragment: Some(wgpu::FragmentState {
             module,
-            entry_point: None,
+            entry_point: Some("fragment_main"),
             compilation_options: Default::default(),
             targets: &key.colours.iter().cloned().map(Some).collect::<Vec<_>>(),
         }),

@@ -1,8 +1,10 @@
 //! The WGSL sources, and the preprocessor that makes their variants.
 //!
 //! WGSL's overrides cannot take away a binding or a vertex attribute, so the sources have four directives:
-//! `#include NAME`, `#if A || B`, `#else` or `#else if A`, and `#endif`. Each definition is also a WGSL constant.
+//! `#include NAME`, `#if A || B`, `#else` or `#else if A`, and `#endif`. Each definition is also a WGSL constant,
+//! and `#{NAME}` stands for a number within an identifier.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
 macro_rules! sources {
@@ -36,7 +38,7 @@ pub const SOURCES: &[(&str, &str)] = sources![
     "view"
 ];
 
-/// A source with one vertex and one fragment entry point, and the definitions that it is compiled with.
+/// A source with the entry points `vertex_main` and `fragment_main`, and the definitions that it is compiled with.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Shader {
     pub name: &'static str,
@@ -88,10 +90,20 @@ impl Shader {
             } else if open.iter().all(|conditional| conditional.is_active) {
                 match line.strip_prefix("#include ") {
                     Some(other) => self.append(other, wgsl),
-                    None => _ = writeln!(wgsl, "{line}"),
+                    None => _ = writeln!(wgsl, "{}", self.substituted(line)),
                 }
             }
         }
+    }
+
+    fn substituted<'a>(&self, line: &'a str) -> Cow<'a, str> {
+        if !line.contains("#{") {
+            return line.into();
+        }
+        let substitute = |line: String, (name, value): &(&str, u32)| {
+            line.replace(&format!("#{{{name}}}"), &value.to_string())
+        };
+        self.numbers.iter().fold(line.to_owned(), substitute).into()
     }
 
     /// A flag that is not defined is off.

@@ -29,7 +29,7 @@ struct Pool {
 }
 
 impl Staging {
-    pub fn begin_frame(&mut self) {
+    pub fn begin_submission(&mut self) {
         self.pools.values_mut().for_each(|pool| pool.used = 0);
     }
 

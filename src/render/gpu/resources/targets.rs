@@ -11,7 +11,7 @@ pub const COLOUR_FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
 /// Past this, targets go as soon as a few frames have not used them.
 const MAX_IDLE_BYTES: u64 = 128 << 20;
 const MIN_KEPT_FRAMES: u64 = 3;
-const MAX_KEPT_FRAMES: u64 = 256;
+const MAX_KEPT_FRAMES: u64 = 64;
 
 #[derive(Clone)]
 pub struct Target {
@@ -24,8 +24,8 @@ pub struct Target {
 pub struct Targets {
     /// Each with the last frame that used it, the most recent at the end.
     textures: Vec<(Target, u64)>,
-    /// By label.
-    storage: HashMap<&'static str, Buffer>,
+    /// By label, each with the last frame that used it.
+    storage: HashMap<&'static str, (Buffer, u64)>,
     frame: u64,
 }
 
@@ -43,12 +43,13 @@ impl Targets {
         target
     }
 
-    /// A storage buffer of at least this size. It only ever grows.
+    /// A storage buffer of at least this size.
     pub fn storage(&mut self, context: &Context, label: &'static str, size: u64) -> Buffer {
         let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
-        let known = self.storage.remove(label).filter(|buffer| buffer.size() >= size);
+        let known =
+            self.storage.remove(label).map(|(buffer, _)| buffer).filter(|buffer| buffer.size() >= size);
         let buffer = known.unwrap_or_else(|| context.empty_buffer(label, usage, size));
-        self.storage.insert(label, buffer.clone());
+        self.storage.insert(label, (buffer.clone(), self.frame));
         buffer
     }
 
@@ -63,6 +64,8 @@ impl Targets {
         };
         let freed = self.textures.len() - self.textures.iter().rev().take_while(is_kept).count();
         self.textures.drain(..freed);
-        freed > 0
+        let buffer_count = self.storage.len();
+        self.storage.retain(|_, (_, last_used)| self.frame - *last_used <= MAX_KEPT_FRAMES);
+        freed > 0 || self.storage.len() < buffer_count
     }
 }

@@ -120,7 +120,37 @@ fn the_windows_way_compiles_nothing_itself() {
         assert!(
             matches!(gpu.try_draw_into(&frame, &texture), Drawn::Submitted(feedbacks) if feedbacks.len() == 1)
         );
-        // What the first attempt uploaded must have arrived.
+        // The first attempt uploaded the instances, which must have arrived.
         assert_eq!(verdict(&mut renderer, &scene, ProjectionName::Perspective, settings), Verdict::Pass);
+    }
+}
+
+#[cfg(feature = "viewer")]
+#[test]
+fn a_shallow_picture_does_not_take_the_room_of_a_deep_one() {
+    use crate::render::gpu::Drawn;
+    use crate::render::gpu::device::TextureSpec;
+    let settings = Settings { size: Size::new(32, 32), samples: Samples::One, ..Settings::default() };
+    let scenes = [12, 1].map(glass_stack);
+    let camera = View::new(ProjectionName::Front).camera(&scenes[0], settings.size).unwrap();
+    let frames =
+        scenes.each_ref().map(|scene| Frame::new(scene, &camera, &settings, Output::Colour).unwrap());
+    for (mut renderer, oit) in gpu_renderers().into_iter().zip([None, Some(peeling(32))]) {
+        oit.inspect(|&oit| capabilities(&mut renderer).oit = oit);
+        let gpu = renderer.gpu.as_mut().unwrap();
+        let texture =
+            gpu.context.texture(TextureSpec::sampled("pane", settings.size, wgpu::TextureFormat::Rgba8Unorm));
+        let mut draw_both = || {
+            let mut feedbacks = Vec::new();
+            while let Some(frame) = frames.get(feedbacks.len()) {
+                match gpu.try_draw_into(frame, &texture) {
+                    Drawn::Submitted(own) => feedbacks.extend(own),
+                    Drawn::NeedsPipelines(compilation) => compilation.run(),
+                }
+            }
+            gpu.health.wait_for(&gpu.context.device, None).unwrap();
+            gpu.needs_redrawing(&feedbacks).unwrap()
+        };
+        assert_eq!([draw_both(), draw_both()], [true, false]);
     }
 }

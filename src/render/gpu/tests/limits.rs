@@ -101,9 +101,7 @@ fn a_lost_device_is_an_error() {
 fn layers_that_cannot_be_sorted_get_a_warning() {
     let settings = Settings { size: Size::new(8, 8), samples: Samples::One, ..Settings::default() };
     let warnings = |renderer: &mut Renderer, layers: u32| {
-        let mut stack = Scene::new();
-        let depths = (0..layers).map(|layer| DMat4::from_translation(DVec3::Z * f64::from(layer) / 1000.0));
-        stack.add(square(Material::new(Colour([0, 90, 255, 3]))), depths);
+        let stack = glass_stack(layers);
         let camera = View::new(ProjectionName::Front).camera(&stack, settings.size).unwrap();
         renderer.render(&stack, &camera, &settings).unwrap();
         renderer.take_warnings().concat()

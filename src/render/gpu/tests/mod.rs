@@ -50,6 +50,14 @@ fn crossing_panes() -> Scene {
     scene
 }
 
+/// Faint panes, one behind another.
+fn glass_stack(layers: u32) -> Scene {
+    let mut stack = Scene::new();
+    let depths = (0..layers).map(|layer| DMat4::from_translation(DVec3::Z * f64::from(layer) / 1000.0));
+    stack.add(square(Material::new(Colour([0, 90, 255, 3]))), depths);
+    stack
+}
+
 /// With base and emission textures, a coat, sheen, and a map of its own in each of these slots.
 fn mapped_material(slots: &[Slot]) -> Material {
     let ramp =

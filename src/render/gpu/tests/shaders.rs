@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use naga::back::{glsl, hlsl, msl, spv};
 
 use super::*;
+use crate::needs::needs;
 use crate::render::gpu::region::Region;
 use crate::render::gpu::resources::shaders::{SOURCES, Shader};
 use crate::scene::{Alpha, Lamp, LampKind, MeshBuilder, Sampler};
@@ -98,14 +99,19 @@ fn every_shader_variant_compiles() {
 /// Those of the first adapter, if it can have them all.
 fn variants() -> Option<Vec<Shader>> {
     let mut renderer = gpu_renderers().into_iter().next()?;
-    capabilities(&mut renderer).reads_msaa.then(|| ask_for_every_pipeline(&mut renderer))?;
+    needs("an adapter that reads MSAA targets", capabilities(&mut renderer).reads_msaa.then_some(()))?;
+    ask_for_every_pipeline(&mut renderer);
     let shaders = renderer.gpu.as_ref().unwrap().resources.pipelines.keys().map(|key| key.shader.clone());
     Some(shaders.collect::<std::collections::HashSet<_>>().into_iter().collect())
 }
 
 #[test]
-fn the_variants_take_every_source_and_both_sides_of_every_flag() {
-    let Some(variants) = variants() else { return };
+fn the_variants_take_every_flag_and_every_line() {
+    let Some(mut variants) = variants() else { return };
+    // Those that only OpenGL gets.
+    let mut more = variants.clone();
+    more.iter_mut().for_each(|shader| shader.flags.retain(|&(name, _)| name != "INVARIANT"));
+    variants.extend(more);
     let flags: BTreeSet<_> = variants.iter().flat_map(|shader| shader.flags.iter().copied()).collect();
     let all: BTreeSet<_> = variants
         .iter()
@@ -115,7 +121,7 @@ fn the_variants_take_every_source_and_both_sides_of_every_flag() {
         assert!(flags.contains(&(name, true)), "{name} is never on");
     }
     for (name, source) in SOURCES {
-        let unused = source.lines().find(|line| !line.starts_with('#') && !all.contains(*line));
+        let unused = source.lines().find(|line| !line.contains('#') && !all.contains(*line));
         assert_eq!(unused, None, "no variant has this line of {name}.wgsl");
     }
 }
