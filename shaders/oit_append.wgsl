@@ -43,7 +43,7 @@ fn fragment_main(in: Varyings, covered: Coverage) -> @location(0) vec4f {
 #endif
     let base = albedo(fragment);
     let is_in_band = u32(pixel.y) >= band.first_row && u32(pixel.y) < band.end_row;
-    if mask == 0u || base.a <= 0.0 || !is_in_band {
+    if mask == 0u || blend_alpha(base) <= 0.0 || !is_in_band {
         discard;
     }
 

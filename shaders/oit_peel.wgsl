@@ -45,7 +45,7 @@ fn fragment_main(in: Varyings, @builtin(front_facing) is_front: bool) -> Layer {
         discard;
     }
     let base = albedo(fragment);
-    if base.a <= 0.0 {
+    if blend_alpha(base) <= 0.0 {
         discard;
     }
 

@@ -35,14 +35,23 @@ fn dimmed_outside_observed(colour: vec3f, fragment: Fragment) -> vec3f {
     return select(colour, mix(view.background.rgb, colour, view.dimmed), any(abs(clip.xyz) > clip.www));
 }
 
+// Glass whose alpha mode is opaque is all there, whatever its base colour's alpha.
+fn blend_alpha(base: vec4f) -> f32 {
+#if PHYSICAL
+    return select(1.0, coverage(base.a), BLENDED);
+#else
+    return select(1.0, base.a, BLENDED);
+#endif
+}
+
 // For an opaque triangle, take the colour alone.
 fn shade(fragment: Fragment, base: vec4f) -> Film {
+    let alpha = blend_alpha(base);
 #if PHYSICAL
     let basis = basis_of(in_world(fragment.normal), fragment.tangent, fragment.is_front);
     var finish = finish_at(base.rgb, emission(fragment), basis, fragment.map_coords);
     finish.occlusion *= ambient_occlusion(fragment);
     let film = lit(finish, fragment.local_position, eye_in_world(fragment.position.xy));
-    let alpha = select(1.0, coverage(base.a), BLENDED);
     return Film(film.colour * alpha, film.opacity * alpha);
 #else
     var light = 1.0;
@@ -56,7 +65,6 @@ fn shade(fragment: Fragment, base: vec4f) -> Film {
     if OBSERVED {
         colour = dimmed_outside_observed(colour, fragment);
     }
-    let alpha = select(1.0, base.a, BLENDED);
     return Film(colour * alpha, vec3f(alpha));
 #endif
 }
