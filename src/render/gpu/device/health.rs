@@ -1,6 +1,7 @@
 use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
-use wgpu::Device;
+use wgpu::{Device, PollError, PollStatus};
 
 use crate::render::error::RenderError;
 
@@ -25,9 +26,15 @@ impl Health {
         device: &Device,
         submission_index: Option<wgpu::SubmissionIndex>,
     ) -> Result<(), RenderError> {
-        let polled = device.poll(wgpu::PollType::Wait { submission_index, timeout: None });
-        self.check()?;
-        polled.map(drop).map_err(|error| RenderError::Device(error.to_string()))
+        loop {
+            let start = Instant::now();
+            let polled = device
+                .poll(wgpu::PollType::Wait { submission_index: submission_index.clone(), timeout: None });
+            self.check()?;
+            if !is_still_drawing(&polled, start.elapsed()) {
+                return polled.map(drop).map_err(|error| RenderError::Device(error.to_string()));
+            }
+        }
     }
 
     pub fn check(&self) -> Result<(), RenderError> {
@@ -35,9 +42,27 @@ impl Health {
     }
 }
 
+/// On OpenGL wgpu gives up a wait after 2.1 s, whatever it is asked. It reports a wait that fails at once as a timeout too.
+fn is_still_drawing(polled: &Result<PollStatus, PollError>, waited: Duration) -> bool {
+    matches!(polled, Err(PollError::Timeout)) && waited > Duration::from_secs(1)
+}
+
 /// A shader compiler's message may run to pages, and FXC's ends in a NUL.
 fn on_one_line(text: &str) -> String {
     const MAX_WORDS: usize = 60;
     let words: Vec<_> = text.trim_end_matches(['\0', '\n']).split_whitespace().collect();
     words[..words.len().min(MAX_WORDS)].join(" ") + if words.len() > MAX_WORDS { " …" } else { "" }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_wait_that_ran_its_time_is_made_again() {
+        let longest_gl_wait = Duration::from_nanos(i32::MAX as u64);
+        assert!(is_still_drawing(&Err(PollError::Timeout), longest_gl_wait));
+        assert!(!is_still_drawing(&Err(PollError::Timeout), Duration::ZERO));
+        assert!(!is_still_drawing(&Ok(PollStatus::WaitSucceeded), longest_gl_wait));
+    }
 }
