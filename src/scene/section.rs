@@ -7,6 +7,7 @@ use super::cutting::cut_portion;
 use super::instance::Instance;
 use super::nodes::{MOST_PLANES, SceneError};
 use super::posed::Posed;
+use crate::camera::Bounds;
 use crate::geometry::{Plane, cofactors, reach_of};
 
 /// Planes that cut a [`Scene`](crate::Scene). Closed parts get caps.
@@ -68,8 +69,9 @@ impl Section {
             .par_iter()
             .filter(|batch| batch.instances.len() > 1)
             .for_each(|batch| _ = batch.portion().bodies());
+        let bulk = whole.has_outliers().then(|| whole.bulk());
         let fates: Vec<_> =
-            whole.instances.par_iter().map(|instance| self.fate(instance, file_from_world)).collect();
+            whole.instances.par_iter().map(|instance| self.fate(instance, file_from_world, bulk)).collect();
         let mut cut = Vec::new();
         for (instance, fate) in whole.instances.iter().zip(fates) {
             match fate {
@@ -91,12 +93,14 @@ impl Section {
         posed
     }
 
-    fn fate(&self, instance: &Instance, file_from_world: DMat4) -> Fate {
+    /// `bulk` is given where the scene has outliers, which must not coarsen the cut of a mesh that holds them.
+    fn fate(&self, instance: &Instance, file_from_world: DMat4, bulk: Option<Bounds>) -> Fate {
         let file_from_object =
             file_from_world * DMat4::from_translation(-instance.displacement) * instance.world_from_object;
         let planes: Vec<_> = self.planes.iter().map(|plane| plane.in_space(file_from_object)).collect();
         let bounds = instance.portion.shape().bounds;
-        let rounding = bounds.rounding();
+        let bulk_in_object = bulk.map(|bulk| bulk.transformed(instance.world_from_object.inverse()));
+        let rounding = bounds.rounding().min(bulk_in_object.unwrap_or(bounds).rounding());
         let is_short_of = |plane: &Plane| reach_of(&bounds, plane.normal) - plane.offset < -rounding;
         let is_beyond = |plane: &Plane| -reach_of(&bounds, -plane.normal) - plane.offset > rounding;
         let stays =

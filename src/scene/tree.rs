@@ -355,11 +355,25 @@ impl Scene {
 
     /// The least and the greatest of `normal` · p over the assembled scene, in the file's coordinates.
     pub(crate) fn range_along(&self, normal: DVec3) -> [f64; 2] {
+        self.range_of(&self.assembled(), normal)
+    }
+
+    /// Leaves distant outliers out of [`Self::range_along`].
+    pub(crate) fn bulk_range_along(&self, normal: DVec3) -> [f64; 2] {
+        let assembled = self.assembled();
+        let posed = assembled.posed();
+        if posed.has_outliers() {
+            self.range_of(&posed.bulk(), normal)
+        } else {
+            self.range_of(&assembled, normal)
+        }
+    }
+
+    fn range_of(&self, subject: &impl Subject, normal: DVec3) -> [f64; 2] {
         let in_world = self.plane_in_world(Plane::new(normal, 0.0)).normal;
         let file_from_world = self.surroundings.world_from_file.inverse();
-        let assembled = self.assembled();
         [-in_world, in_world].map(|direction| {
-            assembled
+            subject
                 .farthest(direction)
                 .map_or(0.0, |point| normal.dot(file_from_world.transform_point3(point)))
         })

@@ -25,7 +25,7 @@ impl Cutting {
 
     /// The offsets between which the plane cuts something. `None` if the model is flat in it.
     pub fn range(&self, scene: &Scene) -> Option<[f64; 2]> {
-        let [least, most] = scene.range_along(self.plane()?.normal);
+        let [least, most] = scene.bulk_range_along(self.plane()?.normal);
         let margin = 1e-4 * (most - least);
         (most > least).then_some([least + margin, most - margin])
     }
@@ -36,10 +36,10 @@ impl Cutting {
         }
     }
 
-    /// A rectangle in the plane around the whole model, in world space.
+    /// A rectangle in the plane around the model's bulk, in world space.
     pub fn frame(&self, scene: &Scene) -> Option<[DVec3; 4]> {
         let plane = scene.plane_in_world(self.plane()?);
-        let bounds = Some(scene.uncut().bounds()).filter(|bounds| !bounds.is_empty())?;
+        let bounds = Some(scene.uncut().bulk()).filter(|bounds| !bounds.is_empty())?;
         let u = DVec3::AXES[plane.normal.abs().min_position()].reject_from(plane.normal).normalize();
         let v = plane.normal.cross(u);
         let offsets = bounds.corners().map(|corner| corner - bounds.centre());

@@ -17,7 +17,7 @@ impl State {
     pub fn inspect(&mut self, action: InspectAction) {
         let scene = &self.model.scene;
         let through_middle =
-            |normal: DVec3| Plane::new(normal, scene.range_along(normal).iter().sum::<f64>() / 2.0);
+            |normal: DVec3| Plane::new(normal, scene.bulk_range_along(normal).iter().sum::<f64>() / 2.0);
         let toward_eye = self.camera().view_from_world().row(2).truncate();
         let facing = |normal: &DVec3| scene.plane_in_world(Plane::new(*normal, 0.0)).normal.dot(toward_eye);
         let to_eye = |axis: DVec3| axis * facing(&axis).signum() + 0.0;

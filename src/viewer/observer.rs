@@ -28,8 +28,8 @@ impl Default for Observer {
 pub fn volume(camera: &Camera, scene: &Scene) -> [DVec3; 8] {
     let view_from_clip = camera.clip_from_view().inverse();
     let near = view_from_clip.project_point3(DVec3::NEG_Z);
-    let deepest =
-        scene.bounds().transformed(camera.view_from_world()).min.z.min(near.z) - 2.0 * scene.bounds().scale();
+    let scale = scene.posed().scale_at(camera.view_from_world().inverse().transform_point3(near));
+    let deepest = scene.posed().bulk().transformed(camera.view_from_world()).min.z.min(near.z) - 2.0 * scale;
     let far_z = camera.clip_from_view().project_point3(DVec3::Z * deepest).z.clamp(-1.0, 1.0);
     Bounds::new(DVec3::NEG_ONE, DVec3::ONE.with_z(far_z))
         .corners()

@@ -2,7 +2,7 @@
 
 use monge::camera::{ProjectionName, View};
 use monge::glam::{DMat4, DVec3, dvec3};
-use monge::{Mesh, Model, Samples, Scene, Settings, Style};
+use monge::{Mesh, Model, Plane, Samples, Scene, Section, Settings, Style};
 
 use crate::support::*;
 
@@ -39,6 +39,19 @@ fn an_outlier_in_the_same_mesh() {
     assert_same_pictures(&load(house.clone()), &load(house.clone() + outlier));
     let with_line = house + "l 1 2\n";
     assert_same_pictures(&load(with_line.clone()), &load(with_line + outlier + "v 0 -2e6 -3e6\np -1\n"));
+}
+
+#[test]
+fn an_outlier_does_not_coarsen_a_section() {
+    let folder = Folder::new();
+    let tetrahedron = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
+    let outlier = "v 1e6 1e6 1e6\nv 1000000.01 1e6 1e6\nv 1e6 1000000.01 1e6\nf -3 -2 -1\n";
+    let mut scene = Model::load(folder.write("model.obj", format!("{tetrahedron}{outlier}"))).unwrap().scene;
+    scene.set_section(Section::new([Plane::new(DVec3::Z, 0.25)])).unwrap();
+    assert!((scene.section_facts().area - 0.75 * 0.75 / 2.0).abs() < 1e-9);
+
+    let through_middle = folder.monge("info model.obj --section z --json").json();
+    assert!((through_middle["section"]["area"].as_f64().unwrap() - 0.5 * 0.5 / 2.0).abs() < 1e-9);
 }
 
 #[test]

@@ -51,7 +51,10 @@ impl SectionOptions {
             return Ok(());
         }
         let plane = |&Cutter { normal, offset }: &Cutter| {
-            Plane::new(normal, offset.unwrap_or_else(|| scene.range_along(normal).iter().sum::<f64>() / 2.0))
+            Plane::new(
+                normal,
+                offset.unwrap_or_else(|| scene.bulk_range_along(normal).iter().sum::<f64>() / 2.0),
+            )
         };
         let section = Section { cutaway: self.cutaway, ..Section::new(self.section.iter().map(plane)) };
         Ok(scene.set_section(section)?)
@@ -100,7 +103,7 @@ pub fn section_warnings(scene: &Scene) -> Result<Vec<String>> {
     let is_nothing_left = scene.posed().instances.is_empty();
     for &Plane { normal, offset } in &scene.section().planes {
         let [least, most] = scene.range_along(normal);
-        let rounding = scene.uncut().bounds().rounding() * normal.length();
+        let rounding = scene.uncut().bulk().rounding() * normal.length();
         let [plane, from, to] =
             [offset, least, most].map(|offset| Cutter { normal, offset: Some(offset) }.text(figure));
         if offset <= least + rounding && is_nothing_left {

@@ -325,6 +325,17 @@ fn the_morph_turns_the_view_volume_into_a_cube() {
 }
 
 #[test]
+fn an_outlier_does_not_stretch_the_observed_view_volume() {
+    let mut model = samples::house();
+    let house_diagonal = model.scene.bounds().diagonal();
+    let outlier = Mesh::new(DVec3::AXES.map(|axis| axis * 0.01).to_vec(), vec![[0, 1, 2]]).unwrap();
+    model.scene.add(outlier, [DMat4::from_translation(DVec3::splat(-1e6))]);
+    let state = State::new(plan(["--fit", "bulk"].into_iter()), model, None, SIZE);
+    let far_corner = observer::volume(&state.camera(), &state.model.scene)[7];
+    assert!(-far_corner.z < 10.0 * house_diagonal, "{far_corner}");
+}
+
+#[test]
 fn a_window_with_no_room_still_has_panes() {
     let state = &mut start("");
     for switch in [Switch::Observer, Switch::FourViews] {
