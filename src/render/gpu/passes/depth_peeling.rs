@@ -218,7 +218,7 @@ impl Peeled {
         *layers = found.max(*layers).max(1);
         if found > max_layers {
             warnings.push(format!(
-                "a pixel has more than the {max_layers} translucent layers that this adapter sorts by depth peeling, so those behind are blended out of order; --backend cpu sorts them"
+                "a pixel has more than the {max_layers} translucent layers that this adapter sorts by depth peeling, so those behind are blended out of order; the CPU renderer sorts them"
             ));
         }
         !self.is_draft && self.layers < max_layers.min(found)

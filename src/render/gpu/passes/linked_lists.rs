@@ -180,10 +180,10 @@ impl Bands {
             return true;
         }
         if has_overflowed {
-            warnings.push("this adapter has no room for all translucent layers, so some are blended out of order; --backend cpu sorts them".to_owned());
+            warnings.push("this adapter has no room for all translucent layers, so some are blended out of order; the CPU renderer sorts them".to_owned());
         } else if unsorted_length > 0 {
             warnings.push(format!(
-                "a pixel has more than the {MAX_LIST_LENGTH} translucent layers that a GPU sorts, so they may be blended out of order; --backend cpu sorts them"
+                "a pixel has more than the {MAX_LIST_LENGTH} translucent layers that a GPU sorts, so they may be blended out of order; the CPU renderer sorts them"
             ));
         }
         false

@@ -195,7 +195,7 @@ impl Encoder<'_, '_> {
         let max_textures = context.capabilities.max_textures.saturating_sub(taken);
         if features.fit_textures(max_textures) {
             self.builder.warnings.push(format!(
-                "a material has more than the {max_textures} textures that this adapter can bind, so some are left out; --backend cpu draws all"
+                "a material has more than the {max_textures} textures that this adapter can bind, so some are left out; the CPU renderer draws all"
             ));
         }
         let key = MaterialKey::new(frame, draw.mesh(), draw.primitive(), features);
