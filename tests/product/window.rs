@@ -153,7 +153,8 @@ fn deep_glass_and_the_depth_cues_arrive_without_a_further_event() {
     {
         let window = desktop.open(&format!("env {environment} monge {options}"));
         window.expect_picture("the slabs", |picture| {
-            picture.pixels().iter().any(|pixel| pixel[2] > pixel[0].saturating_add(60))
+            let [red, _, blue, _] = picture.pixel(200, 90);
+            blue > red.saturating_add(60)
         });
         window.send("key Tab x F12");
         let saved = wait_for("the picture", || folder.text("out.txt").lines().next().map(str::to_owned));
