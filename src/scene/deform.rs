@@ -2,52 +2,12 @@
 
 use std::sync::Arc;
 
-use glam::{DMat4, DVec3, Vec3, Vec4};
+use glam::{DMat4, DVec3, Vec4};
 use rayon::prelude::*;
 
-use super::mesh::Mesh;
+use super::deformers::{Deformers, Influence};
+use super::mesh::{Deformable, Mesh, Pose};
 use crate::geometry::cofactors;
-
-/// What can move a mesh's vertices. They are counted as they were in its builder.
-#[derive(Debug, Default)]
-pub struct Deformers {
-    pub targets: Vec<Vec<Offset>>,
-    /// In the order of their vertices.
-    pub influences: Vec<Influence>,
-}
-
-/// What a morph target adds to one vertex.
-#[derive(Debug, Clone, Copy)]
-pub struct Offset {
-    pub vertex: u32,
-    pub position: Vec3,
-    pub normal: Vec3,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Influence {
-    pub vertex: u32,
-    /// An index into a skin's bones.
-    pub bone: u32,
-    pub weight: f32,
-}
-
-/// A mesh at rest, and what moves it.
-#[derive(Debug)]
-pub struct Deformable {
-    rest: Arc<Mesh>,
-    /// With the vertices counted as they are in the mesh.
-    deformers: Deformers,
-}
-
-/// What a mesh was posed from, so that a vertex shader can pose it again.
-#[derive(Debug)]
-pub struct Pose {
-    pub deformable: Arc<Deformable>,
-    /// Of the morph targets.
-    pub weights: Vec<f64>,
-    pub bones: Vec<DMat4>,
-}
 
 impl Deformable {
     /// `origins` has, for each of the mesh's vertices, its number in the builder. They are in order. Gives `None` if

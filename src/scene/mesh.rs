@@ -1,9 +1,9 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use glam::{DVec3, Vec2, Vec3, Vec4};
+use glam::{DMat4, DVec3, Vec2, Vec3, Vec4};
 
-use super::deform::Pose;
+use super::deformers::Deformers;
 use super::material::Material;
 use super::primitive::Primitive;
 use super::subset::Subset;
@@ -54,6 +54,23 @@ pub struct Mesh {
     /// What a section has left of each body.
     pub(super) remnants: Vec<Remnant>,
     pub(super) cache: Cache,
+}
+
+/// A mesh at rest, and what moves it.
+#[derive(Debug)]
+pub struct Deformable {
+    pub(super) rest: Arc<Mesh>,
+    /// With the vertices counted as they are in the mesh.
+    pub(super) deformers: Deformers,
+}
+
+/// What a mesh was posed from, so that a vertex shader can pose it again.
+#[derive(Debug)]
+pub struct Pose {
+    pub deformable: Arc<Deformable>,
+    /// Of the morph targets.
+    pub weights: Vec<f64>,
+    pub bones: Vec<DMat4>,
 }
 
 /// The face that one plane has cut in one solid.

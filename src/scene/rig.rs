@@ -5,8 +5,7 @@ use std::sync::Arc;
 use glam::{DMat4, DQuat, DVec3, DVec4, Vec4Swizzles};
 
 use super::animation::{Animation, Property};
-use super::deform::Deformable;
-use super::mesh::are_moderate;
+use super::mesh::{Deformable, are_moderate};
 use super::nodes::NodeId;
 use super::tree::Scene;
 
