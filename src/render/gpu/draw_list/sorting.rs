@@ -9,7 +9,7 @@ use std::hash::Hash;
 use foldhash::{HashMap, HashSet};
 use glam::USizeVec3;
 
-use super::MeshDraw;
+use super::mesh_draw::MeshDraw;
 use crate::camera::Bounds;
 use crate::scene::Posed;
 
